@@ -85,7 +85,8 @@ export function addPeripheral<Result>(
   if (system.state.names.includes(`${blockName}.added`))
     throw new InputError(`there is already a peripheral named ${name}`);
   const block = system.block(blockName);
-  block.keep('added', { save: () => true, restore: () => {} });
+  // Every other part of a block is optional, so this one is what refuses a snapshot that lacks the whole peripheral.
+  system.state.add(`${blockName}.added`, { save: () => true, restore: () => {} });
 
   const result = build({
     clocks: { cpu: system.scheduler, pclk: blocks?.pclk ?? system.scheduler, nanoseconds: system.nanoseconds },

@@ -57,7 +57,8 @@ export class Block implements RegisterOwner, SignalDriver {
   state<State extends object>(initial: State, { name = 'state', survives = [] as readonly ResetCause[] } = {}): State {
     const atReset = JSON.stringify(initial);
     const state = JSON.parse(atReset) as State;
-    const restore = (saved: State): void => void Object.assign(state, copyOf(saved));
+    // A field that an older snapshot lacks takes its reset value.
+    const restore = (saved: State): void => void Object.assign(state, JSON.parse(atReset), copyOf(saved));
     this.keep(name, { save: () => copyOf(state), restore });
     this.resettables.push({
       reset: (cause) => void (survives.includes(cause) || Object.assign(state, JSON.parse(atReset))),
@@ -65,9 +66,9 @@ export class Block implements RegisterOwner, SignalDriver {
     return state;
   }
 
-  /** Adds any other part to snapshots. Resetting it is up to the peripheral. */
+  /** Adds any other part to snapshots. It must be in its power-on state; later resets are up to the peripheral. */
   keep<Part extends Saveable>(name: string, part: Part): Part {
-    return this.system.state.add(`${this.name}.${name}`, part);
+    return this.system.state.addOptional(`${this.name}.${name}`, part);
   }
 
   /** `settle` often does all that is needed when the alarm rings, so `ring` is optional. A reset cancels the alarm. */

@@ -2,9 +2,9 @@
 // it lists, and a CRC-32 of all that. Numbers are 32 bits, big-endian.
 import { InputError } from '../../isa/input-error.js';
 import { crc32 } from './crc32.js';
+import { MIGRATIONS, type Migration } from './migrations.js';
 
 const MAGIC = 'FR80SNAP';
-const VERSION = 1;
 const PREFIX_BYTES = MAGIC.length + 8;
 export const CHUNK_BYTES = 256;
 
@@ -27,12 +27,12 @@ export function damaged(detail: string): InputError {
   return new InputError(`the snapshot is damaged: ${detail}`);
 }
 
-export function encodeSnapshot({ header, contents }: Snapshot): Uint8Array {
+export function encodeSnapshot({ header, contents }: Snapshot, version = MIGRATIONS.length + 1): Uint8Array {
   const json = new TextEncoder().encode(JSON.stringify(header));
   const bytes = new Uint8Array(PREFIX_BYTES + json.length + contents.length + 4);
   const view = new DataView(bytes.buffer);
   bytes.set(new TextEncoder().encode(MAGIC));
-  view.setUint32(MAGIC.length, VERSION);
+  view.setUint32(MAGIC.length, version);
   view.setUint32(MAGIC.length + 4, json.length);
   bytes.set(json, PREFIX_BYTES);
   bytes.set(contents, PREFIX_BYTES + json.length);
@@ -59,19 +59,32 @@ function parseHeader(json: Uint8Array): SnapshotHeader {
   return header as unknown as SnapshotHeader;
 }
 
-export function decodeSnapshot(bytes: Uint8Array): Snapshot {
+function migrate(state: SnapshotHeader['state'], migrations: readonly Migration[]): void {
+  try {
+    for (const migration of migrations) migration(state);
+  } catch {
+    throw damaged('its state is not valid');
+  }
+}
+
+/** Reads a snapshot of any version so far, and brings its state up to the latest. */
+export function decodeSnapshot(bytes: Uint8Array, migrations = MIGRATIONS): Snapshot {
   if (!(bytes instanceof Uint8Array) || new TextDecoder().decode(bytes.subarray(0, MAGIC.length)) !== MAGIC) {
     throw new InputError('this is not an fr80 snapshot');
   }
   if (bytes.length < PREFIX_BYTES + 4) throw damaged('it is cut short');
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const version = view.getUint32(MAGIC.length);
-  if (version > VERSION) {
+  const latest = migrations.length + 1;
+  if (version > latest) {
     throw new InputError(
-      `the snapshot has format version ${version}, and this fr80 reads up to ${VERSION}: use a newer fr80`,
+      `the snapshot has format version ${version}, and this fr80 reads up to ${latest}: use a newer fr80`,
     );
   }
   if (view.getUint32(bytes.length - 4) !== crc32(bytes.subarray(0, -4))) throw damaged('its checksum is wrong');
   const headerEnd = PREFIX_BYTES + view.getUint32(MAGIC.length + 4);
-  return { header: parseHeader(bytes.subarray(PREFIX_BYTES, headerEnd)), contents: bytes.subarray(headerEnd, -4) };
+  const header = parseHeader(bytes.subarray(PREFIX_BYTES, headerEnd));
+  if (version === 0) throw damaged('its format version is 0');
+  migrate(header.state, migrations.slice(version - 1));
+  return { header, contents: bytes.subarray(headerEnd, -4) };
 }

@@ -97,7 +97,8 @@ function checkSameMap(saved: SnapshotHeader['chipChanges'] = {}, own: SnapshotHe
 
 /** Throws an InputError, and leaves the machine as it was, unless the snapshot fits it. */
 export function restoreSnapshot(system: System, snapshot: Snapshot): void {
-  const { chip, state } = snapshot.header;
+  const { chip } = snapshot.header;
+  const state = system.state.completed(snapshot.header.state);
   if (chip !== system.chip.name) {
     throw new InputError(`the snapshot is of chip ${JSON.stringify(chip)}, and this machine is "${system.chip.name}"`);
   }
@@ -112,7 +113,7 @@ export function restoreSnapshot(system: System, snapshot: Snapshot): void {
   const misfit = findMisfit(state, before.header.state, '', 2);
   if (misfit) throw damaged(`its ${misfit} is not valid`);
   try {
-    apply(system, snapshot);
+    apply(system, { ...snapshot, header: { ...snapshot.header, state } });
     // Saving brings every block up to date, which finds nonsense that would otherwise break the machine later.
     system.saveState();
   } catch (error) {

@@ -5,13 +5,15 @@ export interface Saveable<Saved = unknown> {
   restore(saved: Saved): void;
 }
 
-/** Every part of a machine's state, by name. The names are part of the snapshot format. */
+/** Every part of a machine's state, by name. The names are part of the snapshot format: see migrations.ts. */
 export class StateStore {
   private readonly parts = new Map<string, Saveable>();
+  private readonly resetValues = new Map<string, unknown>();
 
   /** `onChange` hears of each part that is added or removed. */
   constructor(private readonly onChange?: () => void) {}
 
+  /** Adds a part that every snapshot must have. */
   add<Part extends Saveable>(name: string, part: Part): Part {
     if (this.parts.has(name)) throw new Error(`two parts of the machine are both named ${name}`);
     this.parts.set(name, part);
@@ -19,12 +21,27 @@ export class StateStore {
     return part;
   }
 
+  /** Adds a part that an older snapshot may lack. Restoring such a snapshot gives the part the state that it has now. */
+  addOptional<Part extends Saveable>(name: string, part: Part): Part {
+    this.add(name, part);
+    this.resetValues.set(name, part.save());
+    return part;
+  }
+
   remove(name: string): void {
+    this.resetValues.delete(name);
     if (this.parts.delete(name)) this.onChange?.();
   }
 
   get names(): string[] {
     return [...this.parts.keys()];
+  }
+
+  /** A copy of `saved` in which each optional part that it lacks has its reset value. */
+  completed(saved: Record<string, unknown>): Record<string, unknown> {
+    const complete = { ...saved };
+    for (const [name, value] of this.resetValues) if (!Object.hasOwn(saved, name)) complete[name] = value;
+    return complete;
   }
 
   save(): Record<string, unknown> {
