@@ -1,7 +1,9 @@
 // Compiles core-as/ into a module that holds the WebAssembly as text, so that no host has a file to find.
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
+import { publish, type StepFiles } from './build/steps.js';
 
 /** Large enough for the memory fast paths, which asc would leave as calls because their slow paths call out. */
 const ALWAYS_INLINE_NODES = 150;
@@ -15,17 +17,21 @@ function inlineHotPaths(module: binaryen.Module): void {
   module.runPasses(['simplify-globals-optimizing', 'remove-unused-module-elements', 'inlining-optimizing']);
 }
 
-export async function buildCore(): Promise<void> {
+export async function buildCore(): Promise<StepFiles> {
+  const inputs: string[] = [];
   let wasm: Uint8Array = new Uint8Array();
   const { error } = await asc.main([], {
     stderr: process.stderr,
     transforms: [{ afterCompile: inlineHotPaths }] as asc.APIOptions['transforms'],
+    readFile(name, folder) {
+      const path = resolve(folder, name);
+      if (!existsSync(path)) return null;
+      inputs.push(relative('.', path));
+      return readFileSync(path, 'utf8');
+    },
     writeFile: (_name, contents) => void (wasm = contents as Uint8Array),
   });
   if (error) throw error;
-  mkdirSync('core-as/build', { recursive: true });
-  writeFileSync(
-    'core-as/build/wasm.ts',
-    `export const CORE_BASE64: string = '${Buffer.from(wasm).toString('base64')}';\n`,
-  );
+  const module = `export const CORE_BASE64: string = '${Buffer.from(wasm).toString('base64')}';\n`;
+  return { inputs, outputs: [publish('core-as/build/wasm.ts', module)] };
 }

@@ -2,8 +2,9 @@
 // loading time. It also uses top-level await and Node's modules, which bundlers refuse in a worker. So the build takes
 // the WebAssembly out into a file, and bundles the rest. The package's version is pinned, and each edit is checked.
 import type { Plugin } from 'esbuild';
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { publish } from './build/steps.js';
 
 const PACKAGE_ENTRY = import.meta.resolve('binaryen');
 
@@ -39,12 +40,15 @@ export async function loadBinaryen() {
 }`;
 
 /** Writes binaryen's WebAssembly and licence to `outdir`. The plugin stands in for translator/binaryen.ts. */
-export function bundleBinaryen(outdir: string): Plugin {
+export function bundleBinaryen(outdir: string): { plugin: Plugin; outputs: string[] } {
   const { glue, wasm } = split(readFileSync(fileURLToPath(PACKAGE_ENTRY), 'utf8'));
-  writeFileSync(`${outdir}/binaryen.wasm`, wasm);
-  copyFileSync(new URL('LICENSE', PACKAGE_ENTRY), `${outdir}/binaryen.LICENSE`);
-  return {
+  const outputs = [
+    publish(`${outdir}/binaryen.wasm`, wasm),
+    publish(`${outdir}/binaryen.LICENSE`, readFileSync(new URL('LICENSE', PACKAGE_ENTRY))),
+  ];
+  const plugin: Plugin = {
     name: 'binaryen',
     setup: (build) => build.onLoad({ filter: /translator[\\/]binaryen\.ts$/ }, () => ({ contents: glue + LOADER })),
   };
+  return { plugin, outputs };
 }
