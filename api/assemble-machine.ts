@@ -30,6 +30,8 @@ export interface MachineOptions extends CrystalOptions {
   readonly chipFile?: string | Uint8Array | ChipFile;
   /** The default is `jit`. */
   readonly engine?: EngineName;
+  /** Where a copy of the package's `worker.js` is, with `binaryen.wasm` beside it. An app's bundle may need this. */
+  readonly workerUrl?: string | { readonly href: string };
   /** Makes a fault of each misaligned access, and of each diagnostic about the firmware. */
   readonly strict?: boolean;
   /** With `false`, `INT #10` is an ordinary trap. */
@@ -45,11 +47,23 @@ export interface MachineParts {
   readonly semihosting: Semihosting | undefined;
 }
 
-const MACHINE_OPTIONS = ['chip', 'chipFile', 'engine', 'strict', 'semihosting', 'mainCrystalHertz', 'subCrystalHertz'];
+const MACHINE_OPTIONS = [
+  'chip',
+  'chipFile',
+  'engine',
+  'workerUrl',
+  'strict',
+  'semihosting',
+  'mainCrystalHertz',
+  'subCrystalHertz',
+];
 
 export function checkMachineOptions(options: MachineOptions): void {
   checkOptions(options, 'createMachine', MACHINE_OPTIONS);
-  const { strict = false, semihosting = true } = options;
+  const { strict = false, semihosting = true, workerUrl } = options;
+  if (workerUrl !== undefined && !(workerUrl instanceof URL) && !(typeof workerUrl === 'string' && workerUrl !== '')) {
+    throw new InputError('workerUrl must be a URL or a path');
+  }
   if (typeof strict !== 'boolean') throw new InputError('strict must be true or false');
   if (typeof semihosting === 'boolean') return;
   checkOptions(semihosting, 'semihosting', ['files', 'stdin']);

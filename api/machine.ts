@@ -3,6 +3,8 @@ import { InputError } from '../isa/input-error.js';
 import type { Cpu } from '../runtime/cpu.js';
 import type { MemoryAccess } from '../runtime/debug/hooks.js';
 import type { DisassembledInstruction } from '../runtime/disassembly.js';
+import { explainMemoryRefusal } from '../runtime/host-memory.js';
+import { sharedWorkerTranslator } from '../runtime/jit/worker-translator.js';
 import { assemblyBaseOf, loadFirmware } from '../runtime/load.js';
 import { readFirmware, type FirmwareFile } from '../runtime/loaders/index.js';
 import { decodeSnapshot, encodeSnapshot } from '../runtime/state/snapshot-format.js';
@@ -332,5 +334,13 @@ export class Machine {
 /** Makes a machine that has just been powered on, with no firmware. */
 export async function createMachine(options: MachineOptions = {}): Promise<Machine> {
   checkMachineOptions(options);
-  return new Machine(assembleMachine(options, await engineNamed(options.engine ?? 'jit')));
+  const { engine: name = 'jit', workerUrl } = options;
+  let engine = await engineNamed(name);
+  if (engine && name === 'jit' && workerUrl)
+    engine = { ...engine, translator: sharedWorkerTranslator(String(workerUrl)) };
+  try {
+    return new Machine(assembleMachine(options, engine));
+  } catch (error) {
+    throw explainMemoryRefusal(error);
+  }
 }

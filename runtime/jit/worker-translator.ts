@@ -2,6 +2,15 @@ import type { CompiledTranslation, FromWorker, TranslationRequest } from '../../
 import { startWorkerThread, type WorkerThread } from '../worker-thread.js';
 import type { Translator } from './translator.js';
 
+const shared = new Map<string | undefined, WorkerTranslator>();
+
+/** The translator that all machines share whose worker is at `place`, or at the place where it is found by default. */
+export function sharedWorkerTranslator(place?: string): WorkerTranslator {
+  const translator = shared.get(place) ?? new WorkerTranslator(() => startWorkerThread(place));
+  shared.set(place, translator);
+  return translator;
+}
+
 /** Translates on another thread, which starts when it is first needed. Any number of machines can share one. */
 export class WorkerTranslator implements Translator {
   private thread: WorkerThread | undefined;
