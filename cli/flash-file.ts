@@ -1,6 +1,6 @@
 // --flash: keeps the flash's contents in a file between runs.
 import { InputError, type Flash } from '../index.js';
-import { readInputFile } from './files.js';
+import { finishOutput, readInputFile, whenOutputsBegin } from './files.js';
 import type { Output } from './output.js';
 import { ReplaceableFile } from './replaceable-file.js';
 import { quote } from './wording.js';
@@ -36,11 +36,17 @@ export class FlashFile {
       throw error instanceof InputError ? new InputError(`${quote(this.path)}: ${error.message}`) : error;
     }
     this.flash = flash;
+    if (!this.stored) whenOutputsBegin(() => this.write());
     flash.watch(() => (this.timer ??= setTimeout(() => this.saveOrWarn(), SAVE_DELAY_MS).unref()));
   }
 
-  /** Leaves the file alone if nothing has changed. */
+  /** Call it when the machine has stopped. A failure is reported when the command is over. */
   save(): void {
+    finishOutput(() => this.write());
+  }
+
+  /** Leaves the file alone if nothing has changed. */
+  private write(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
     const image = this.flash?.save();
@@ -51,7 +57,7 @@ export class FlashFile {
 
   private saveOrWarn(): void {
     try {
-      this.save();
+      this.write();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (!this.warned) this.output.note(`warning: ${error.message}; trying again later`);

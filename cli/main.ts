@@ -4,7 +4,9 @@ import type { Command } from './command.js';
 import { COMMANDS } from './commands/index.js';
 import { asksForHelp, describeCommand, describeProgram, HELP_OPTIONS, PROGRAM_OPTIONS } from './help.js';
 import { Arguments } from './options.js';
+import { endOutputs } from './output-file.js';
 import { Output } from './output.js';
+import { endProcess, endRequested } from './signals.js';
 import { Status } from './status.js';
 import { nearest, quote } from './wording.js';
 
@@ -36,21 +38,26 @@ async function dispatch([first, ...rest]: readonly string[], output: Output): Pr
   return command.run(new Arguments(rest, [...command.options, HELP_OPTIONS], `fr80 ${first}`), output);
 }
 
+/** Any error but an InputError is a bug of ours, and is thrown on for Node to show with its stack. */
 async function main(argv: readonly string[]): Promise<number> {
   const output = new Output();
+  endRequested.addEventListener('abort', () => output.hurry());
+  const errors: unknown[] = [];
+  let status: number = Status.badInput;
   try {
-    const status = await dispatch(argv, output);
+    status = await dispatch(argv, output);
     await output.flush();
     output.throwIfFailed();
-    return status;
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    for (const line of error.message.split('\n')) output.note(line);
-    return Status.badInput;
-  } finally {
-    await output.flush();
+    errors.push(error);
   }
+  errors.push(...(await endOutputs()));
+  const lines = errors.flatMap((error) => (error instanceof InputError ? error.message.split('\n') : []));
+  for (const line of lines) output.note(line);
+  await output.flush();
+  for (const error of errors) if (!(error instanceof InputError)) throw error;
+  return errors.length > 0 ? Status.badInput : status;
 }
 
 // An open stdin would keep the process alive.
-void main(process.argv.slice(2)).then((status) => process.exit(status));
+void main(process.argv.slice(2)).then(endProcess);

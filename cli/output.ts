@@ -2,6 +2,7 @@ import { fstatSync } from 'node:fs';
 import { InputError } from '../index.js';
 import { Status } from './status.js';
 import { hostNow } from './host-clock.js';
+import { PATIENCE_MS } from './pipe-writer.js';
 import { reasonOf } from './wording.js';
 
 type StreamName = 'stdout' | 'stderr';
@@ -9,8 +10,6 @@ type StreamName = 'stdout' | 'stderr';
 const BATCH_BYTES = 64 * 1024;
 const NEWLINE = 0x0a;
 const ERASE_LINE = '\r\x1b[K';
-/** How long a reader gets to take each batch after Ctrl-C. */
-const PATIENCE_MS = 1000;
 /** The status line waits this long after other output, which may reach the terminal by way of another program. */
 const QUIET_MS = 200;
 

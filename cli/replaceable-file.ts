@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { attempt, claimOutput, followLinks } from './files.js';
+import { attempt, claimOutput, followLinks } from './paths.js';
 
 /** A file that holds its old contents or its new ones, whenever the process is killed. A bad path is refused at once. */
 export class ReplaceableFile {

@@ -3,7 +3,9 @@ import { setImmediate } from 'node:timers/promises';
 import type { Stop } from '../index.js';
 import { hostNow } from './host-clock.js';
 import type { OptionTable } from './options.js';
+import { beginOutputs, drainOutputs, isAnyOutputLost } from './output-file.js';
 import { OutputFull, type Session } from './session.js';
+import { catchEndSignals } from './signals.js';
 import { COUNT } from './values.js';
 import { grouped } from './wording.js';
 
@@ -11,7 +13,7 @@ export const LIMIT_OPTIONS = {
   'max-cycles': { value: COUNT, help: 'Stop after this many cycles: 1_000, 1e9 or 0x400' },
 } satisfies OptionTable;
 
-/** Why a run is over: the machine's own reasons, Ctrl-C, or a stdout that takes no more. */
+/** Why a run is over: the machine's own reasons, Ctrl-C, or an output that takes no more. */
 export type Ending = Stop | { readonly reason: 'interrupted' } | { readonly reason: 'output-closed' };
 
 export interface RunResult {
@@ -33,15 +35,8 @@ const SLICE_MS = 50;
 const STEP_CYCLES = 500_000;
 const PROGRESS_AFTER_MS = 1000;
 
-/** Has Ctrl-C abort the signal instead of killing the process. */
-export function catchInterrupt({ output }: Session): AbortSignal {
-  const controller = new AbortController();
-  process.on('SIGINT', () => {
-    output.hurry();
-    controller.abort();
-  });
-  return controller.signal;
-}
+/** Has Ctrl-C, and every other signal that asks the process to end, abort the result instead of killing the process. */
+export const catchInterrupt: (session: Session) => AbortSignal = () => catchEndSignals();
 
 /** Undefined if there is more to run. */
 function runSlice({ machine, input, serial }: Session, lastCycle: number): Stop | undefined {
@@ -76,8 +71,11 @@ function waitForInput({ input }: Session, seconds: number, signal: AbortSignal):
   });
 }
 
+/** Call it once every option is known to be good, because the output files lose their old contents here. */
 export async function runInSlices(session: Session, { maxCycles = Infinity, signal }: RunLimits): Promise<RunResult> {
   const { machine, input, serial, output } = session;
+  beginOutputs();
+  const isOutputClosed = (): boolean => output.isClosed || isAnyOutputLost();
   const firstCycle = machine.cycles;
   let hostMs = 0;
   const soFar = (): Omit<RunResult, 'ending'> => ({ cycles: machine.cycles - firstCycle, hostSeconds: hostMs / 1000 });
@@ -87,7 +85,7 @@ export async function runInSlices(session: Session, { maxCycles = Infinity, sign
   };
 
   while (!signal.aborted) {
-    if (output.isClosed) return finish({ reason: 'output-closed' });
+    if (isOutputClosed()) return finish({ reason: 'output-closed' });
     const start = hostNow();
     const stop = runSlice(session, firstCycle + maxCycles);
     hostMs += hostNow() - start;
@@ -104,7 +102,8 @@ export async function runInSlices(session: Session, { maxCycles = Infinity, sign
       );
     }
     await output.flush();
-    await (rest > 0 && !signal.aborted && !output.isClosed ? waitForInput(session, rest, signal) : setImmediate());
+    await drainOutputs();
+    await (rest > 0 && !signal.aborted && !isOutputClosed() ? waitForInput(session, rest, signal) : setImmediate());
   }
   return finish({ reason: 'interrupted' });
 }

@@ -162,7 +162,6 @@ export async function openSession(
   flashFile?.attach(machine.flash);
   if (state) state.restore(machine, files);
   else if (files.length > 0) machine.load(files);
-  if (flashFile && !flashFile.exists) flashFile.save();
   const paths = args.operands.concat(
     flashPath ?? [],
     chipFile?.path ?? [],

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { Machine } from '../../api/machine.js';
 import type { Jit, TranslationArchive } from '../../runtime/jit/jit.js';
-import { attempt } from '../files.js';
+import { attempt, whenOutputsBegin } from '../files.js';
 import type { OptionTable } from '../options.js';
 import { ReplaceableFile } from '../replaceable-file.js';
 import { DIRECTORY } from '../values.js';
@@ -33,7 +33,7 @@ const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 /** Named for this build of fr80 and the machine's whole state. */
 function fileNameFor(machine: Machine): string {
   const build = new URL('.', import.meta.url);
-  const scripts = fs.readdirSync(build).filter((name) => name.endsWith('.js'));
+  const scripts = fs.readdirSync(build).filter((name) => /\.c?js$/.test(name));
   const parts = scripts.sort().map((name) => fs.readFileSync(new URL(name, build)));
   return digestOf(...parts, machine.snapshot()).toString('hex') + SUFFIX;
 }
@@ -67,7 +67,7 @@ export const cache: RunFeature = {
     const { cache: directory } = args.of(OPTIONS);
     const { jit } = Machine.partsOf(machine).system;
     if (!directory || !jit) return undefined;
-    attempt('write', directory, () => fs.mkdirSync(directory, { recursive: true }));
+    whenOutputsBegin(() => attempt('write', directory, () => fs.mkdirSync(directory, { recursive: true })));
     const path = join(directory, fileNameFor(machine));
     load(jit, path);
     return () => {

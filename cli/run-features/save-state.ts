@@ -1,8 +1,9 @@
 import { InputError } from '../../index.js';
-import { isSameFile } from '../files.js';
+import { finishOutput, isSameFile } from '../files.js';
 import type { OptionTable } from '../options.js';
 import { ReplaceableFile } from '../replaceable-file.js';
 import { LOAD_STATE_OPTIONS } from '../saved-state.js';
+import { reportAsInterrupted } from '../signals.js';
 import { FILE } from '../values.js';
 import { quote } from '../wording.js';
 import type { RunFeature } from './feature.js';
@@ -20,7 +21,7 @@ export const saveState: RunFeature = {
     const loaded = args.of(LOAD_STATE_OPTIONS)['load-state'];
     if (paths.some((input) => input !== loaded && isSameFile(input, path)))
       throw new InputError(`cannot write ${quote(path)}: it is an input file`);
-    for (const signal of ['SIGTERM', 'SIGHUP']) process.on(signal, () => process.emit('SIGINT'));
-    return () => file.replace(machine.snapshot());
+    reportAsInterrupted(['SIGTERM', 'SIGHUP']);
+    return () => finishOutput(() => file.replace(machine.snapshot()));
   },
 };
