@@ -1,5 +1,6 @@
 import type { ImageSymbol } from '../isa/image.js';
 import { disassembleAt, type DisassembledInstruction } from '../runtime/disassembly.js';
+import type { SourceLine } from '../runtime/source/model.js';
 import type { System } from '../runtime/system.js';
 import { checkWhole } from './checks.js';
 import { locate, locateCode, type Place } from './place.js';
@@ -11,6 +12,8 @@ export interface Symbols {
   address(place: Place): number;
   /** Such as `main+0x1C`. */
   describe(address: number): string | undefined;
+  /** The line that an instruction came from, if it was compiled with `-g` or assembled by us. */
+  lineAt(address: number): SourceLine | undefined;
 }
 
 export function symbolsOf(system: System): Symbols {
@@ -20,6 +23,7 @@ export function symbolsOf(system: System): Symbols {
     },
     address: (place) => locate(system, place).address,
     describe: (address) => system.symbols.describe(address >>> 0),
+    lineAt: (address) => system.symbols.sources.lineAt(address >>> 0),
   };
 }
 

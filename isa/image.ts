@@ -15,6 +15,15 @@ export interface ImageSymbol {
   readonly kind?: 'function' | 'object' | 'constant';
 }
 
+/** Instructions that our assembler made from one line. */
+export interface AssembledLine {
+  readonly address: number;
+  /** Bytes. */
+  readonly size: number;
+  readonly file: string;
+  readonly line: number;
+}
+
 /** A program, as the assembler or a loader produces it. */
 export interface Image {
   /** Sorted by address, with no overlaps. */

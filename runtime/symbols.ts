@@ -1,5 +1,7 @@
 import { hex } from '../isa/hex.js';
 import type { ImageSymbol, Segment } from '../isa/image.js';
+import { lastAtOrBelow } from './search.js';
+import { Sources } from './source/sources.js';
 
 /** How far a symbol of unknown size is taken to reach: beyond nearly any function, but not across the memory map. */
 const UNSIZED_REACH = 0x4000;
@@ -14,6 +16,8 @@ interface Span {
 
 /** Names for addresses and addresses for names. Most runs ask for neither, so each index is built on first use. */
 export class SymbolTable {
+  /** Lines, types and variables. */
+  readonly sources = new Sources();
   private symbols: readonly ImageSymbol[] = [];
   private hasData = false;
   /** From a link map that was loaded ahead of its image. */
@@ -100,19 +104,4 @@ function enclosing(innermost: Span | undefined, address: number): Span | undefin
 function covers(segments: readonly Segment[], { address, kind }: ImageSymbol): boolean {
   const segment = kind === 'constant' ? undefined : lastAtOrBelow(segments, address, (other) => other.address);
   return segment !== undefined && address < segment.address + segment.bytes.length;
-}
-
-function lastAtOrBelow<Item>(
-  sorted: readonly Item[],
-  address: number,
-  startOf: (item: Item) => number,
-): Item | undefined {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (startOf(sorted[middle]) <= address) low = middle + 1;
-    else high = middle;
-  }
-  return low > 0 ? sorted[low - 1] : undefined;
 }

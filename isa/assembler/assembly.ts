@@ -2,6 +2,7 @@ import type { Cursor } from './cursor.js';
 import { checkRange, evaluateNumber } from './evaluate.js';
 import { readExpression, type Expression, type Scope } from './expression.js';
 import { Budget, LIMITS } from './limits.js';
+import { LineRecorder } from './lines.js';
 import { Sections, type Block, type Value } from './sections.js';
 import { SymbolTable } from './symbols.js';
 
@@ -20,6 +21,7 @@ export class Assembly implements Scope {
   readonly symbols: SymbolTable;
   readonly sections: Sections;
   readonly fixups: Fixup[] = [];
+  readonly lines = new LineRecorder();
   firstInstruction?: { readonly block: Block; readonly offset: number };
   private readonly records = new Budget(LIMITS.records);
 

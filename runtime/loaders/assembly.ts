@@ -1,21 +1,32 @@
-import { assemble } from '../../isa/assembler/index.js';
+import { assembleWithLines } from '../../isa/assembler/index.js';
 import { escapeInvisible } from '../../isa/escape.js';
 import type { Segment } from '../../isa/image.js';
 import { InputError } from '../../isa/input-error.js';
+import { assembledDebugInfo } from '../source/assembled-lines.js';
+import type { UnreadDebugInfo } from '../source/model.js';
 import { wholePiece, type Contents } from './pieces.js';
 import { decodeText } from './text.js';
 
 /** What decoding leaves in place of bytes that are not UTF-8. */
 const REPLACEMENT = '\uFFFD';
 
-export function readAssembly(bytes: Uint8Array, file: string, base: number): Contents {
+export function readAssembly(
+  bytes: Uint8Array,
+  file: string,
+  base: number,
+): Contents & { debugInfo?: UnreadDebugInfo } {
   const source = decodeText(bytes);
-  const { segments, symbols, entry } = assemble(source, { base, fileName: file });
+  const { image, lines } = assembleWithLines(source, { base, fileName: file });
+  const { segments, symbols, entry } = image;
+  const code = segments
+    .filter(({ executable }) => executable)
+    .map(({ address, bytes }) => ({ start: address, end: address + bytes.length }));
   if (source.includes(REPLACEMENT) && segments.some(holdsReplacement)) throw undecodedString(source, file);
   return {
     pieces: segments.map((segment) => wholePiece(segment, file)),
     symbols: symbols.map((symbol) => ({ ...symbol, name: escapeInvisible(symbol.name) })),
     entry,
+    debugInfo: assembledDebugInfo(code, lines),
   };
 }
 

@@ -1,5 +1,7 @@
 import type { ImageSymbol } from '../../isa/image.js';
+import { debugInfoOf } from './elf-debug-info.js';
 import { ElfFile, type ProgramHeader, type SectionHeader } from './elf-file.js';
+import type { UnreadDebugInfo } from '../source/model.js';
 import { wholePiece, type Contents, type Piece } from './pieces.js';
 
 const PT_LOAD = 1;
@@ -16,7 +18,7 @@ const STT_FUNC = 2;
  * Reads what a flash programmer would write: the sections' contents at their load addresses. Segments are only the
  * fallback, because they also take in the ELF headers, padding, and any .bss that lies between two sections.
  */
-export function readElf(bytes: Uint8Array, file: string): Contents {
+export function readElf(bytes: Uint8Array, file: string): Contents & { debugInfo?: UnreadDebugInfo } {
   const elf = new ElfFile(bytes, file);
   const segments = elf.programHeaders.filter(({ type, filesz }) => type === PT_LOAD && filesz > 0);
   const sections = elf.sections.filter((section) => isInMemory(section) && section.type !== SHT_NOBITS && section.size);
@@ -24,7 +26,11 @@ export function readElf(bytes: Uint8Array, file: string): Contents {
     sections.length > 0
       ? sections.map((section) => sectionPiece(elf, section, segments))
       : segments.map((segment) => segmentPiece(elf, segment));
-  return { pieces, symbols: readSymbols(elf), entry: elf.entry || undefined };
+  // Code that is copied to RAM is described at the address where it runs, and not where it is loaded.
+  const code = sections
+    .filter(({ flags }) => flags & SHF_EXECINSTR)
+    .map(({ addr, size }) => ({ start: addr, end: addr + size }));
+  return { pieces, symbols: readSymbols(elf), entry: elf.entry || undefined, debugInfo: debugInfoOf(elf, code) };
 }
 
 function isInMemory(section: SectionHeader | undefined): boolean {

@@ -1,0 +1,44 @@
+import { indexAtOrBelow, rangeAt } from '../search.js';
+import type { LineRow, LineSequence } from './model.js';
+import { once } from './once.js';
+
+/** Lines for addresses, and addresses for lines. */
+export class LineTable {
+  readonly sequences: readonly LineSequence[];
+
+  constructor(sequences: readonly LineSequence[]) {
+    this.sequences = sequences.toSorted((a, b) => a.start - b.start);
+  }
+
+  /** The rows that begin a statement, by file. */
+  readonly statements = once((): ReadonlyMap<string, readonly LineRow[]> => {
+    const byFile = new Map<string, LineRow[]>();
+    for (const row of this.sequences.flatMap(({ rows }) => rows)) {
+      if (!row.isStatement || row.line === 0) continue;
+      const rows = byFile.get(row.file) ?? [];
+      byFile.set(row.file, rows);
+      rows.push(row);
+    }
+    return byFile;
+  });
+
+  sequenceAt(address: number): LineSequence | undefined {
+    return rangeAt(this.sequences, address);
+  }
+
+  /** Of rows with one address, the last describes the instruction. Line 0 marks code that no line accounts for. */
+  rowAt(address: number): LineRow | undefined {
+    const rows = this.sequenceAt(address)?.rows ?? [];
+    const row: LineRow | undefined = rows[indexAtOrBelow(rows, address, (other) => other.address)];
+    return row?.line ? row : undefined;
+  }
+
+  /** The statements that begin at an address, in order. All but the last have no code of their own. */
+  statementsAt(address: number): LineRow[] {
+    const rows = this.sequenceAt(address)?.rows ?? [];
+    const last = indexAtOrBelow(rows, address, (row) => row.address);
+    let first = last + 1;
+    while (first > 0 && rows[first - 1].address === address) first--;
+    return rows.slice(first, last + 1).filter(({ isStatement, line }) => isStatement && line > 0);
+  }
+}
