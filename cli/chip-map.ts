@@ -1,17 +1,16 @@
-// A chip's map, as tables for reading and as a C header.
+// A chip's map, as tables for reading.
 import { hex } from '../isa/hex.js';
 import type { ChipDescription, Evidence, MemoryRegion, RegisterAddress, VectorAssignment } from '../runtime/chip.js';
 
-const MEANINGS: Record<Evidence, string> = {
+export const EVIDENCE_MEANINGS: Record<Evidence, string> = {
   exact: 'from the MB91660 hardware manual',
   sibling: 'from a source for a related chip; not confirmed',
   recalled: 'recalled by a language model; not confirmed',
   placed: 'simply chosen; not confirmed',
   user: 'from the chip file',
 };
-const C_TYPES = { 1: 'char', 2: 'short', 4: 'int' };
 
-function aligned(rows: readonly (readonly string[])[], indent = '  '): string[] {
+export function aligned(rows: readonly (readonly string[])[], indent = '  '): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map((row) => (indent + row.map((cell, column) => cell.padEnd(widths[column])).join('  ')).trimEnd());
 }
@@ -22,7 +21,7 @@ interface SortedMap {
   readonly requests: readonly (VectorAssignment & { name: string })[];
 }
 
-function sorted({ memory, registers, vectors }: ChipDescription): SortedMap {
+export function sortedMap({ memory, registers, vectors }: ChipDescription): SortedMap {
   return {
     memory: memory === 'flat' ? [] : [...memory].sort((a, b) => a.start - b.start),
     registers: [...registers].sort((a, b) => a.address - b.address),
@@ -34,7 +33,7 @@ function sorted({ memory, registers, vectors }: ChipDescription): SortedMap {
 
 export function listMap(chip: ChipDescription): string[] {
   if (chip.memory === 'flat') return [`${chip.name}: RAM wherever it is touched, with no registers or interrupts`];
-  const { memory, registers, requests } = sorted(chip);
+  const { memory, registers, requests } = sortedMap(chip);
   const table = (title: string, headings: string, rows: string[][]): string[] => [
     '',
     title,
@@ -44,7 +43,7 @@ export function listMap(chip: ChipDescription): string[] {
     chip.name,
     '',
     'Evidence',
-    ...aligned(Object.entries(MEANINGS)),
+    ...aligned(Object.entries(EVIDENCE_MEANINGS)),
     ...table(
       'Memory',
       'Start End Name Kind',
@@ -64,41 +63,5 @@ export function listMap(chip: ChipDescription): string[] {
       'Vector Request',
       requests.map(({ vector, name, evidence, source }) => [`${vector}`, name, evidence, source]),
     ),
-  ];
-}
-
-type Define = [name: string, value: string, evidence: Evidence];
-
-export function cHeader(chip: ChipDescription): string[] {
-  const { memory, registers, requests } = sorted(chip);
-  const macro = (name: string): string => name.toUpperCase().replace(/\W/g, '_');
-  const defines = (rows: Define[]): string[] => [
-    ...aligned(
-      rows.map(([name, value, evidence]) => [`#define ${macro(name)}`, value, `/* ${evidence} */`]),
-      '',
-    ),
-    '',
-  ];
-  const guard = macro(`fr80_${chip.name}_h`);
-  return [
-    `/* The map of the ${macro(chip.name)}, made by fr80 chip --header. Each line has its evidence:`,
-    ...aligned(Object.entries(MEANINGS), ' *   '),
-    ' */',
-    `#ifndef ${guard}`,
-    `#define ${guard}`,
-    '',
-    ...defines(
-      memory.flatMap(({ name, start, size, evidence }) => [
-        [`memory_${name}_start`, hex(start), evidence],
-        [`memory_${name}_size`, hex(size), evidence],
-      ]),
-    ),
-    ...defines(
-      registers.flatMap(({ names, address, size, evidence }) =>
-        names.map((name): Define => [name, `(*(volatile unsigned ${C_TYPES[size]} *)${hex(address, 4)})`, evidence]),
-      ),
-    ),
-    ...defines(requests.map(({ name, vector, evidence }) => [`vector_${name}`, `${vector}`, evidence])),
-    '#endif',
   ];
 }

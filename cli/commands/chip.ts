@@ -1,6 +1,7 @@
 import { CHIP_NAMES, chipNamed, DEFAULT_CHIP } from '../../chips/parts.js';
 import { InputError } from '../../index.js';
-import { cHeader, listMap } from '../chip-map.js';
+import { cHeader } from '../c-header.js';
+import { listMap } from '../chip-map.js';
 import type { Command } from '../command.js';
 import type { OptionTable } from '../options.js';
 import { CHIP_FILE_OPTIONS, readChipFile } from '../session.js';
@@ -19,9 +20,10 @@ export const chip: Command = {
   async run(args, output) {
     if (args.operands.length > 1) throw args.usageError('give one chip at most');
     const name = args.operands.at(0);
-    const chip = readChipFile(args, name)?.chip ?? chipNamed(name ?? DEFAULT_CHIP);
+    const chipFile = readChipFile(args, name);
+    const chip = chipFile?.chip ?? chipNamed(name ?? DEFAULT_CHIP);
     if (!args.of(OPTIONS).header) return output.print(listMap(chip));
     if (chip.memory === 'flat') throw new InputError('the flat chip has no map to put in a header');
-    return output.print(cHeader(chip));
+    return output.print(await cHeader(chip, chipFile?.bytes));
   },
 };

@@ -34,12 +34,39 @@ test('prints it as a C header, with no name twice', () => {
   expect(lines).toEqual(
     expect.arrayContaining([
       '#define MEMORY_EXTRA_SIZE 0x00000100 /* user */',
-      '#define TDR0 (*(volatile unsigned short *)0x0064) /* sibling */',
+      '#define TDR0 (*(volatile unsigned short *)FR80_IO(0x0064)) /* sibling */',
       '#define VECTOR_SERIAL0_RECEIVE 62 /* user */',
     ]),
   );
-  const names = lines.filter((line) => line.startsWith('#define')).map((line) => line.split(' ')[1]);
+  const names = lines.filter((line) => /^#define (?!FR80_IO)/.test(line)).map((line) => line.split(' ')[1]);
   expect(new Set(names).size).toBe(names.length);
+});
+
+test("the header has the manual's fields, and wider names only where one access may cover the registers", () => {
+  const lines = squeezed(workspace().fr80('chip --header').stdout);
+  expect(lines).toEqual(
+    expect.arrayContaining([
+      // Manual 22.4.1 and 25.4.1.
+      '#define TMCSR0_CSL_MASK 0x0E00u',
+      '#define TMCSR0_CSL_SHIFT 9',
+      '#define DCCR0_CE_MASK 0x80000000u',
+      expect.stringMatching(/^#define RCR1 .*unsigned short .*0x01D0.*: RCRH1, RCRL1 /),
+      expect.stringMatching(/^#define BGR10 .*unsigned char .*0x0066/),
+      expect.stringMatching(/^#define BGR0 .*unsigned short .*0x0066/),
+      expect.stringMatching(/^#define BGR110_16 .*unsigned short .*0x00F6/),
+      expect.stringMatching(/^#define TDRM0_32 .*unsigned int .*0x00C0/),
+      '#define ICR(vector) (*(volatile unsigned char *)FR80_IO(0x0440 + (vector) - 16))',
+    ]),
+  );
+  // The first takes only halfwords, the second is at an odd address, and the third would cover two blocks.
+  expect(lines.filter((line) => /^#define (TMRLRA0_32|SMR0_16|RSTRR_32) /.test(line))).toEqual([]);
+});
+
+test('the header follows a chip file that parts a pair or moves an interrupt level', () => {
+  const board = JSON.stringify({ version: 1, registers: { BGR00: '0x5001', ICR04: '0x5000' } });
+  const { stdout } = workspace({ 'board.json': board }).fr80('chip --chip-file board.json --header');
+  expect(stdout).toContain('FR80_IO((vector) == 20 ? 0x5000 : 0x0440 + (vector) - 16)');
+  expect(stdout).not.toMatch(/#define (BGR0|BGR10_16) /);
 });
 
 test('runs firmware under a chip file, which it never overwrites', () => {
