@@ -45,6 +45,7 @@ export function attachSemihosting(
     },
     write,
     warn: (message) => system.diagnostics.report('warning', message),
+    now: () => ({ cycles: system.core.cycles, nanoseconds: system.nanoseconds.ticks }),
   });
 
   /** A replay gets what the call gave the first time, and leaves the host's files alone. */
@@ -73,6 +74,9 @@ export function attachSemihosting(
       system.exit(outcome.exit);
     } else if ('awaitsInput' in outcome) {
       system.runner.postponeTrap(vector);
+    } else if ('wideResult' in outcome) {
+      cpu.r[4] = Math.floor(outcome.wideResult / 2 ** 32);
+      cpu.r[5] = outcome.wideResult % 2 ** 32;
     } else {
       cpu.r[4] = outcome.result;
       if (outcome.errno !== undefined) cpu.r[2] = outcome.errno;

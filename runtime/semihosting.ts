@@ -13,10 +13,17 @@ export interface SemihostingPorts {
   /** Empty at the end of the input, and undefined if more may come later. */
   input(maxLength: number): Uint8Array | undefined;
   warn(message: string): void;
+  /** CPU cycles and guest nanoseconds from when the machine was made to the start of this call. */
+  now(): { readonly cycles: number; readonly nanoseconds: number };
   readonly files?: HostFiles;
 }
 
-export type SemihostingResult = { exit: number } | { result: number; errno?: number } | { awaitsInput: true };
+export type SemihostingResult =
+  | { exit: number }
+  | { result: number; errno?: number }
+  /** A 64-bit result. It goes in R4 and R5, high word first, which is how C returns a `long long`. */
+  | { wideResult: number }
+  | { awaitsInput: true };
 
 interface OpenFile {
   readonly host: HostFile;
@@ -25,7 +32,19 @@ interface OpenFile {
   position: number;
 }
 
-const Call = { exit: 1, open: 2, close: 3, read: 4, write: 5, lseek: 6 } as const;
+/** The numbers from 256 up are our own, and keep clear of those that newlib may come to use. */
+const Call = {
+  exit: 1,
+  open: 2,
+  close: 3,
+  read: 4,
+  write: 5,
+  lseek: 6,
+  cycles: 256,
+  nanoseconds: 257,
+  arguments: 258,
+} as const;
+const DESCRIPTOR_CALLS: readonly number[] = [Call.close, Call.read, Call.write, Call.lseek];
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 const [SEEK_SET, SEEK_CUR, SEEK_END] = [0, 1, 2];
 
@@ -45,18 +64,22 @@ const MAX_TRANSFER_BYTES = 16 * 2 ** 20;
 /** The guest's `off_t` has 32 bits. */
 const MAX_POSITION = 2 ** 31 - 1;
 
-/** The system calls that newlib's FR port makes with `INT #10`. */
+/** The system calls that newlib's FR port makes with `INT #10`, and ours for the time and `argv`. */
 export class Semihosting {
   private readonly openFiles = new Map<number, OpenFile>();
   private readonly warnedCodes = new Set<string>();
   /** Input that is read before the host is asked for more. A read never joins two pieces, and an empty one is an end. */
   readonly queuedInput = new InputQueue();
+  /** The guest's `argv`, which by convention begins with the program's name. */
+  commandLine: readonly string[] = [];
 
   constructor(private readonly ports: SemihostingPorts) {}
 
   /** Takes R0 and R4 to R6, signed or not. The result belongs in R4, and any errno in R2. */
   call(number: number, a: number, b: number, c: number): SemihostingResult {
     if (number === Call.exit) return { exit: a | 0 };
+    if (number === Call.cycles) return { wideResult: this.ports.now().cycles };
+    if (number === Call.nanoseconds) return { wideResult: this.ports.now().nanoseconds };
     try {
       const result = this.dispatch(number, a | 0, b | 0, c | 0);
       return result === undefined ? { awaitsInput: true } : { result };
@@ -87,6 +110,8 @@ export class Semihosting {
         return this.write(a, b >>> 0, transferLength(b >>> 0, c));
       case Call.lseek:
         return this.seek(a, b, c);
+      case Call.arguments:
+        return this.copyCommandLine(a >>> 0, transferLength(a >>> 0, b));
       default:
         throw new SystemCallError('ENOSYS', `INT #10 asked for semihosting call ${number >>> 0}, which does not exist`);
     }
@@ -156,6 +181,12 @@ export class Semihosting {
     return position;
   }
 
+  /** Returns the size of the arguments, each ended by a zero byte, and copies them only if they all fit. */
+  private copyCommandLine(address: number, room: number): number {
+    const bytes = new TextEncoder().encode(this.commandLine.map((argument) => `${argument}\0`).join(''));
+    return bytes.length > room ? bytes.length : this.copyToGuest(address, bytes);
+  }
+
   private file(descriptor: number, access?: 'read' | 'write'): OpenFile {
     const file = this.openFiles.get(descriptor);
     if (!file || (access && !file.mode[access])) throw new SystemCallError('EBADF');
@@ -195,7 +226,7 @@ export class Semihosting {
 
 /** Whether a call, given its number and first argument, goes to the host's files. */
 export function reachesFiles(number: number, a: number): boolean {
-  return number === Call.open || (number !== Call.exit && !isConsole(a));
+  return number === Call.open || (DESCRIPTOR_CALLS.includes(number) && !isConsole(a));
 }
 
 function isConsole(descriptor: number): boolean {

@@ -32,6 +32,7 @@ function guest(files?: HostFiles, stdin = '') {
       return Buffer.from(taken);
     },
     warn: (message) => log.warnings.push(message),
+    now: () => ({ cycles: 0, nanoseconds: 0 }),
     files,
   });
   onTestFinished(() => host.closeAll());
