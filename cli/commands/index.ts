@@ -3,6 +3,7 @@ import { asm } from './asm.js';
 import { chip } from './chip.js';
 import { debug } from './debug.js';
 import { disasm } from './disasm.js';
+import { init } from './init.js';
 import { measure } from './measure.js';
 import { run } from './run.js';
 
@@ -13,4 +14,5 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   asm,
   disasm,
   chip,
+  init,
 };
