@@ -23,6 +23,7 @@ export type { Memory } from './api/memory.js';
 export type { Place } from './api/place.js';
 export type { Cpu } from './runtime/cpu.js';
 export type { DisassembledInstruction } from './runtime/disassembly.js';
+export type { SourceLine } from './runtime/source/model.js';
 
 // Breakpoints, and calls both ways
 export type { HitHandler, TakenInterrupt, WatchpointOptions } from './api/breakpoints.js';

@@ -91,8 +91,11 @@ export function assembleMachine(options: MachineOptions, engine: Engine): Machin
   const events = new Emitter((listener) => system.runner.callUser(listener));
   const system: System = new System(describeChip(chip, chipFile), {
     strict,
-    onDiagnostic: (diagnostic) =>
-      events.emit('diagnostic', { ...diagnostic, symbol: system.symbols.describe(diagnostic.pc) }),
+    onDiagnostic(diagnostic): void {
+      const { symbols } = system;
+      const line = diagnostic.kind === 'warning' ? undefined : symbols.sources.lineAt(diagnostic.pc);
+      events.emit('diagnostic', { ...diagnostic, symbol: symbols.describe(diagnostic.pc), ...(line && { line }) });
+    },
   });
   const crystals = crystalsOf(options, system.chip);
   const blocks = system.flat

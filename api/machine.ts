@@ -168,7 +168,7 @@ export class Machine {
     if (!files.every((file) => file?.bytes instanceof Uint8Array)) {
       throw new InputError("load takes a file's bytes as a Uint8Array, or { bytes, name, base }, or an array of those");
     }
-    for (const file of files) checkOptions(file, 'a file to load', ['bytes', 'name', 'base']);
+    for (const file of files) checkOptions(file, 'a file to load', ['bytes', 'name', 'base', 'sourceMap']);
     loadFirmware(system, readFirmware(files, { assemblyBase: assemblyBaseOf(system.chip) }));
     system.history?.restart();
   }

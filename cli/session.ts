@@ -16,6 +16,7 @@ import type { ChipDescription } from '../runtime/chip.js';
 import { assemblyBaseOf } from '../runtime/load.js';
 import { detectFormat } from '../runtime/loaders/detect.js';
 import { readFirmware, type Firmware } from '../runtime/loaders/index.js';
+import { formatLine } from '../runtime/source/sources.js';
 import { attachExternalMemory, EXTERNAL_MEMORY_OPTIONS } from './external-memory.js';
 import { readInputFile } from './files.js';
 import { FlashFile } from './flash-file.js';
@@ -25,10 +26,12 @@ import type { Output } from './output.js';
 import { STIMULUS_OPTIONS } from './run-features/stimulus.js';
 import { LOAD_STATE_OPTIONS, SavedState } from './saved-state.js';
 import { SerialInput } from './serial-input.js';
+import { SOURCE_MAP } from './source-map.js';
 import { ADDRESS, DIRECTORY, FILE, FREQUENCY, oneOf, SERIAL_CHANNEL } from './values.js';
 
 export const FIRMWARE_OPTIONS = {
   base: { value: ADDRESS, help: 'Where a raw binary or assembly source goes' },
+  'source-map': { value: SOURCE_MAP, help: 'Where the folders that the compiler saw are now, as in /build=src' },
 } satisfies OptionTable;
 
 export const CHIP_FILE_OPTIONS = {
@@ -76,8 +79,8 @@ export class OutputFull extends Error {}
 
 export function readFirmwareFiles(args: Arguments): FirmwareFile[] {
   if (args.operands.length === 0) throw args.usageError('no firmware file was given');
-  const { base } = args.of(FIRMWARE_OPTIONS);
-  return args.operands.map((name) => ({ name, bytes: readInputFile(name), base }));
+  const { base, 'source-map': sourceMap } = args.of(FIRMWARE_OPTIONS);
+  return args.operands.map((name) => ({ name, bytes: readInputFile(name), base, sourceMap }));
 }
 
 /** As the default chip would load them. */
@@ -102,8 +105,8 @@ function chooseChip(files: readonly FirmwareFile[]): ChipName {
   return hasElf ? suggestChip(combineFirmware(files)) : DEFAULT_CHIP;
 }
 
-function describeDiagnostic({ kind, message, pc, symbol }: Diagnostic): string {
-  return `${kind.replace('-', ' ')}: ${message} (PC ${hex(pc)}${symbol ? ` <${symbol}>` : ''})`;
+function describeDiagnostic({ kind, message, pc, symbol, line }: Diagnostic): string {
+  return `${kind.replace('-', ' ')}: ${message} (PC ${hex(pc)}${symbol ? ` <${symbol}>` : ''})${line ? ` at ${formatLine(line)}` : ''}`;
 }
 
 function connect(machine: Machine, output: Output, console: 'stdout' | 'stderr', consoleChannel: number): void {

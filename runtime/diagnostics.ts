@@ -1,4 +1,5 @@
 import { GuestFault } from './fault.js';
+import type { SourceLine } from './source/model.js';
 
 /** `guest-error`: the manual forbids it. `not-modelled`: the chip does it and we do not. `warning`: about the run itself. */
 export type DiagnosticKind = 'guest-error' | 'not-modelled' | 'warning';
@@ -9,6 +10,8 @@ export interface Diagnostic {
   readonly pc: number;
   /** Where `pc` is, as in "main+0x1C", if a symbol covers it. */
   readonly symbol?: string;
+  /** The source line of `pc`, if it is known. A warning is not about an instruction, and has none. */
+  readonly line?: SourceLine;
 }
 
 /** Of each kind about the guest: one that sweeps the address space would otherwise make them without end. */

@@ -66,6 +66,7 @@ export function loadFirmware(system: System, firmware: Firmware): void {
   }
   system.flowLog.drain();
   system.symbols.add(symbols, segments);
+  system.symbols.sources.add(firmware.debugInfo, segments, (message) => system.diagnostics.report('warning', message));
   system.flowLog.markFunctions();
   if (segments.length === 0) return;
   system.jit?.flush();

@@ -19,6 +19,7 @@ export function assembleInstruction(forms: readonly Form[], cursor: Cursor, asse
   const { encoding, opcode, number } = matchOperands(forms, cursor, assembly);
   const offset = block.grow(encoding.size, statement);
   block.holdsInstructions = true;
+  assembly.lines.add(block, encoding.size, statement);
   assembly.firstInstruction ??= { block, offset };
 
   const write = (operandBits: bigint): void => {

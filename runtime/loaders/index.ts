@@ -1,6 +1,8 @@
 import { escapeInvisible } from '../../isa/escape.js';
 import type { Image } from '../../isa/image.js';
 import { InputError } from '../../isa/input-error.js';
+import type { SourceMap } from '../source/paths.js';
+import type { LoadedDebugInfo } from '../source/sources.js';
 import { readAssembly } from './assembly.js';
 import { detectFormat, type Format } from './detect.js';
 import { readElf } from './elf.js';
@@ -17,10 +19,13 @@ export interface FirmwareFile {
   readonly name?: string;
   /** Where a raw binary or assembly source goes. The other formats hold their own addresses and ignore it. */
   readonly base?: number;
+  /** For sources that have moved since the build: each old folder with its new place, as in `{ '/build': 'src' }`. */
+  readonly sourceMap?: SourceMap;
 }
 
 export interface Firmware extends Image {
   readonly hasElf: boolean;
+  readonly debugInfo: readonly LoadedDebugInfo[];
   /** Which file, and where in it, put data at an address: "app.mhx line 12". */
   describeOrigin(address: number): string;
 }
@@ -43,16 +48,21 @@ export function readFirmware(files: readonly FirmwareFile[], options: FirmwareOp
     symbols: contents.flatMap((file) => file.symbols),
     entry: contents.find((file) => file.entry !== undefined)?.entry,
     hasElf: contents.some((file) => file.format === 'elf'),
+    debugInfo: contents.flatMap(({ debugInfo: unread }, index) =>
+      unread ? [{ unread, fileName: names[index], sourceMap: { ...files[index].sourceMap } }] : [],
+    ),
     describeOrigin: (address) => originOf(pieceAt(pieces, address) ?? { file: names.join(', ') }),
   };
 }
 
 function readFile(file: FirmwareFile, name: string, options: FirmwareOptions): Contents & { format: Format } {
-  const { bytes, base } = file;
+  const { bytes, base, sourceMap = {} } = file;
   checkLimit('fileBytes', bytes.length, name);
   if (base !== undefined && !(Number.isInteger(base) && base >= 0 && base < ADDRESS_SPACE)) {
     throw new InputError(`${name}: the base address must be a whole number from 0 to 0xFFFFFFFF`);
   }
+  if (sourceMap?.constructor !== Object || Object.values(sourceMap).some((folder) => typeof folder !== 'string'))
+    throw new InputError(`${name}: sourceMap must be an object such as { '/build': 'src' }`);
   const format = bytes.length > 0 ? detectFormat(bytes, name, base !== undefined) : undefined;
   if (!format) throw unknownFormat(bytes, name);
 

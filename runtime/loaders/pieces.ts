@@ -1,6 +1,7 @@
 import { hex } from '../../isa/hex.js';
 import type { ImageSymbol, Segment } from '../../isa/image.js';
 import { InputError } from '../../isa/input-error.js';
+import type { UnreadDebugInfo } from '../source/model.js';
 import { ADDRESS_SPACE, checkLimit } from './limits.js';
 
 /** One record or section of a file: `length` bytes of `source`, from `offset`, that belong at `address`. */
@@ -20,6 +21,7 @@ export interface Contents {
   readonly pieces: readonly Piece[];
   readonly symbols: readonly ImageSymbol[];
   readonly entry?: number;
+  readonly debugInfo?: UnreadDebugInfo;
 }
 
 export function wholePiece({ address, bytes, executable }: Segment, file: string, place?: string): Piece {

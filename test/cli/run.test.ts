@@ -140,7 +140,7 @@ describe('the chip', () => {
 test('a diagnostic comes once, with its place, and --strict makes a fault of it', () => {
   const { fr80 } = workspace({ 'a.s': withResetVector(`ldi:20 #_start,r1 | st r0,@r1 | st r0,@r1 ${exit(0)}`) });
   const problem = 'word write to read-only memory at 0x00080000 is ignored';
-  const stderr = `fr80: guest error: ${problem} (PC 0x00080004 <_start+0x4>)\n`;
+  const stderr = `fr80: guest error: ${problem} (PC 0x00080004 <_start+0x4>) at a.s:1\n`;
   expect(fr80('run a.s')).toEqual({ status: 0, stdout: '', stderr });
   expect(fr80('run a.s --strict')).toMatchObject({ status: 125, stderr: expect.stringContaining(problem) });
 });
