@@ -5,6 +5,7 @@ export { createMachine, type Machine } from './api/machine.js';
 export { InputError } from './isa/input-error.js';
 export type { MachineOptions, SemihostingOptions } from './api/assemble-machine.js';
 export type { EngineName } from './api/engines.js';
+export type { FirmwareSource } from './api/firmware-source.js';
 export type { ChipFile } from './chips/chip-file/index.js';
 export type { ChipName } from './chips/parts.js';
 export type { FirmwareFile } from './runtime/loaders/index.js';

@@ -6,7 +6,7 @@ import type { DisassembledInstruction } from '../runtime/disassembly.js';
 import { explainMemoryRefusal } from '../runtime/host-memory.js';
 import { sharedWorkerTranslator } from '../runtime/jit/worker-translator.js';
 import { assemblyBaseOf, loadFirmware } from '../runtime/load.js';
-import { readFirmware, type FirmwareFile } from '../runtime/loaders/index.js';
+import { readFirmware } from '../runtime/loaders/index.js';
 import { decodeSnapshot, encodeSnapshot } from '../runtime/state/snapshot-format.js';
 import { restoreSnapshot, takeSnapshot } from '../runtime/state/snapshot.js';
 import type { Stop } from '../runtime/stop.js';
@@ -24,13 +24,14 @@ import {
   type TakenInterrupt,
   type WatchpointOptions,
 } from './breakpoints.js';
-import { checkOptions, checkWhole } from './checks.js';
+import { checkWhole } from './checks.js';
 import { disassemble, symbolsOf, type Symbols } from './code.js';
 import { addPeripheral, type PeripheralBuilder } from './custom-peripheral.js';
 import { Debugger, type DebugOptions } from './debugger.js';
 import { engineNamed } from './engines.js';
 import type { MachineEvents } from './events.js';
 import { ExternalBus } from './external-bus.js';
+import { firmwareFilesOf, type FirmwareSource } from './firmware-source.js';
 import { Flash } from './flash.js';
 import { callFunction, replaceFunction, type CallOptions, type Replacement } from './guest-functions.js';
 import { ioRegisterNamed, ioRegisterOf, type IoRegister } from './io-registers.js';
@@ -162,14 +163,9 @@ export class Machine {
   }
 
   /** Loads one file or several, telling their formats by content, and resets the machine. An error changes nothing. */
-  load(firmware: Uint8Array | FirmwareFile | readonly (Uint8Array | FirmwareFile)[]): void {
+  load(firmware: FirmwareSource | readonly FirmwareSource[]): void {
     const system = this.#stopped('load');
-    const files = [firmware].flat().map((file) => (file instanceof Uint8Array ? { bytes: file } : file));
-    if (!files.every((file) => file?.bytes instanceof Uint8Array)) {
-      throw new InputError("load takes a file's bytes as a Uint8Array, or { bytes, name, base }, or an array of those");
-    }
-    for (const file of files) checkOptions(file, 'a file to load', ['bytes', 'name', 'base', 'sourceMap']);
-    loadFirmware(system, readFirmware(files, { assemblyBase: assemblyBaseOf(system.chip) }));
+    loadFirmware(system, readFirmware(firmwareFilesOf(firmware), { assemblyBase: assemblyBaseOf(system.chip) }));
     system.history?.restart();
   }
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { InputError } from '../index.js';
+import { setAdvice } from '../isa/advice.js';
 import type { Command } from './command.js';
 import { COMMANDS } from './commands/index.js';
 import { asksForHelp, describeCommand, describeProgram, HELP_OPTIONS, PROGRAM_OPTIONS } from './help.js';
@@ -58,6 +59,12 @@ async function main(argv: readonly string[]): Promise<number> {
   for (const error of errors) if (!(error instanceof InputError)) throw error;
   return errors.length > 0 ? Status.badInput : status;
 }
+
+setAdvice({
+  baseAddress: 'give its address with --base',
+  flatChip: 'use --chip flat',
+  grantDirectory: 'grant it a directory with --dir DIR',
+});
 
 // An open stdin would keep the process alive.
 void main(process.argv.slice(2)).then(endProcess);

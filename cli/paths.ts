@@ -29,10 +29,18 @@ export function followLinks(path: string): string {
 /** What this process is to write, by identity, or by place for a file that is not there yet. */
 const outputs = new Set<string>();
 
+/** Files that have been read though the command line does not name them, by identity. */
+const otherInputs = new Set<string | undefined>();
+
+export function protectInput(path: string): void {
+  otherInputs.add(identityOf(path));
+}
+
 /** Refuses a file that another output has already, since each would spoil the other. Devices may be shared. */
 export function claimOutput(path: string): void {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats && !stats.isFile()) return;
+  if (stats && otherInputs.has(identityOf(path))) throw new Error('it is an input file');
   const keys = [followLinks(path), identityOf(path) ?? []].flat();
   if (keys.some((key) => outputs.has(key))) throw new Error('another option writes it too');
   for (const key of keys) outputs.add(key);

@@ -20,6 +20,7 @@ import { formatLine } from '../runtime/source/sources.js';
 import { attachExternalMemory, EXTERNAL_MEMORY_OPTIONS } from './external-memory.js';
 import { readInputFile } from './files.js';
 import { FlashFile } from './flash-file.js';
+import { INCLUDE_OPTIONS, includeFinder } from './includes.js';
 import { Input } from './input.js';
 import type { Arguments, OptionTable } from './options.js';
 import type { Output } from './output.js';
@@ -32,6 +33,7 @@ import { ADDRESS, DIRECTORY, FILE, FREQUENCY, oneOf, SERIAL_CHANNEL } from './va
 export const FIRMWARE_OPTIONS = {
   base: { value: ADDRESS, help: 'Where a raw binary or assembly source goes' },
   'source-map': { value: SOURCE_MAP, help: 'Where the folders that the compiler saw are now, as in /build=src' },
+  ...INCLUDE_OPTIONS,
 } satisfies OptionTable;
 
 export const CHIP_FILE_OPTIONS = {
@@ -80,7 +82,13 @@ export class OutputFull extends Error {}
 export function readFirmwareFiles(args: Arguments): FirmwareFile[] {
   if (args.operands.length === 0) throw args.usageError('no firmware file was given');
   const { base, 'source-map': sourceMap } = args.of(FIRMWARE_OPTIONS);
-  return args.operands.map((name) => ({ name, bytes: readInputFile(name), base, sourceMap }));
+  return args.operands.map((name) => ({
+    name,
+    bytes: readInputFile(name),
+    base,
+    sourceMap,
+    findInclude: includeFinder(args, name),
+  }));
 }
 
 /** As the default chip would load them. */
@@ -105,7 +113,8 @@ function chooseChip(files: readonly FirmwareFile[]): ChipName {
   return hasElf ? suggestChip(combineFirmware(files)) : DEFAULT_CHIP;
 }
 
-function describeDiagnostic({ kind, message, pc, symbol, line }: Diagnostic): string {
+function describeDiagnostic({ kind, message, pc, symbol, line }: Diagnostic, hasRun: boolean): string {
+  if (kind === 'warning' && !hasRun) return `warning: ${message}`;
   return `${kind.replace('-', ' ')}: ${message} (PC ${hex(pc)}${symbol ? ` <${symbol}>` : ''})${line ? ` at ${formatLine(line)}` : ''}`;
 }
 
@@ -120,7 +129,7 @@ function connect(machine: Machine, output: Output, console: 'stdout' | 'stderr',
   machine.on('serial', (bytes, channel) => {
     if (channel === consoleChannel) output.write(console, bytes);
   });
-  machine.on('diagnostic', (diagnostic) => output.note(describeDiagnostic(diagnostic)));
+  machine.on('diagnostic', (diagnostic) => output.note(describeDiagnostic(diagnostic, machine.cycles > 0)));
 }
 
 /** The guest's stdout and the chosen serial channel go to `console`. */

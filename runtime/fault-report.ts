@@ -1,3 +1,4 @@
+import { advice } from '../isa/advice.js';
 import { hex } from '../isa/hex.js';
 import { RESET_VECTOR } from './cpu.js';
 import { disassembleAt } from './disassembly.js';
@@ -22,7 +23,12 @@ export function faultStop(system: System, { message, address }: GuestFault): Sto
   const { pc, rp } = system.cpu;
   if (lacksResetVector(system)) {
     const problem = `the firmware has no reset vector at ${hex(RESET_VECTOR)}, so the ${system.chip.name} cannot start`;
-    return { reason: 'fault', message: `${problem}; to run it from its entry point, use --chip flat`, address, pc };
+    return {
+      reason: 'fault',
+      message: `${problem}; to run it from its entry point, ${advice('flatChip')}`,
+      address,
+      pc,
+    };
   }
   const text = disassembleAt(system, pc)?.text;
   // Where the PC has left memory, the last call is the best clue to how it got there.

@@ -64,6 +64,7 @@ export function loadFirmware(system: System, firmware: Firmware): void {
       );
     }
   }
+  for (const warning of firmware.warnings) system.diagnostics.report('warning', warning);
   system.flowLog.drain();
   system.symbols.add(symbols, segments);
   system.symbols.sources.add(firmware.debugInfo, segments, (message) => system.diagnostics.report('warning', message));

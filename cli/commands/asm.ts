@@ -11,7 +11,9 @@ import { mergePieces } from '../../runtime/loaders/pieces.js';
 import { writeBinary, writeIntelHex, writeSRecords } from '../../runtime/loaders/writers.js';
 import type { Command } from '../command.js';
 import { OutputFile, readInputFile } from '../files.js';
-import type { OptionTable } from '../options.js';
+import { INCLUDE_OPTIONS, includeFinder } from '../includes.js';
+import type { Arguments, OptionTable } from '../options.js';
+import type { Output } from '../output.js';
 import { Status } from '../status.js';
 import { ADDRESS, FILE, oneOf } from '../values.js';
 
@@ -31,13 +33,15 @@ function writerFor(path: string): (image: Image) => Uint8Array | string {
 }
 
 /** Whatever the file's name, it is taken for source. */
-function assembleFile(path: string, base: number): Image {
+function assembleFile(args: Arguments, base: number, output: Output): Image {
+  const [path] = args.operands;
   const bytes = readInputFile(path);
   const name = escapeInvisible(path);
   if (detectFormat(bytes, 'source.s', true) !== 'assembly') {
     throw new InputError(`${name}: this is a firmware image, not assembly source; fr80 disasm lists it`);
   }
-  const { pieces, symbols, entry } = readAssembly(bytes, name, base);
+  const { pieces, symbols, entry, warnings = [] } = readAssembly(bytes, name, base, includeFinder(args, path));
+  for (const warning of warnings) output.note(`warning: ${warning}`);
   const segments = mergePieces(pieces);
   if (segments.length === 0) throw new InputError(`${name}: the file holds no code or data`);
   return { segments, symbols, entry };
@@ -47,12 +51,12 @@ export const asm: Command = {
   summary: 'Assemble GNU-syntax source into a firmware image',
   operands: 'FILE',
   details: ["The output's extension picks the format: .hex is Intel HEX, .bin a raw binary, and any other S-records."],
-  options: [OPTIONS],
+  options: [OPTIONS, INCLUDE_OPTIONS],
 
   async run(args, output) {
     if (args.operands.length !== 1) throw args.usageError('asm takes one source file');
     const { output: path, base, chip = DEFAULT_CHIP } = args.of(OPTIONS);
-    const image = assembleFile(args.operands[0], base ?? assemblyBaseOf(chipNamed(chip)));
+    const image = assembleFile(args, base ?? assemblyBaseOf(chipNamed(chip)), output);
     if (!path) return output.print([writeSRecords(image).trimEnd()]);
 
     const write = writerFor(path);

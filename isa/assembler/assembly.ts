@@ -1,4 +1,5 @@
 import type { Cursor } from './cursor.js';
+import { MAX_ERRORS, type SourceError } from './errors.js';
 import { checkRange, evaluateNumber } from './evaluate.js';
 import { readExpression, type Expression, type Scope } from './expression.js';
 import { Budget, LIMITS } from './limits.js';
@@ -22,12 +23,17 @@ export class Assembly implements Scope {
   readonly sections: Sections;
   readonly fixups: Fixup[] = [];
   readonly lines = new LineRecorder();
+  readonly warnings: SourceError[] = [];
   firstInstruction?: { readonly block: Block; readonly offset: number };
   private readonly records = new Budget(LIMITS.records);
 
   constructor(base: number) {
     this.symbols = new SymbolTable(this.records);
     this.sections = new Sections(base, this.records);
+  }
+
+  warn(warning: SourceError): void {
+    if (this.warnings.length < MAX_ERRORS) this.warnings.push(warning);
   }
 
   here(): Value {

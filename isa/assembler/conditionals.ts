@@ -1,7 +1,7 @@
 import type { Assembly } from './assembly.js';
 import type { Cursor } from './cursor.js';
 import { SourceError, type Place } from './errors.js';
-import { readName } from './literals.js';
+import { readName, readText } from './literals.js';
 
 type Test = (cursor: Cursor, assembly: Assembly) => boolean;
 
@@ -23,6 +23,12 @@ const isSameText: Test = (cursor) => {
   return first === cursor.rest();
 };
 
+const isSameString: Test = (cursor) => {
+  const first = readText(cursor);
+  cursor.expect(',');
+  return first === readText(cursor);
+};
+
 function not(test: Test): Test {
   return (cursor, assembly) => !test(cursor, assembly);
 }
@@ -37,6 +43,9 @@ const TESTS = new Map<string, Test>([
   ['.ifge', (cursor, assembly) => assembly.readConstant(cursor) >= 0n],
   ['.ifdef', isDefined],
   ['.ifndef', not(isDefined)],
+  ['.ifnotdef', not(isDefined)],
+  ['.ifeqs', isSameString],
+  ['.ifnes', not(isSameString)],
   ['.ifb', isBlank],
   ['.ifnb', not(isBlank)],
   ['.ifc', isSameText],

@@ -1,5 +1,6 @@
 import { InputError } from '../input-error.js';
 import { escapeInvisible } from '../escape.js';
+import type { SourceFiles } from './source-files.js';
 
 /** A position in the source. Lines and columns are counted only when there is an error to show. */
 export interface Place {
@@ -22,7 +23,7 @@ export class SourceError extends Error {
 export class FatalError extends SourceError {}
 
 /** Also what bounds the time spent on work that fails. */
-const MAX_ERRORS = 20;
+export const MAX_ERRORS = 20;
 
 /** Source text as a message shows it. */
 export function quote(text: string, maxLength = 60): string {
@@ -36,10 +37,7 @@ export function listAlternatives(items: readonly string[]): string {
 export class ErrorLog {
   private readonly errors: SourceError[] = [];
 
-  constructor(
-    private readonly source: string,
-    private readonly fileName: string,
-  ) {}
+  constructor(private readonly files: SourceFiles) {}
 
   /** Runs one step and notes its mistake, if any. Throws the report once there is no point in going on. */
   attempt(step: () => void): void {
@@ -50,7 +48,9 @@ export class ErrorLog {
       this.errors.push(error);
       if (error instanceof FatalError) throw new InputError(this.report());
       if (this.errors.length === MAX_ERRORS) {
-        throw new InputError(`${this.report()}\n${this.fileName}: stopped after ${MAX_ERRORS} errors`);
+        throw new InputError(
+          `${this.report()}\n${escapeInvisible(this.files.all[0].name)}: stopped after ${MAX_ERRORS} errors`,
+        );
       }
     }
   }
@@ -59,25 +59,18 @@ export class ErrorLog {
     if (this.errors.length > 0) throw new InputError(this.report());
   }
 
-  private report(): string {
-    const order = ({ place }: SourceError): number => place.usedAt ?? place.offset;
-    const lines = this.errors
-      .toSorted((a, b) => order(a) - order(b))
-      .map(({ message, place: { offset, usedAt } }) => {
-        const { line, column } = this.locate(offset);
-        const origin = usedAt === undefined ? '' : ` (in a macro used on line ${this.locate(usedAt).line})`;
-        return `${this.fileName}:${line}:${column}: ${message}${origin}`;
-      });
-    return [...new Set(lines)].join('\n');
+  /** As `file:line:column: message`. */
+  describe({ message, place: { offset, usedAt } }: SourceError): string {
+    const { file, line, column } = this.files.locate(offset);
+    const use = usedAt === undefined ? undefined : this.files.locate(usedAt);
+    const otherFile = use && use.file !== file ? ` of ${escapeInvisible(use.file)}` : '';
+    const origin = use ? ` (in a macro used on line ${use.line}${otherFile})` : '';
+    return `${escapeInvisible(file)}:${line}:${column}: ${message}${origin}`;
   }
 
-  private locate(offset: number): { line: number; column: number } {
-    let line = 1;
-    let lineStart = 0;
-    for (let end = this.source.indexOf('\n'); end >= 0 && end < offset; end = this.source.indexOf('\n', lineStart)) {
-      line++;
-      lineStart = end + 1;
-    }
-    return { line, column: offset - lineStart + 1 };
+  private report(): string {
+    const order = ({ place }: SourceError): number => place.usedAt ?? place.offset;
+    const lines = this.errors.toSorted((a, b) => order(a) - order(b)).map((error) => this.describe(error));
+    return [...new Set(lines)].join('\n');
   }
 }

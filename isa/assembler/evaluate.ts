@@ -99,5 +99,6 @@ function describeUnknown(name: string, phase: Phase): string {
   if (/^\d+b$/.test(name)) return `there is no label ${quote(`${name.slice(0, -1)}:`)} before this`;
   if (phase === 'reading') return `a value is needed here, but ${quote(name)} is not defined yet`;
   if (/^\d+f$/.test(name)) return `there is no label ${quote(`${name.slice(0, -1)}:`)} after this`;
+  if (/^\d+\$$/.test(name)) return `there is no label ${quote(`${name}:`)} between the named labels around this`;
   return `unknown symbol ${quote(name)}`;
 }

@@ -6,6 +6,7 @@ import { FatalError, quote, SourceError, type Place } from './errors.js';
 import { Budget, checkLimit, LIMITS } from './limits.js';
 import { readName } from './literals.js';
 import { readArgument, readArguments, readParameterName, readParameters, type Parameters } from './macro-arguments.js';
+import type { SourceFile } from './source-files.js';
 import { StatementReader, type IsOperation, type Statement } from './statements.js';
 
 type Body = readonly Statement[];
@@ -27,11 +28,11 @@ export class Expander {
   private macrosUsed = 0;
 
   constructor(
-    source: string,
+    source: SourceFile,
     private readonly isOperation: IsOperation,
     private readonly conditionals: Conditionals,
   ) {
-    this.frames = [{ statements: new StatementReader(source, isOperation)[Symbol.iterator]() }];
+    this.frames = [this.frameOf(source)];
   }
 
   // Those with a body take it before its operands, so that a faulty first line does not leave the body to be assembled.
@@ -90,6 +91,12 @@ export class Expander {
     return undefined;
   }
 
+  /** Reads another file before the rest of this one. */
+  include(file: SourceFile, place: Place): void {
+    checkLimit(LIMITS.expansionDepth, this.frames.length, place);
+    this.frames.push(this.frameOf(file));
+  }
+
   hasMacro(name: string): boolean {
     return this.macros.has(name);
   }
@@ -105,6 +112,10 @@ export class Expander {
     const statements = this.substitute(macro.body, valueOf, statement.usedAt ?? statement.offset);
     this.splice(statements, costOf(macro.body), statement);
     return true;
+  }
+
+  private frameOf({ text, start }: SourceFile): Frame {
+    return { statements: new StatementReader(text, this.isOperation, start)[Symbol.iterator]() };
   }
 
   private nextInFrame(): Statement | undefined {

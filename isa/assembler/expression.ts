@@ -1,5 +1,5 @@
 // Parses expressions. Names are bound here, so a later `.set` does not change what an earlier use means.
-import type { Cursor } from './cursor.js';
+import { Cursor } from './cursor.js';
 import type { Place } from './errors.js';
 import { checkLimit, LIMITS } from './limits.js';
 import { readCharacter, readInteger, readText } from './literals.js';
@@ -27,13 +27,14 @@ export interface Scope {
 
 const BINARY_OPERATOR = /<<|>>|<>|[<>=!]=|&&|\|\||[-+*/%|&^!<>]/y;
 const NUMBERED_LABEL = /(\d+)([bf])\b/y;
+const DOLLAR_LABEL = /(\d+)\$/y;
 const FIRST_CHARACTER = /[\p{L}\d_.$"'([+\-~!]/u;
 
 export function startsExpression(cursor: Cursor): boolean {
   return FIRST_CHARACTER.test(cursor.peek()) || cursor.peek() > '\x7f';
 }
 
-export function readExpression(cursor: Cursor, scope: Scope): Expression {
+export function readExpression(cursor: Cursor, scope: Scope, outerDepth = 0): Expression {
   const place = cursor.place();
   const terms: Term[] = [];
 
@@ -63,11 +64,22 @@ export function readExpression(cursor: Cursor, scope: Scope): Expression {
       readOperations(0, depth + 1);
       cursor.expect(first === '(' ? ')' : ']');
     } else {
-      terms.push(readTerm(cursor, scope));
+      const term = readTerm(cursor, scope);
+      const alias = term.kind === 'symbol' ? term.binding.alias : undefined;
+      if (alias) readAlias(alias, depth);
+      else terms.push(term);
     }
   }
 
-  readOperations(0, 0);
+  function readAlias({ statement, position }: NonNullable<Binding['alias']>, depth: number): void {
+    const definition = new Cursor(statement);
+    definition.position = position;
+    const aliased = readExpression(definition, scope, depth + 1).terms;
+    scope.symbols.records.spend(aliased.length, place);
+    for (const term of aliased) terms.push(term);
+  }
+
+  readOperations(0, outerDepth);
   return { terms, place };
 }
 
@@ -75,6 +87,8 @@ function readTerm(cursor: Cursor, scope: Scope): Term {
   const place = cursor.place();
   const label = cursor.match(NUMBERED_LABEL);
   if (label) return { kind: 'symbol', binding: scope.symbols.numbered(label[1], label[2] === 'f'), place };
+  const dollarLabel = cursor.match(DOLLAR_LABEL);
+  if (dollarLabel) return { kind: 'symbol', binding: scope.symbols.dollarLabel(dollarLabel[1]), place };
 
   const number = cursor.peek() === "'" ? readCharacter(cursor) : readInteger(cursor);
   if (number !== undefined) return { kind: 'value', value: { number } };

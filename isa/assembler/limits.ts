@@ -8,9 +8,10 @@ export interface Limit {
 
 export const LIMITS = {
   source: { most: 32_000_000, of: 'characters of source' },
+  includes: { most: 10_000, of: 'uses of .include and .incbin' },
   line: { most: 1_000_000, of: 'characters in a line' },
   expansion: { most: 16_000_000, of: 'characters from macros and repeats' },
-  expansionDepth: { most: 256, of: 'nested macros and repeats' },
+  expansionDepth: { most: 256, of: 'nested macros, repeats and included files' },
   expressionDepth: { most: 256, of: 'levels in an expression' },
   records: { most: 1_000_000, of: 'symbols, segments and terms of expressions that use symbols' },
   output: { most: 64 * 1024 * 1024, of: 'bytes of output' },

@@ -21,7 +21,7 @@ export class LineRecorder {
     else this.recorded.push({ block, start, end: block.size, sourceOffset });
   }
 
-  /** Call it after the layout. `locate` is given offsets in rising order. */
+  /** Call it after the layout. */
   lines(locate: (offset: number) => { file: string; line: number }): AssembledLine[] {
     return this.recorded
       .filter(({ block }) => block.section.kind !== 'discarded')
@@ -32,13 +32,4 @@ export class LineRecorder {
         ...locate(sourceOffset),
       }));
   }
-}
-
-/** Gives the line of each of a rising series of offsets, in one pass over the text. */
-export function lineCounter(text: string, file: string): (offset: number) => { file: string; line: number } {
-  let [line, lineEnd] = [1, text.indexOf('\n')];
-  return (offset) => {
-    for (; lineEnd >= 0 && lineEnd < offset; line++) lineEnd = text.indexOf('\n', lineEnd + 1);
-    return { file, line };
-  };
 }

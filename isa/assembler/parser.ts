@@ -5,37 +5,21 @@ import { Cursor } from './cursor.js';
 import { DATA_DIRECTIVES } from './data-directives.js';
 import { quote, SourceError, type ErrorLog } from './errors.js';
 import { Expander } from './expander.js';
+import { fileDirectives } from './file-directives.js';
 import { assembleInstruction } from './instructions.js';
-import { readName, readText } from './literals.js';
+import { readName } from './literals.js';
+import { MESSAGE_DIRECTIVES } from './message-directives.js';
 import { formsOf } from './operands.js';
 import { SECTION_DIRECTIVES } from './section-directives.js';
+import type { IncludeReader, SourceFiles } from './source-files.js';
 import { NAME } from './spelling.js';
 import { SUFFIX, type Statement } from './statements.js';
 import { assign, SYMBOL_DIRECTIVES } from './symbol-directives.js';
 
 const OPERATION = new RegExp(String.raw`${NAME}(?:[ \t]*${SUFFIX})?`, 'uy');
-const DIGITS = /\d+/y;
+const NUMBERED_LABEL = /(\d+)(\$)?/y;
 
-/** These speak to a linker or a debugger. */
-const IGNORED = ['.file', '.ident', '.loc', '.extern', '.hidden', '.internal', '.protected'];
-
-const ignore: Directive = (cursor) => cursor.rest();
-
-const refuseFile: Directive = (cursor) => {
-  throw new SourceError('the assembler reads no other files; put their contents in this one', cursor.statement);
-};
-
-const DIRECTIVES = {
-  ...DATA_DIRECTIVES,
-  ...SECTION_DIRECTIVES,
-  ...SYMBOL_DIRECTIVES,
-  ...Object.fromEntries(IGNORED.map((name) => [name, ignore])),
-  '.include': refuseFile,
-  '.incbin': refuseFile,
-  '.error': (cursor: Cursor): void => {
-    throw new SourceError(cursor.atEnd() ? '.error' : `.error ${quote(readText(cursor), 500)}`, cursor.statement);
-  },
-};
+const DIRECTIVES = { ...DATA_DIRECTIVES, ...SECTION_DIRECTIVES, ...SYMBOL_DIRECTIVES, ...MESSAGE_DIRECTIVES };
 
 function operationName(word: string): string {
   return word.replace(/[ \t]/g, '').toLowerCase();
@@ -47,11 +31,13 @@ export class Parser {
   private readonly directives: ReadonlyMap<string, Directive>;
 
   constructor(
-    source: string,
+    files: SourceFiles,
     private readonly assembly: Assembly,
+    readInclude?: IncludeReader,
   ) {
-    this.expander = new Expander(source, (word) => this.isOperation(word), this.conditionals);
-    this.directives = new Map(Object.entries({ ...DIRECTIVES, ...this.expander.directives }));
+    this.expander = new Expander(files.all[0], (word) => this.isOperation(word), this.conditionals);
+    const readingFiles = fileDirectives(files, this.expander, readInclude);
+    this.directives = new Map(Object.entries({ ...DIRECTIVES, ...this.expander.directives, ...readingFiles }));
   }
 
   parse(errors: ErrorLog): void {
@@ -81,16 +67,20 @@ export class Parser {
     if (isConditional(name)) this.conditionals.run(name, cursor, this.assembly);
     else if (this.conditionals.skipping) return;
     else if (word === undefined) throw cursor.expected('an instruction, a directive or a label');
-    else if (cursor.accept('=')) assign(word, 'variable', cursor, this.assembly);
+    else if (cursor.accept('=')) assign(word, cursor.accept('=') ? 'alias' : 'variable', cursor, this.assembly);
     else if (!this.expander.useMacro(name, cursor)) this.runOperation(word, name, cursor);
     cursor.expectEnd();
   }
 
   private defineLabel(cursor: Cursor): void {
     const { symbols } = this.assembly;
-    const digits = cursor.match(DIGITS)?.[0];
-    if (digits) symbols.defineNumberedLabel(digits, this.assembly.here(), cursor.statement);
-    else symbols.defineLabel(readName(cursor), this.assembly.here(), cursor.statement);
+    const [, digits, dollar] = cursor.match(NUMBERED_LABEL) ?? [];
+    if (dollar) symbols.defineDollarLabel(digits, this.assembly.here(), cursor.statement);
+    else if (digits) symbols.defineNumberedLabel(digits, this.assembly.here(), cursor.statement);
+    else {
+      symbols.defineLabel(readName(cursor), this.assembly.here(), cursor.statement);
+      symbols.endDollarLabels();
+    }
   }
 
   private runOperation(word: string, name: string, cursor: Cursor): void {

@@ -6,7 +6,7 @@ import { SourceError } from './errors.js';
 import { checkRange, evaluate, evaluateNumber } from './evaluate.js';
 import { readExpression } from './expression.js';
 import { readText } from './literals.js';
-import { ADDRESS_SPACE, type SectionKind } from './sections.js';
+import { ADDRESS_SPACE, bigEndian, type SectionKind } from './sections.js';
 
 const SECTION_NAME = /[^\s,"]+/y;
 
@@ -61,14 +61,28 @@ function readExponent(cursor: Cursor, assembly: Assembly): number {
   return 2 ** assembly.readInRange(cursor, 'the power of 2', 0, 31);
 }
 
-function align(read: (cursor: Cursor, assembly: Assembly) => number): Directive {
+function readFill(cursor: Cursor, assembly: Assembly, width: number): ArrayLike<number> {
+  if (width === 1) return [readFillByte(cursor, assembly)];
+  const values = 2 ** (8 * width);
+  return bigEndian(BigInt(assembly.readInRange(cursor, 'the fill', -values / 2, values - 1)), width);
+}
+
+/** `width` is that of the fill, in bytes. */
+function align(read: (cursor: Cursor, assembly: Assembly) => number, width = 1): Directive {
   return (cursor, assembly) => {
     const alignment = read(cursor, assembly);
-    const byte = cursor.accept(',') && cursor.peek() !== ',' ? readFillByte(cursor, assembly) : 0;
+    const fill = cursor.accept(',') && cursor.peek() !== ',' ? readFill(cursor, assembly, width) : [0];
     const most = cursor.accept(',') ? assembly.readInRange(cursor, 'the most to skip', 0, ADDRESS_SPACE) : 0;
     const block = assembly.sections.current;
     const padding = block.paddingTo(alignment);
-    if (most === 0 || padding <= most) block.append([byte], padding, cursor.statement);
+    if (most !== 0 && padding > most) return;
+    if (padding % fill.length !== 0) {
+      throw new SourceError(
+        `the padding, ${padding} bytes, is not a multiple of the fill's ${width}`,
+        cursor.statement,
+      );
+    }
+    block.append(fill, padding / fill.length, cursor.statement);
   };
 }
 
@@ -86,5 +100,9 @@ export const SECTION_DIRECTIVES: Directives = {
   '.org': org,
   '.align': align(readExponent),
   '.p2align': align(readExponent),
+  '.p2alignw': align(readExponent, 2),
+  '.p2alignl': align(readExponent, 4),
   '.balign': align(readAlignment),
+  '.balignw': align(readAlignment, 2),
+  '.balignl': align(readAlignment, 4),
 };

@@ -20,10 +20,10 @@ export const STRING_OR_CHARACTER = String.raw`${STRING}"?|'(?:\\[^\n]|[^\n])?'?`
 export const SUFFIX = String.raw`:(?:[dD]|8|20|32)\b`;
 
 const SPACE = /[^\S\n]+/y;
-const LABEL = new RegExp(String.raw`(?:${NAME}|\d+|${STRING}")[ \t]*:`, 'uy');
+const LABEL = new RegExp(String.raw`(?:${NAME}|\d+\$?|${STRING}")[ \t]*:`, 'uy');
 const SUFFIXED_WORD = new RegExp(String.raw`\w+[ \t]*${SUFFIX}`, 'y');
 const PIECE = new RegExp(String.raw`[^\n;|/"'()]+|${STRING_OR_CHARACTER}|\|\||[^]`, 'y');
-const AFTER_BAR = new RegExp(String.raw`\|[ \t]*(?:[\n;#]|$|(?:${NAME}|\d+)[ \t]*(?::|=(?!=))|(${NAME}))`, 'uy');
+const AFTER_BAR = new RegExp(String.raw`\|[ \t]*(?:[\n;#]|$|(?:${NAME}|\d+\$?)[ \t]*(?::|=(?!=))|(${NAME}))`, 'uy');
 
 function matchAt(pattern: RegExp, text: string, position: number): RegExpExecArray | null {
   pattern.lastIndex = position;
@@ -42,11 +42,11 @@ export class StatementReader {
   private position = 0;
   private lineEnd = -1;
 
-  /** `origin` is the macro's statement that `text` was made from, if it is not the source itself. */
+  /** `origin` is the offset at which a file's `text` starts, or else the macro's statement that it was made from. */
   constructor(
     private readonly text: string,
     private readonly isOperation: IsOperation,
-    private readonly origin?: Place,
+    private readonly origin: number | Place,
   ) {}
 
   *[Symbol.iterator](): Generator<Statement> {
@@ -54,12 +54,12 @@ export class StatementReader {
       const { offset, usedAt } = this.place();
       const label = this.readLabel();
       const text = label ?? this.readStatement();
-      yield { text, isLabel: label !== undefined, offset, usedAt, substituted: this.origin !== undefined };
+      yield { text, isLabel: label !== undefined, offset, usedAt, substituted: typeof this.origin !== 'number' };
     }
   }
 
   private place(): Place {
-    return this.origin ?? { offset: this.position };
+    return typeof this.origin === 'number' ? { offset: this.origin + this.position } : this.origin;
   }
 
   private skipToStatement(): boolean {

@@ -9,13 +9,19 @@ import type { NamedSymbol } from './symbols.js';
 
 const TYPE = /[@%#"]?(?:STT_)?(func(?:tion)?|object|notype)\b"?/iy;
 
+/** A variable can be assigned again. An alias is a constant that stands for its expression, and not for its value. */
+type Assignment = 'variable' | 'constant' | 'alias';
+
 /** Reads the value of `name = value`, or of a directive that means the same. */
-export function assign(name: string, as: 'variable' | 'constant', cursor: Cursor, assembly: Assembly): void {
-  if (name === '.') org(cursor, assembly);
-  else assembly.symbols.assign(name, as, readExpression(cursor, assembly), cursor.statement);
+export function assign(name: string, as: Assignment, cursor: Cursor, assembly: Assembly): void {
+  if (name === '.') return org(cursor, assembly);
+  const { statement, position } = cursor;
+  const expression = readExpression(cursor, assembly);
+  const binding = assembly.symbols.assign(name, as === 'alias' ? 'constant' : as, expression, statement);
+  if (as === 'alias') binding.alias = { statement, position };
 }
 
-function assignment(as: 'variable' | 'constant'): Directive {
+function assignment(as: Assignment): Directive {
   return (cursor, assembly) => {
     const name = readName(cursor);
     cursor.expect(',');
@@ -69,6 +75,7 @@ export const SYMBOL_DIRECTIVES: Directives = {
   '.equ': assignment('variable'),
   '.set': assignment('variable'),
   '.equiv': assignment('constant'),
+  '.eqv': assignment('alias'),
   '.global': linkage('global'),
   '.globl': linkage('global'),
   '.weak': linkage('weak'),

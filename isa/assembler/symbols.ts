@@ -3,6 +3,7 @@ import { quote, SourceError, type Place } from './errors.js';
 import type { Expression } from './expression.js';
 import type { Budget } from './limits.js';
 import type { Value } from './sections.js';
+import type { Statement } from './statements.js';
 
 /** One meaning of a name. Each `.set` makes a new one; a use before the first definition means the first. */
 export interface Binding {
@@ -10,6 +11,8 @@ export interface Binding {
   /** A label has it from the start, an assignment once it has been worked out. */
   value?: Value;
   expression?: Expression;
+  /** For `.eqv`: where its expression starts, which is read again at each use. */
+  alias?: { readonly statement: Statement; readonly position: number };
 }
 
 export interface NamedSymbol {
@@ -26,8 +29,10 @@ export class SymbolTable {
   private readonly symbols = new Map<string, NamedSymbol>();
   /** Under names such as `1b` and `1f`. */
   private readonly numberedLabels = new Map<string, Binding>();
+  /** Those such as `1$`, which are known only between two named labels. */
+  private readonly dollarLabels = new Map<string, Binding>();
 
-  constructor(private readonly records: Budget) {}
+  constructor(readonly records: Budget) {}
 
   all(): Iterable<NamedSymbol> {
     return this.symbols.values();
@@ -58,6 +63,24 @@ export class SymbolTable {
     return binding;
   }
 
+  dollarLabel(digits: string): Binding {
+    const name = `${withoutLeadingZeros(digits)}$`;
+    const binding = this.dollarLabels.get(name) ?? { name };
+    this.dollarLabels.set(name, binding);
+    return binding;
+  }
+
+  defineDollarLabel(digits: string, value: Value, place: Place): void {
+    this.records.spend(1, place);
+    const binding = this.dollarLabel(digits);
+    if (binding.value) throw new SourceError(`${quote(binding.name)} is already defined`, place);
+    binding.value = value;
+  }
+
+  endDollarLabels(): void {
+    this.dollarLabels.clear();
+  }
+
   defineLabel(name: string, value: Value, place: Place): void {
     this.define(name, 'label', place).value = value;
   }
@@ -70,9 +93,11 @@ export class SymbolTable {
     this.numberedLabels.set(numberedName(digits, false), binding);
   }
 
-  assign(name: string, as: 'variable' | 'constant', expression: Expression, place: Place): void {
+  assign(name: string, as: 'variable' | 'constant', expression: Expression, place: Place): Binding {
     this.records.spend(expression.terms.length, place);
-    this.define(name, as, place).expression = expression;
+    const binding = this.define(name, as, place);
+    binding.expression = expression;
+    return binding;
   }
 
   /** As a linker would. */
@@ -92,6 +117,10 @@ export class SymbolTable {
   }
 }
 
+function withoutLeadingZeros(digits: string): string {
+  return digits.replace(/^0+(?=\d)/, '');
+}
+
 function numberedName(digits: string, forward: boolean): string {
-  return digits.replace(/^0+(?=\d)/, '') + (forward ? 'f' : 'b');
+  return withoutLeadingZeros(digits) + (forward ? 'f' : 'b');
 }

@@ -1,4 +1,5 @@
 import { assembleWithLines } from '../../isa/assembler/index.js';
+import type { IncludeReader } from '../../isa/assembler/source-files.js';
 import { escapeInvisible } from '../../isa/escape.js';
 import type { Segment } from '../../isa/image.js';
 import { InputError } from '../../isa/input-error.js';
@@ -10,22 +11,40 @@ import { decodeText } from './text.js';
 /** What decoding leaves in place of bytes that are not UTF-8. */
 const REPLACEMENT = '\uFFFD';
 
+/** Finds the file that the source file `from` includes as `path`. An InputError says why it cannot be had. */
+export type IncludeFinder = (path: string, from: string) => { readonly name: string; readonly bytes: Uint8Array };
+
 export function readAssembly(
   bytes: Uint8Array,
   file: string,
   base: number,
+  findInclude?: IncludeFinder,
 ): Contents & { debugInfo?: UnreadDebugInfo } {
   const source = decodeText(bytes);
-  const { image, lines } = assembleWithLines(source, { base, fileName: file });
+  const texts = new Map([[file, source]]);
+  const readInclude: IncludeReader | undefined =
+    findInclude &&
+    ((path, from) => {
+      const included = findInclude(path, from);
+      function text(): string {
+        const decoded = decodeText(included.bytes);
+        texts.set(included.name, decoded);
+        return decoded;
+      }
+      return { ...included, text };
+    });
+  const { image, lines, warnings } = assembleWithLines(source, { base, fileName: file, readInclude });
   const { segments, symbols, entry } = image;
   const code = segments
     .filter(({ executable }) => executable)
     .map(({ address, bytes }) => ({ start: address, end: address + bytes.length }));
-  if (source.includes(REPLACEMENT) && segments.some(holdsReplacement)) throw undecodedString(source, file);
+  const undecoded = [...texts].find(([, text]) => text.includes(REPLACEMENT));
+  if (undecoded && segments.some(holdsReplacement)) throw undecodedString(undecoded[1], escapeInvisible(undecoded[0]));
   return {
     pieces: segments.map((segment) => wholePiece(segment, file)),
     symbols: symbols.map((symbol) => ({ ...symbol, name: escapeInvisible(symbol.name) })),
     entry,
+    warnings,
     debugInfo: assembledDebugInfo(code, lines),
   };
 }

@@ -2,11 +2,13 @@ import { isBlank, narrowToAscii } from './text.js';
 
 export type Format = 'elf' | 's-records' | 'intel-hex' | 'softune-map' | 'softune-abs' | 'assembly' | 'binary';
 
-const SAMPLE_BYTES = 8192;
+/** Enough to get past a licence in comments. */
+const SAMPLE_BYTES = 65_536;
+const COMMENT_LINE = /^[ \t]*(?:[;#*]|\/\/).*/gm;
 const ABS_HEADER_BYTES = 64;
 
 /**
- * Content decides first, even over a base address: one `--base` serves a whole command line, and a damaged text image
+ * Content decides first, even over a base address: one base serves a whole command line, and a damaged text image
  * must be reported rather than loaded as raw bytes. So whatever claims a file here is too specific to occur by chance.
  */
 export function detectFormat(bytes: Uint8Array, name: string, hasBase: boolean): Format | undefined {
@@ -16,10 +18,11 @@ export function detectFormat(bytes: Uint8Array, name: string, hasBase: boolean):
 
   const text = leadingText(bytes);
   // Some tools name their S-records .s too.
-  if (/\.(s|asm)$/i.test(name)) return recordFormat(text, /^(S|:)[\dA-F]{9,}\s*[\r\n]/i) ?? 'assembly';
-  if (/SOFTUNE Linker/i.test(text)) return 'softune-map';
+  const uncommented = text.replace(COMMENT_LINE, '').trimStart();
+  if (/\.(s|asm)$/i.test(name)) return recordFormat(uncommented, /^(S|:)[\dA-F]{9,}\s*[\r\n]/i) ?? 'assembly';
+  if (/SOFTUNE Linker/i.test(uncommented)) return 'softune-map';
   // A record on any line will do, so that the reader can point at whatever is wrong before it.
-  const records = recordFormat(text, /^[ \t]*(S|:)[\dA-F]{9}/im);
+  const records = recordFormat(uncommented, /^[ \t]*(S|:)[\dA-F]{9}/im);
   if (records) return records;
   return hasBase ? 'binary' : recordFormat(text, /^(S(?=\d|\s*$)|:)/i);
 }
@@ -40,5 +43,5 @@ function leadingText(bytes: Uint8Array): string {
 }
 
 function latin1(bytes: Uint8Array): string {
-  return String.fromCharCode(...bytes);
+  return Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
 }

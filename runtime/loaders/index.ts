@@ -1,9 +1,10 @@
+import { advice } from '../../isa/advice.js';
 import { escapeInvisible } from '../../isa/escape.js';
 import type { Image } from '../../isa/image.js';
 import { InputError } from '../../isa/input-error.js';
 import type { SourceMap } from '../source/paths.js';
 import type { LoadedDebugInfo } from '../source/sources.js';
-import { readAssembly } from './assembly.js';
+import { readAssembly, type IncludeFinder } from './assembly.js';
 import { detectFormat, type Format } from './detect.js';
 import { readElf } from './elf.js';
 import { readIntelHex } from './intel-hex.js';
@@ -21,11 +22,16 @@ export interface FirmwareFile {
   readonly base?: number;
   /** For sources that have moved since the build: each old folder with its new place, as in `{ '/build': 'src' }`. */
   readonly sourceMap?: SourceMap;
+  /** @internal Whether it was given as a string, so that it is assembly source unless it is in another text format. */
+  readonly isText?: boolean;
+  /** @internal The command line's way to the files that assembly source includes. */
+  readonly findInclude?: IncludeFinder;
 }
 
 export interface Firmware extends Image {
   readonly hasElf: boolean;
   readonly debugInfo: readonly LoadedDebugInfo[];
+  readonly warnings: readonly string[];
   /** Which file, and where in it, put data at an address: "app.mhx line 12". */
   describeOrigin(address: number): string;
 }
@@ -47,6 +53,7 @@ export function readFirmware(files: readonly FirmwareFile[], options: FirmwareOp
     segments: mergePieces(pieces),
     symbols: contents.flatMap((file) => file.symbols),
     entry: contents.find((file) => file.entry !== undefined)?.entry,
+    warnings: contents.flatMap((file) => file.warnings ?? []),
     hasElf: contents.some((file) => file.format === 'elf'),
     debugInfo: contents.flatMap(({ debugInfo: unread }, index) =>
       unread ? [{ unread, fileName: names[index], sourceMap: { ...files[index].sourceMap } }] : [],
@@ -63,17 +70,22 @@ function readFile(file: FirmwareFile, name: string, options: FirmwareOptions): C
   }
   if (sourceMap?.constructor !== Object || Object.values(sourceMap).some((folder) => typeof folder !== 'string'))
     throw new InputError(`${name}: sourceMap must be an object such as { '/build': 'src' }`);
-  const format = bytes.length > 0 ? detectFormat(bytes, name, base !== undefined) : undefined;
+  const format = bytes.length > 0 ? formatOf(file, name) : undefined;
   if (!format) throw unknownFormat(bytes, name);
 
-  const contents = readAs(format, bytes, name, base ?? options.assemblyBase);
+  const contents = readAs(format, file, name, base ?? options.assemblyBase);
   if (format !== 'softune-map' && contents.pieces.every(({ length }) => length === 0)) {
     throw new InputError(`${name}: the file holds no code or data`);
   }
   return { ...contents, format };
 }
 
-function readAs(format: Format, bytes: Uint8Array, name: string, base: number): Contents {
+function formatOf({ bytes, base, isText }: FirmwareFile, name: string): Format | undefined {
+  const format = detectFormat(bytes, name, isText || base !== undefined);
+  return isText && format === 'binary' ? 'assembly' : format;
+}
+
+function readAs(format: Format, { bytes, findInclude }: FirmwareFile, name: string, base: number): Contents {
   switch (format) {
     case 'elf':
       return readElf(bytes, name);
@@ -84,7 +96,7 @@ function readAs(format: Format, bytes: Uint8Array, name: string, base: number): 
     case 'softune-map':
       return readSoftuneMap(bytes, name);
     case 'assembly':
-      return readAssembly(bytes, name, base);
+      return readAssembly(bytes, name, base, findInclude);
     case 'binary':
       return { pieces: [wholePiece({ address: base, bytes }, name)], symbols: [] };
     case 'softune-abs':
@@ -97,6 +109,6 @@ function unknownFormat(bytes: Uint8Array, name: string): InputError {
   if (isBlank) return new InputError(`${name}: the file is empty`);
   return new InputError(
     `${name}: not ELF, S-records, Intel HEX, a Softune link map or assembly source (.s, .asm); ` +
-      'if it is a raw binary, give its address with --base',
+      `if it is a raw binary, ${advice('baseAddress')}`,
   );
 }

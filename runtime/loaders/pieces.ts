@@ -22,6 +22,8 @@ export interface Contents {
   readonly symbols: readonly ImageSymbol[];
   readonly entry?: number;
   readonly debugInfo?: UnreadDebugInfo;
+  /** What the reader had to leave out, or was told to pass on. */
+  readonly warnings?: readonly string[];
 }
 
 export function wholePiece({ address, bytes, executable }: Segment, file: string, place?: string): Piece {

@@ -7,6 +7,9 @@ import { isBlank, narrowToAscii } from './text.js';
 
 const LF = 0x0a;
 const CR = 0x0d;
+const [SLASH, STAR] = [0x2f, 0x2a];
+/** Other text is refused rather than skipped, since it may be a record whose start is damaged. */
+const COMMENT_MARKS = [...';#*'].map((mark) => mark.charCodeAt(0));
 
 /** How a text format frames its records. The first byte of a record is its count, and the last its checksum. */
 export interface RecordFormat {
@@ -49,7 +52,8 @@ export class RecordScanner {
 
   /** Moves to the next record, if there is one. It may be on the same line, as when joined files lack a line end. */
   next(): boolean {
-    this.skipBlanks();
+    do this.skipBlanks();
+    while (this.skipComment());
     if (this.position === this.text.length) return false;
     this.recordLine = this.line;
     this.recordStart += this.length;
@@ -83,11 +87,33 @@ export class RecordScanner {
   }
 
   private skipBlanks(): void {
+    for (; isBlank(this.text[this.position]); this.position++) this.countLineEnd();
+  }
+
+  /** A comment runs to the end of its line, and one in C's style to its closing mark. False if none starts here. */
+  private skipComment(): boolean {
     const { text } = this;
-    for (; isBlank(text[this.position]); this.position++) {
-      const byte = text[this.position];
-      if (byte === CR || (byte === LF && text[this.position - 1] !== CR)) this.line++;
+    const [first, second] = [text[this.position], text[this.position + 1]];
+    if (first === SLASH && second === STAR) return this.skipBlockComment();
+    if (!COMMENT_MARKS.includes(first) && !(first === SLASH && second === SLASH)) return false;
+    while (this.position < text.length && text[this.position] !== CR && text[this.position] !== LF) this.position++;
+    return true;
+  }
+
+  private skipBlockComment(): boolean {
+    const { text } = this;
+    this.recordLine = this.line;
+    for (this.position += 2; !(text[this.position] === STAR && text[this.position + 1] === SLASH); this.position++) {
+      if (this.position >= text.length) throw this.error("this comment has no closing '*/'");
+      this.countLineEnd();
     }
+    this.position += 2;
+    return true;
+  }
+
+  private countLineEnd(): void {
+    const byte = this.text[this.position];
+    if (byte === CR || (byte === LF && this.text[this.position - 1] !== CR)) this.line++;
   }
 
   private readMark(): void {

@@ -42,7 +42,7 @@ describe('bad usage is named', () => {
     [{ chip: 'z80' }, 'unknown chip "z80": use mb91f662, mb91661, mb91664, flat'],
     [
       { chips: 'flat' },
-      'createMachine has no option "chips": use chip, chipFile, engine, strict, semihosting, mainCrystalHertz, subCrystalHertz',
+      'createMachine has no option "chips": use chip, chipFile, engine, workerUrl, strict, semihosting, mainCrystalHertz, subCrystalHertz',
     ],
     [{ engine: 'turbo' }, 'unknown engine "turbo": use jit, interp, eager'],
   ])('%j', async (options, message) => {
@@ -54,8 +54,8 @@ describe('bad usage is named', () => {
     ['cycles must be a number', (machine) => machine.run({ cycles: NaN })],
     ['cycles must be a number', (machine) => machine.run({ cycles: '5' as never })],
     ['run takes its options as an object', (machine) => machine.run(1000 as never)],
-    ['as a Uint8Array', (machine) => machine.load('app.elf' as never)],
-    ['as a Uint8Array', (machine) => machine.load(new ArrayBuffer(4) as never)],
+    ['not its path', (machine) => machine.load('app.elf' as never)],
+    ["a file's bytes or text", (machine) => machine.load([1, 2] as never)],
     ['no firmware file', (machine) => machine.load([])],
     ['unknown event "exit"', (machine) => machine.on('exit' as never, (() => {}) as never)],
     ['must be a function', (machine) => machine.on('stdout', undefined as never)],
@@ -155,4 +155,21 @@ test('reset keeps memory and the count of cycles', async () => {
   machine.run();
   machine.reset();
   expect([machine.run(), machine.cycles]).toEqual([{ reason: 'exit', code: 2 }, 20]);
+});
+
+test('load takes an ArrayBuffer, a view of one, and text', async () => {
+  const source = 'ldi:8 #42,r4 | ldi:8 #1,r0 | int #10';
+  const code = Uint8Array.of(0, 0, 0xc2, 0xa4, 0xc0, 0x10, 0x1f, 0x0a);
+  const records = 'S20A010000C2A4C0101F0A95\nS804000000FB';
+  for (const firmware of [
+    source,
+    records,
+    { name: 'answer', bytes: source },
+    new TextEncoder().encode(records).buffer,
+    { bytes: new DataView(code.buffer, 2), base: 0x10000 },
+  ]) {
+    const machine = await createMachine({ chip: 'flat' });
+    machine.load(firmware);
+    expect(machine.run()).toEqual({ reason: 'exit', code: 42 });
+  }
 });

@@ -27,6 +27,16 @@ const RECORDED = {
     ['.equ r1,4\nadd r1,r2\nadd #r1,r2\nldi:8 r1,r2', 'a612a442c042'],
     ['nop\n.end\ngarbage', '9fa0'],
   ],
+  'less common directives': [
+    ['nop\n.balignw 8,0x9fa0\nret\n.p2alignw 2,0x1234', '9fa09fa09fa09fa097201234'],
+    ['.long 1\n.balignl 16,0x01020304\nnop\n.p2alignl 3,5,4\nnop', '000000010102030401020304010203049fa09fa0'],
+    ['.set a,1\n.eqv b,a+1\n.byte b*2\n.set a,5\n.byte b*2\nc == a\n.set a,7\n.byte c,0', '040c0700'],
+    ['a: bra 1$\n1$: bra 1$\nb: nop\n1$: bra 1$', 'e000e0ff9fa0e0ff'],
+    ['.func f\nf: ret\n.endfunc\n.list\n.nolist\n.title "x"\n.eject\nnop', '97209fa0'],
+    ['.dc.b 1,2\n.dc.w 3\n.dc.l 4\n.dc 5\n.dc.a 6\n.string8 "a"', '01020003000000040005000000066100'],
+    ['.ifeqs "a","a"\n.byte 1\n.endif\n.ifnes "a","a"\n.byte 2\n.endif\n.ifnotdef x\n.byte 3\n.endif\nnop', '01039fa0'],
+    ['.warning "careful"\n.fail 500\nnop', '9fa0'],
+  ],
   expressions: [
     ['.byte 10, 010, 0b11, 0x1F, 0XA, 3UL', '0a08031f0a03'],
     ['.byte 1+2*3, 1<<2+1, 6&3+1, 1+6&3, 3^1*2, [1+2]*3, 8-2-1', '07050303010905'],

@@ -14,7 +14,7 @@ describe('raw binaries', () => {
   );
 
   test('need a base', () => {
-    expect(refusal(raw(undefined, 0x97, 0x20))).toMatch(/^a.bin: not ELF, .* give its address with --base$/);
+    expect(refusal(raw(undefined, 0x97, 0x20))).toMatch(/^a.bin: not ELF, .* give its address with the base option$/);
   });
 
   test.each([-1, 0.5, 2 ** 32, NaN])('cannot go at %d', (base) => {

@@ -64,3 +64,17 @@ test.each([undefined, 0x80000])('an .abs file points to the .mhx, with base %s',
   const bytes = Buffer.concat([Buffer.of(0x81, 0), Buffer.alloc(30), Buffer.from('FR20'), Buffer.alloc(100)]);
   expect(refusal({ name: 'app.abs', bytes, base })).toMatch(/^app.abs: .*use the .mhx beside it$/);
 });
+
+test('constants of 2, 4 and 8 digits are read', () => {
+  const rows = ['(U;3D)  EQU  OM/LM @_a', '(U;04C7)  EQU  OM/LM @_b', '   b', '(U;FFFFFF00)  EQU  OM/LM  C'];
+  const { symbols, warnings } = read(textFile('a.mp1', HEADER, 'Symbol Value  Type  Def.  Symbol Name', ...rows));
+  const values = Object.fromEntries(symbols.map(({ name, address }) => [name, address]));
+  expect([values, warnings]).toEqual([{ _a: 0x3d, a: 0x3d, _b: 0x4c7, b: 0x4c7, C: 0xffffff00 }, []]);
+});
+
+test('rows that cannot be read are counted in a warning', () => {
+  const rows = ['(U;3D)  EQU  OM/LM @_a', '(X;3D)  EQU  OM/LM @_b', ' 00000010(REL)  Addr.  OM/LM @_c'];
+  expect(read(textFile('a.mp1', HEADER, ...rows)).warnings).toEqual([
+    'a.mp1 line 3: this row of the symbol list cannot be read, nor 1 more after it',
+  ]);
+});
