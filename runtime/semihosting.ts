@@ -1,3 +1,4 @@
+import { advice } from '../isa/advice.js';
 import { escapeInvisible } from '../isa/escape.js';
 import { ERRNO, SystemCallError, type HostFile, type HostFiles, type OpenMode } from './host-files.js';
 import { InputQueue } from './input-queue.js';
@@ -121,7 +122,7 @@ export class Semihosting {
     const path = this.readPath(pathAddress);
     const { files } = this.ports;
     if (!files) {
-      throw new SystemCallError('EACCES', `the program may not open "${path}"; grant it a directory with --dir DIR`);
+      throw new SystemCallError('EACCES', `the program may not open "${path}"; ${advice('grantDirectory')}`);
     }
     const mode = openMode(flags);
     if (this.openFiles.size === MAX_OPEN_FILES) throw new SystemCallError('EMFILE');

@@ -75,7 +75,9 @@ test('unknown calls fail, with one warning', () => {
 test('with no directory granted, open fails, with one warning', () => {
   const { open, log } = guest();
   expect([open('a\x1b[2J', FOPEN.r), open('b', FOPEN.w)]).toEqual([failure(EACCES), failure(EACCES)]);
-  expect(log.warnings).toEqual(['the program may not open "a\\033[2J"; grant it a directory with --dir DIR']);
+  expect(log.warnings).toEqual([
+    'the program may not open "a\\033[2J"; grant it a directory with the semihosting.files option',
+  ]);
 });
 
 describe('the console', () => {
