@@ -4,6 +4,7 @@ import type { Board } from '../runtime/pins/board.js';
 import type { Drive, Pad, PadListener } from '../runtime/pins/pad.js';
 import type { System } from '../runtime/system.js';
 import { checkFunction, checkOptions } from './checks.js';
+import { startPinMeter, type PinMeter } from './pin-meter.js';
 import { nanosecondsOf, type When } from './when.js';
 
 export interface PinEdge {
@@ -15,6 +16,12 @@ export interface PinEdge {
 }
 
 const PULLS = { up: true, down: false, none: null };
+
+/** @internal */
+export function checkLevel(level: boolean | 0 | 1): boolean {
+  if (![true, false, 0, 1].includes(level)) throw new InputError('a level is true, false, 1 or 0');
+  return Boolean(level);
+}
 
 /** A pin of the package. What the host does to it outlasts resets, and is part of snapshots; listeners are not. */
 export class Pin {
@@ -46,8 +53,7 @@ export class Pin {
   }
 
   drive(level: boolean | 0 | 1, when: When = {}): void {
-    if (![true, false, 0, 1].includes(level)) throw new InputError('a level is true, false, 1 or 0');
-    this.#drive(Boolean(level), when);
+    this.#drive(checkLevel(level), when);
   }
 
   /** Stops driving it. */
@@ -106,6 +112,11 @@ export class Pin {
       pad.watchers = pad.watchers.filter((other) => other !== watcher);
       pad.net.update();
     };
+  }
+
+  /** Starts to measure its period and duty. */
+  measure(): PinMeter {
+    return startPinMeter((listener) => this.watch(listener));
   }
 
   #drive(level: Drive, when: When): void {

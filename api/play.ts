@@ -10,7 +10,7 @@ export interface PlayOptions extends RunOptions {
   readonly signal?: AbortSignal;
 }
 
-export type PlayStop = Stop | { readonly reason: 'aborted' };
+export type PlayStop = Stop | { readonly reason: 'aborted'; readonly matched?: undefined };
 
 export const PLAY_OPTIONS: readonly string[] = [...RUN_OPTIONS, 'speed', 'signal'];
 
@@ -38,7 +38,7 @@ export async function play(parts: MachineParts, options: PlayOptions, isCancelle
   checkOptions(options, 'play', PLAY_OPTIONS);
   const { speed = 1, signal } = options;
   if (!(typeof speed === 'number' && speed > 0)) throw new InputError('speed must be a number above 0');
-  const { core, runner, nanoseconds } = parts.system;
+  const { core, nanoseconds } = parts.system;
   const goal = setGoal(parts, options);
   const nanosecondsPerMs = speed * 1e6;
   // Flat out with no limit, an idle guest would otherwise run out of countable time at once.
@@ -51,12 +51,12 @@ export async function play(parts: MachineParts, options: PlayOptions, isCancelle
     for (const end = performance.now() + BURST_MS; performance.now() < end;) {
       const began = performance.now();
       const sliceEnd = core.cycles + slice;
-      const stop = runner.run(
+      const stop = goal.until.run(
         Math.min(goal.cycle, sliceEnd),
         goal.untilIdle || waitsWhenIdle,
         Math.min(goal.nanosecond, due),
       );
-      if (stop.reason === 'idle' && !goal.untilIdle) return 'caught-up';
+      if (stop.reason === 'idle' && !stop.matched && !goal.untilIdle) return 'caught-up';
       if (stop.reason !== 'limit' || core.cycles >= goal.cycle || nanoseconds.ticks >= goal.nanosecond) return stop;
       if (core.cycles < sliceEnd) return 'caught-up';
       const grown = performance.now() - began < BURST_MS / 6 ? slice * 2 : slice / 2;
@@ -79,6 +79,6 @@ export async function play(parts: MachineParts, options: PlayOptions, isCancelle
     }
     return { reason: 'aborted' };
   } finally {
-    goal.release();
+    goal.until.release();
   }
 }
