@@ -17,21 +17,27 @@ function inlineHotPaths(module: binaryen.Module): void {
   module.runPasses(['simplify-globals-optimizing', 'remove-unused-module-elements', 'inlining-optimizing']);
 }
 
-export async function buildCore(): Promise<StepFiles> {
-  const inputs: string[] = [];
+/** Returns the module's text. `read` gives the text of each source file, by its absolute path. */
+export async function compileCore(read: (path: string) => string): Promise<string> {
   let wasm: Uint8Array = new Uint8Array();
   const { error } = await asc.main([], {
     stderr: process.stderr,
     transforms: [{ afterCompile: inlineHotPaths }] as asc.APIOptions['transforms'],
     readFile(name, folder) {
       const path = resolve(folder, name);
-      if (!existsSync(path)) return null;
-      inputs.push(relative('.', path));
-      return readFileSync(path, 'utf8');
+      return existsSync(path) ? read(path) : null;
     },
     writeFile: (_name, contents) => void (wasm = contents as Uint8Array),
   });
   if (error) throw error;
-  const module = `export const CORE_BASE64: string = '${Buffer.from(wasm).toString('base64')}';\n`;
+  return `export const CORE_BASE64: string = '${Buffer.from(wasm).toString('base64')}';\n`;
+}
+
+export async function buildCore(): Promise<StepFiles> {
+  const inputs: string[] = [];
+  const module = await compileCore((path) => {
+    inputs.push(relative('.', path));
+    return readFileSync(path, 'utf8');
+  });
   return { inputs, outputs: [publish('core-as/build/wasm.ts', module)] };
 }

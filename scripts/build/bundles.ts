@@ -42,6 +42,8 @@ async function bundle(options: BuildOptions): Promise<StepFiles> {
     bundle: true,
     platform: 'neutral',
     target: 'es2023',
+    // This puts the values of constants where they are used. As variables of the bundle they would slow every I/O access.
+    minifySyntax: true,
     external: ['node:*'],
     logLevel: 'warning',
     outdir: 'dist',
