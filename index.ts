@@ -11,7 +11,7 @@ export type { ChipName } from './chips/parts.js';
 export type { FirmwareFile } from './runtime/loaders/index.js';
 
 // Running it
-export type { MachineEvents } from './api/events.js';
+export type { MachineEvents, Reset } from './api/events.js';
 export type { PlayOptions, PlayStop } from './api/play.js';
 export type { RunOptions } from './api/running.js';
 export type { Diagnostic } from './runtime/diagnostics.js';
@@ -49,7 +49,7 @@ export { I2cEeprom } from './api/devices/i2c-eeprom.js';
 export { SpiFlash } from './api/devices/spi-flash.js';
 
 // Peripherals of your own
-export { bit, bits, flag, register, strobe } from './runtime/registers/layout.js';
+export { bit, bits, flag, register, strobe } from './api/register-fields.js';
 export type { PeripheralAlarm, PeripheralBuilder, PeripheralClock } from './api/custom-peripheral.js';
 
 // The tools

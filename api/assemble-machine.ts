@@ -2,13 +2,14 @@ import { describeChip, type ChipFile } from '../chips/chip-file/index.js';
 import { buildMb91660, type Mb91660 } from '../chips/mb91660.js';
 import type { ChipName } from '../chips/parts.js';
 import { InputError } from '../isa/input-error.js';
+import type { Bytes } from '../runtime/bytes.js';
 import type { HostFiles } from '../runtime/host-files.js';
 import { InputQueue } from '../runtime/input-queue.js';
 import { Jit } from '../runtime/jit/jit.js';
 import { attachSemihosting } from '../runtime/semihosting-trap.js';
 import type { Semihosting } from '../runtime/semihosting.js';
 import { System } from '../runtime/system.js';
-import { checkFunction, checkOptions } from './checks.js';
+import { checkAnswering, checkOptions } from './checks.js';
 import { crystalsOf, type CrystalOptions } from './crystals.js';
 import type { Engine, EngineName } from './engines.js';
 import { Emitter } from './events.js';
@@ -68,7 +69,7 @@ export function checkMachineOptions(options: MachineOptions): void {
   if (typeof semihosting === 'boolean') return;
   checkOptions(semihosting, 'semihosting', ['files', 'stdin']);
   const { files, stdin } = semihosting;
-  if (stdin !== undefined) checkFunction(stdin, 'semihosting.stdin');
+  if (stdin !== undefined) checkAnswering(stdin, 'semihosting.stdin');
   if (files !== undefined && typeof files?.open !== 'function') {
     throw new InputError('semihosting.files must come from directoryFiles in fr80/node');
   }
@@ -104,11 +105,17 @@ export function assembleMachine(options: MachineOptions, engine: Engine): Machin
         crystals,
         onSerialOutput: (channel, byte) => events.emit('serial', Uint8Array.of(byte), channel),
       });
+  blocks?.clocks.resets.issued.add((reset) => {
+    if (!events.isHeard('reset')) return;
+    const { symbols, scheduler } = system;
+    const [symbol, line] = [symbols.describe(reset.pc), symbols.sources.lineAt(reset.pc)];
+    events.emit('reset', { ...reset, cycle: scheduler.now, symbol, line });
+  });
   const { files, stdin } = typeof granted === 'object' ? granted : {};
   const semihosting = granted
     ? attachSemihosting(system, {
         files,
-        output: (stream, bytes) => events.emit(stream, bytes),
+        output: (stream, bytes) => events.emit(stream, bytes as Bytes),
         input: (maxLength) => (stdin ? readStdin(system, () => stdin(maxLength)) : new Uint8Array()),
       })
     : undefined;

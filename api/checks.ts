@@ -5,6 +5,14 @@ export function checkFunction(value: unknown, what: string): void {
   if (typeof value !== 'function') throw new InputError(`${what} must be a function`);
 }
 
+/** For a function whose result the machine needs at once. An async one would only ever give it a promise. */
+export function checkAnswering(value: unknown, what: string): void {
+  checkFunction(value, what);
+  if (Object.prototype.toString.call(value) === '[object AsyncFunction]') {
+    throw new InputError(`${what} cannot be async, since the machine does not wait for its result`);
+  }
+}
+
 export function checkAmount(value: unknown, what: string): void {
   if (!(typeof value === 'number' && value >= 0)) throw new InputError(`${what} must be a number, 0 or more`);
 }

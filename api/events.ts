@@ -1,15 +1,31 @@
 import { InputError } from '../isa/input-error.js';
+import type { Bytes } from '../runtime/bytes.js';
 import type { Diagnostic } from '../runtime/diagnostics.js';
+import type { SourceLine } from '../runtime/source/model.js';
 import { checkFunction } from './checks.js';
+
+/** A reset that the chip is about to carry out. The machine's registers still show what led to it. */
+export interface Reset {
+  readonly cause: 'watchdog' | 'software' | 'pin';
+  /** Why, as in "the watchdog was not cleared in time". */
+  readonly message: string;
+  readonly cycle: number;
+  /** Where the CPU was when the reset was asked for. */
+  readonly pc: number;
+  readonly symbol?: string;
+  readonly line?: SourceLine;
+}
 
 export interface MachineEvents {
   /** Semihosting output. */
-  stdout(bytes: Uint8Array): void;
-  stderr(bytes: Uint8Array): void;
+  stdout(bytes: Bytes): void;
+  stderr(bytes: Bytes): void;
   /** What a UART has sent. */
-  serial(bytes: Uint8Array, channel: number): void;
+  serial(bytes: Bytes, channel: number): void;
   /** Something that the firmware should not do, or that we do not model. Each message comes once. */
   diagnostic(diagnostic: Diagnostic): void;
+  /** The watchdog, the firmware or the INIT pin resets the chip. The host's own `load` and `reset` do not count. */
+  reset(reset: Reset): void;
 }
 
 type Listener = (...values: never[]) => void;
@@ -20,6 +36,7 @@ export class Emitter {
     stderr: [],
     serial: [],
     diagnostic: [],
+    reset: [],
   };
 
   /** `call` runs each listener, so that the machine can hold what it throws. */
@@ -32,6 +49,10 @@ export class Emitter {
     checkFunction(listener, `the listener for ${name}`);
     this.listeners[name] = [...this.listeners[name], listener];
     return () => void (this.listeners[name] = this.listeners[name].filter((other) => other !== listener));
+  }
+
+  isHeard(name: keyof MachineEvents): boolean {
+    return this.listeners[name].length > 0;
   }
 
   emit<Name extends keyof MachineEvents>(name: Name, ...values: Parameters<MachineEvents[Name]>): void {

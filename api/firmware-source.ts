@@ -1,5 +1,6 @@
 // The forms in which `load` takes firmware.
 import { InputError } from '../isa/input-error.js';
+import { bytesOf } from '../runtime/bytes.js';
 import type { FirmwareFile } from '../runtime/loaders/index.js';
 import { checkOptions } from './checks.js';
 
@@ -9,13 +10,6 @@ type FileContents = ArrayBufferLike | ArrayBufferView | string;
 export type FirmwareSource = FileContents | (Omit<FirmwareFile, 'bytes'> & { readonly bytes: FileContents });
 
 const LOOKS_LIKE_A_PATH = /^[^\s;|]+\.(elf|s|asm|mhx|srec|s\d\d|i?hex|ihx|bin|mp1|abs)$/i;
-
-/** The bytes of an ArrayBuffer or of any view of one, even from another realm, such as a test runner's sandbox. */
-export function bytesOf(value: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  const isBuffer = /^\[object (Shared)?ArrayBuffer\]$/.test(Object.prototype.toString.call(value));
-  return isBuffer ? new Uint8Array(value as ArrayBuffer) : undefined;
-}
 
 function fileOf(source: FirmwareSource): FirmwareFile {
   const isBare = typeof source !== 'object' || !source || bytesOf(source) !== undefined;

@@ -2,6 +2,7 @@ import { hex } from '../isa/hex.js';
 import { InputError } from '../isa/input-error.js';
 import type { FlashRange } from '../peripherals/flash/contents.js';
 import type { Flash as FlashBlock } from '../peripherals/flash/flash.js';
+import { bytesOf, type Bytes } from '../runtime/bytes.js';
 import { decodeFlashImage, encodeFlashImage } from '../runtime/state/flash-image.js';
 import type { System } from '../runtime/system.js';
 import { checkFunction } from './checks.js';
@@ -27,9 +28,9 @@ export class Flash {
     return this.#block.contents.sectors.map((sector) => ({ ...sector }));
   }
 
-  read(address: number, size: number): Uint8Array {
+  read(address: number, size: number): Bytes {
     this.#check({ address, size });
-    return this.#block.contents.read(address, size);
+    return this.#block.contents.read(address, size) as Bytes;
   }
 
   /** Replaces bytes at once, with no need to erase. */
@@ -49,16 +50,16 @@ export class Flash {
   }
 
   /** The whole contents as a flash image: what `fr80 run --flash` keeps. */
-  save(): Uint8Array {
+  save(): Bytes {
     const { address, size } = this.#block.contents;
-    return encodeFlashImage({ chip: this.#system.chip.name, address, contents: this.read(address, size) });
+    return encodeFlashImage({ chip: this.#system.chip.name, address, contents: this.read(address, size) }) as Bytes;
   }
 
   /** Replaces the whole contents with a flash image of the same chip, and resets the machine. An error changes nothing. */
-  load(image: Uint8Array): void {
+  load(image: Uint8Array | ArrayBufferLike): void {
     if (this.#system.runner.running)
       throw new InputError('load cannot be called from a callback while the machine runs');
-    const { chip, address, contents } = decodeFlashImage(image);
+    const { chip, address, contents } = decodeFlashImage(bytesOf(image) as Uint8Array);
     const { name } = this.#system.chip;
     if (chip !== name) {
       throw new InputError(`the flash image is of chip ${JSON.stringify(chip)}, and this machine is "${name}"`);

@@ -7,7 +7,7 @@ import { describeAddress } from '../runtime/fault-report.js';
 import { ASLEEP } from '../runtime/runner.js';
 import type { Stop } from '../runtime/stop.js';
 import type { System } from '../runtime/system.js';
-import { checkAmount, checkFits, checkFunction, checkOptions } from './checks.js';
+import { checkAmount, checkAnswering, checkFits, checkOptions } from './checks.js';
 import { memoryOf } from './memory.js';
 import { locateCode, type Place } from './place.js';
 
@@ -28,7 +28,7 @@ const RETURN_TO_HOST = 0xfffffffe;
 const FLAT_STACK = 0x200000;
 
 export function replaceFunction(system: System, place: Place, replacement: Replacement): Remove {
-  checkFunction(replacement, 'the replacement');
+  checkAnswering(replacement, 'the replacement');
   const { cpu, core, runner } = system;
   const memory = memoryOf(system);
   const standIn = (): void => {

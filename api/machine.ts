@@ -1,5 +1,7 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { ChipName } from '../chips/parts.js';
 import { InputError } from '../isa/input-error.js';
+import { bytesOf, type Bytes } from '../runtime/bytes.js';
 import type { Cpu } from '../runtime/cpu.js';
 import type { MemoryAccess } from '../runtime/debug/hooks.js';
 import type { DisassembledInstruction } from '../runtime/disassembly.js';
@@ -289,17 +291,17 @@ export class Machine {
   }
 
   /** Host files that the guest has open are not part of it. */
-  snapshot(): Uint8Array {
+  snapshot(): Bytes {
     const system = this.#stopped('snapshot');
     if (this.#parts.semihosting?.hasOpenFiles) {
       system.diagnostics.report('warning', "a snapshot leaves out the program's open files; a restore closes them");
     }
-    return encodeSnapshot(takeSnapshot(system));
+    return encodeSnapshot(takeSnapshot(system)) as Bytes;
   }
 
   /** Takes a snapshot of any machine of the same chip. An error changes nothing. */
-  restore(snapshot: Uint8Array): void {
-    restoreSnapshot(this.#stopped('restore'), decodeSnapshot(snapshot));
+  restore(snapshot: Uint8Array | ArrayBufferLike): void {
+    restoreSnapshot(this.#stopped('restore'), decodeSnapshot(bytesOf(snapshot) as Uint8Array));
     this.#parts.system.history?.restart();
     this.#parts.system.history?.forgetCalls();
     this.#parts.semihosting?.closeAll();
@@ -312,6 +314,11 @@ export class Machine {
     this.#live.semihosting?.closeAll();
     this.#live = undefined;
     this.#board = { serial: [] };
+  }
+
+  /** For `using machine = await createMachine()`. */
+  [Symbol.dispose](): void {
+    this.dispose();
   }
 
   get #parts(): MachineParts {

@@ -1,6 +1,7 @@
 import { hex } from '../isa/hex.js';
 import { InputError } from '../isa/input-error.js';
 import type { Access } from '../runtime/bus.js';
+import type { Bytes } from '../runtime/bytes.js';
 import { GuestFault } from '../runtime/fault.js';
 import type { Width } from '../runtime/memory.js';
 import type { System } from '../runtime/system.js';
@@ -13,7 +14,7 @@ import { locate, type Place } from './place.js';
  */
 export interface Memory {
   /** `length` defaults to the size of the symbol or register. */
-  read(place: Place, length?: number): Uint8Array;
+  read(place: Place, length?: number): Bytes;
   read8(place: Place): number;
   read16(place: Place): number;
   read32(place: Place): number;
@@ -77,12 +78,12 @@ export function memoryOf(system: System): Memory {
   }
 
   return {
-    read(place, length): Uint8Array {
+    read(place, length): Bytes {
       const { address, size } = locate(system, place);
       const count = length ?? size;
       if (count === undefined) throw new InputError(`the size of ${place} is not known: give a length`);
       checkWhole(count, 'the length', 0, MAX_READ);
-      if (memory.findGap(address, count) === undefined) return memory.readBytes(address, count);
+      if (memory.findGap(address, count) === undefined) return memory.readBytes(address, count) as Bytes;
       const bytes = new Uint8Array(count);
       for (const [offset, width] of unitsOf(address, count)) {
         const value = peek(address + offset, width);

@@ -5,6 +5,7 @@ import type { FarEnd, I2cTarget, SpiTarget } from '../peripherals/serial/far-end
 import { inLineOrder } from '../peripherals/serial/frame.js';
 import type { Pad, PadListener } from '../runtime/pins/pad.js';
 import type { System } from '../runtime/system.js';
+import { checkAnswering } from './checks.js';
 
 /** A device with both methods is part of snapshots, which then restore only where a device is attached in its place. */
 interface Device {
@@ -38,6 +39,9 @@ function requireMethods(device: unknown, kind: string, names: readonly string[])
   const has = (name: string): boolean => typeof (device as Record<string, unknown> | null)?.[name] === 'function';
   const missing = names.find((name) => !has(name));
   if (missing) throw new InputError(`an ${kind} device needs a method named ${missing}`);
+  for (const name of ['start', 'exchange', 'read', 'write', 'save'].filter(has)) {
+    checkAnswering((device as Record<string, unknown>)[name], `an ${kind} device's ${name}`);
+  }
   if (has('save') !== has('restore')) throw new InputError('a device needs both save and restore, or neither');
 }
 

@@ -1,3 +1,4 @@
+import type { Bytes } from '../runtime/bytes.js';
 import type { TransferEnd } from '../peripherals/usb/transfer.js';
 import { checkAmount, checkFunction, checkOptions } from './checks.js';
 
@@ -41,12 +42,12 @@ export class UsbTransfer {
   }
 
   /** What the firmware has sent, once the transfer has ended. */
-  get data(): Uint8Array {
+  get data(): Bytes {
     return this.#data;
   }
 
   /** Runs the machine until the transfer is done, and returns its data. Otherwise throws an Error that says why not. */
-  wait(options: UsbWaitOptions = {}): Uint8Array {
+  wait(options: UsbWaitOptions = {}): Bytes {
     checkOptions(options, 'wait', ['timeout']);
     const { timeout = 5 } = options;
     checkAmount(timeout, 'timeout');

@@ -53,12 +53,12 @@ export function buildMb91660(system: System, options: ChipOptions): Mb91660 {
   const hclk = system.state.add('hclk', new DividedClock(system.scheduler, 1));
   const tclk = system.state.add('tclk', new DividedClock(system.scheduler, RESET_TCLK_DIVISOR));
   const interrupts = new InterruptController(system.block('interrupt-controller'), system.chip.vectors);
-  const clocks = wireClocks(system, { pclk, hclk, tclk }, interrupts, options.crystals);
+  const clocks = wireClocks(system, { pclk, hclk, tclk }, interrupts, options.crystals, () => externalBus.dmaBusyUntil);
   addInterruptBatchRead(system.block('interrupt-batch-read'));
   addDelayInterrupt(system.block('delay-interrupt'));
   for (const channel of [0, 1, 2]) new ReloadTimer(system.block(`reload${channel}`), channel, pclk);
   wireTimers(system, pclk);
-  const externalBus = wireExternalBus(system, tclk);
+  const externalBus = wireExternalBus(system, tclk, () => board.pad('P60'));
   const externalCpu = wireSlaveInterface(system, hclk);
   wireDma(system, { pclk, tclk, interrupts, externalBus });
   const serial = addSerial(system, pclk, options.onSerialOutput);
@@ -66,6 +66,6 @@ export function buildMb91660(system: System, options: ChipOptions): Mb91660 {
   const flash = wireProgramMemory(system);
   const usb = wireUsb(system, clocks, options.crystals);
   // Keep the pins last.
-  const board = wirePins(system, pclk);
+  const board: Board = wirePins(system, pclk);
   return { serial, analog, flash, usb, board, pclk, hclk, tclk, clocks, interrupts, externalBus, externalCpu };
 }

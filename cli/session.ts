@@ -24,6 +24,7 @@ import { INCLUDE_OPTIONS, includeFinder } from './includes.js';
 import { Input } from './input.js';
 import type { Arguments, OptionTable } from './options.js';
 import type { Output } from './output.js';
+import { noteResets, type ResetCounts } from './resets.js';
 import { STIMULUS_OPTIONS } from './run-features/stimulus.js';
 import { LOAD_STATE_OPTIONS, SavedState } from './saved-state.js';
 import { SerialInput } from './serial-input.js';
@@ -74,6 +75,10 @@ export interface Session {
   readonly input: Input;
   readonly serial: SerialInput;
   readonly output: Output;
+  /** How many resets of each kind there have been. */
+  readonly resets: ResetCounts;
+  /** Makes a machine that this one's snapshots fit, and that reaches nothing of the host's. */
+  createTwin(): Promise<Machine>;
 }
 
 /** Thrown through `Machine.run`, which ends after the current instruction, when the output needs a flush. */
@@ -180,5 +185,7 @@ export async function openSession(
     statePath ?? [],
     args.of(STIMULUS_OPTIONS).stimulus ?? [],
   );
-  return { machine, engine, paths, flashFile, input, serial, output };
+  const createTwin = (): Promise<Machine> =>
+    createMachine({ chip: machine.chip, chipFile: chipFile?.bytes, engine: 'interp', semihosting: !noSemihosting });
+  return { machine, engine, paths, flashFile, input, serial, output, resets: noteResets(machine, output), createTwin };
 }

@@ -1,6 +1,7 @@
 // External interrupt controllers, eight inputs each: manual chapter 16.
 // Chosen where the manual is unclear:
-// - An edge or level sets its flag at once, however short the pulse. The manual asks for 4 PCLK and gives no lag.
+// - An edge or level sets its flag at once, since the manual gives no lag. A pulse that is too short does so too, and is
+//   reported if its input is enabled.
 // - In standby only enabled inputs are detected, so the others need no forcing to 0 while the pins float.
 // - Changing ELVR makes no false edge.
 import type { Block } from '../runtime/block.js';
@@ -8,8 +9,11 @@ import { bit, flag, register, type Field, type RegisterLayout } from '../runtime
 import type { Signal } from '../runtime/signal.js';
 import type { DividedClock } from '../runtime/time/divided-clock.js';
 import type { Alarm } from '../runtime/time/scheduler.js';
+import { PulseWidths } from './pulse-widths.js';
 
 const [LOW, HIGH, RISING, FALLING] = [0, 1, 2, 3];
+/** 16.4.1, in periods of PCLK. */
+const SHORTEST_PULSE = 4;
 const INPUTS = [0, 1, 2, 3, 4, 5, 6, 7];
 
 function layoutsOf(unit: number): Record<'flags' | 'enables' | 'levels', RegisterLayout> {
@@ -40,6 +44,9 @@ export class ExternalInterrupts {
   private readonly pins: Signal[];
   private readonly requests: Signal[];
   private readonly unwatch: ((() => void) | undefined)[] = [];
+  private readonly widths: PulseWidths;
+  /** A bit for each input whose latest edge may have set its flag, so that the end of that pulse is still awaited. */
+  private readonly state: { inPulse: number };
   private readonly standby: Signal;
   /** For a level that comes while the oscillator settles, and may still be there afterwards. */
   private readonly clockBack: Alarm;
@@ -56,6 +63,8 @@ export class ExternalInterrupts {
     this.requests = INPUTS.map((input) =>
       block.interrupt(`external${8 * unit + input}`, () => (this.eirr.value &= ~(1 << input))),
     );
+    this.widths = new PulseWidths(block, pclk, 'PCLK');
+    this.state = block.state({ inPulse: 0 });
     this.standby = block.system.signal('standby');
     // Inputs that are left low keep every flag set, and then standby changes nothing.
     this.standby.watch(() => this.eirr.value !== 0xff && block.refresh());
@@ -77,7 +86,12 @@ export class ExternalInterrupts {
   }
 
   private edge(input: number, level: boolean): void {
-    if (!this.deaf && this.conditionOf(input) === (level ? RISING : FALLING)) this.eirr.value |= 1 << input;
+    const { eirr, state } = this;
+    const mask = 1 << input;
+    const isEnabled = (this.enir.value & mask) !== 0;
+    if (isEnabled) this.widths.edge(this.pins[input].name, SHORTEST_PULSE);
+    state.inPulse = isEnabled && !(eirr.value & mask) ? state.inPulse | mask : state.inPulse & ~mask;
+    if (!this.deaf && this.conditionOf(input) === (level ? RISING : FALLING)) eirr.value |= mask;
   }
 
   private update(): void {
@@ -87,12 +101,15 @@ export class ExternalInterrupts {
         if (!this.deaf) eirr.value |= mask;
         else if (!this.clockBack.armed) this.clockBack.setAfter(1);
       }
-      this.listen(input, !(eirr.value & mask));
+      this.listen(input, !(eirr.value & mask) || (this.state.inPulse & mask) !== 0);
       this.requests[input].set((eirr.value & enir.value & mask) !== 0);
     }
   }
 
-  /** A flag that is set cannot change until it is cleared, so an output that shares the pin need not schedule edges. */
+  /**
+   * A flag that is set cannot change until it is cleared. So once the pulse that set it has been measured, an output that
+   * shares the pin need not schedule edges.
+   */
   private listen(input: number, wanted: boolean): void {
     const { unwatch } = this;
     if (wanted === (unwatch[input] !== undefined)) return;

@@ -1,5 +1,6 @@
 // What the example devices share: an erasable memory, and its form in snapshots.
 import { InputError } from '../../isa/input-error.js';
+import type { Bytes } from '../../runtime/bytes.js';
 
 const ERASED = 0xff;
 const CHUNK_BYTES = 128;
@@ -20,7 +21,7 @@ export function checkDuration(name: string, seconds: number): number {
   throw new InputError(`${name} must be a number of seconds, 0 or more`);
 }
 
-export function createMemory(size: number, least: number, most: number): Uint8Array {
+export function createMemory(size: number, least: number, most: number): Bytes {
   return new Uint8Array(checkSize('size', size, least, most)).fill(ERASED);
 }
 

@@ -8,6 +8,7 @@ import {
   unpackMemory,
   type PackedMemory,
 } from './device-memory.js';
+import type { Bytes } from '../../runtime/bytes.js';
 import { checkOptions } from '../checks.js';
 import type { I2cDevice } from '../serial-devices.js';
 
@@ -25,7 +26,7 @@ const READY = { address: 0, addressBytesDue: 0, unstored: {} as Record<number, n
 
 export class I2cEeprom implements I2cDevice {
   /** Read or change it at any time. It starts as all FF. */
-  readonly memory: Uint8Array;
+  readonly memory: Bytes;
   readonly #pageSize: number;
   readonly #writeSeconds: number;
   #state = structuredClone(READY);

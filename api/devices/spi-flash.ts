@@ -2,6 +2,7 @@
 // Left out: block protection, power-down, and the dual and quad modes. Any other command is ignored.
 import { InputError } from '../../isa/input-error.js';
 import { checkDuration, createMemory, packMemory, unpackMemory, type PackedMemory } from './device-memory.js';
+import type { Bytes } from '../../runtime/bytes.js';
 import { checkOptions } from '../checks.js';
 import { wordsOf } from '../serial-arguments.js';
 import type { SpiDevice } from '../serial-devices.js';
@@ -44,7 +45,7 @@ const READY = { command: IGNORED, count: 0, address: 0, page: [] as number[], wr
 
 export class SpiFlash implements SpiDevice {
   /** Read or change it at any time. It starts erased. */
-  readonly memory: Uint8Array;
+  readonly memory: Bytes;
   readonly #id: readonly number[];
   readonly #programSeconds: number;
   readonly #eraseSeconds: number;

@@ -5,7 +5,7 @@ import { ClockGenerator } from '../../peripherals/clocks/generator.js';
 import { WatchCounter } from '../../peripherals/clocks/watch-counter.js';
 import type { InterruptController } from '../../peripherals/interrupt-controller.js';
 import { LowPower, type StandbyMode, type WakeSource } from '../../peripherals/power/low-power.js';
-import { ResetController } from '../../peripherals/power/reset-controller.js';
+import { ResetController, type ResetReason } from '../../peripherals/power/reset-controller.js';
 import { Watchdog } from '../../peripherals/power/watchdog.js';
 import type { System } from '../../runtime/system.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
@@ -17,6 +17,7 @@ export interface Crystals {
 }
 
 export interface Clocks {
+  readonly resets: ResetController;
   readonly mclk: Clock;
   readonly sbclk: Clock;
   /** What feeds the USB clock. It is undefined unless the signal `pll-ready` is high, and steady while it is. */
@@ -56,6 +57,7 @@ export function wireClocks(
   internal: InternalClocks,
   interrupts: InterruptController,
   crystals: Crystals,
+  dmaBusyUntil: () => number,
 ): Clocks {
   const { pclk } = internal;
   const main = new CrystalTimer(system.block('main-timer'), 'main', crystals.main);
@@ -63,8 +65,10 @@ export function wireClocks(
   const generator = new ClockGenerator(system.block('clock-generator'), main, sub);
   new ClockDividers(system.block('clock-dividers'), generator, internal);
   new WatchCounter(system.block('watch-counter'), sub);
-  const resets = new ResetController(system.block('reset'), generator, pclk);
-  const watchdog = new Watchdog(system.block('watchdog'), pclk, () => resets.request('watchdog'));
+  const resets = new ResetController(system.block('reset'), generator, pclk, dmaBusyUntil);
+  const watchdog = new Watchdog(system.block('watchdog'), pclk, (reason?: ResetReason) =>
+    resets.request(reason ?? 'overflow'),
+  );
   new LowPower(system.block('low-power'), {
     pclk,
     generator,
@@ -73,6 +77,7 @@ export function wireClocks(
     allowStandby: () => watchdog.allowStandby(),
   });
   return {
+    resets,
     mclk: main.clock,
     sbclk: sub.clock,
     get pllOscillatorHertz(): number | undefined {

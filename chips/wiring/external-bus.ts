@@ -4,6 +4,7 @@ import type { AddressRange } from '../../peripherals/external-bus/attachments.js
 import { ExternalBusController } from '../../peripherals/external-bus/controller.js';
 import { addClockOutput, BusPins } from '../../peripherals/external-bus/pins.js';
 import type { ChipDescription } from '../../runtime/chip.js';
+import type { Pad } from '../../runtime/pins/pad.js';
 import type { System } from '../../runtime/system.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 
@@ -26,9 +27,15 @@ function externalRanges({ memory }: ChipDescription): AddressRange[] {
   return ranges;
 }
 
-export function wireExternalBus(system: System, tclk: DividedClock): ExternalBusController {
+export function wireExternalBus(system: System, tclk: DividedClock, readyPin: () => Pad): ExternalBusController {
   const pins = new BusPins(system.block('external-bus-pins'));
-  const bus = new ExternalBusController(system.block('external-bus'), pins, tclk, externalRanges(system.chip));
+  const bus = new ExternalBusController(
+    system.block('external-bus'),
+    pins,
+    tclk,
+    externalRanges(system.chip),
+    readyPin,
+  );
   tclk.onChange(() => bus.clockChanged());
   tclk.onChange(addClockOutput(system.block('external-bus-clock'), tclk));
   system.offChipMemory = () =>

@@ -1,11 +1,11 @@
 import { ExternalCpu } from '../../peripherals/slave-interface/external-cpu.js';
-import { addSlavePins } from '../../peripherals/slave-interface/pins.js';
+import { SlavePins } from '../../peripherals/slave-interface/pins.js';
 import { SlaveInterface } from '../../peripherals/slave-interface/slave-interface.js';
 import type { System } from '../../runtime/system.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 
 export function wireSlaveInterface(system: System, hclk: DividedClock): ExternalCpu {
   const slave = new SlaveInterface(system.block('slave-interface'), hclk);
-  addSlavePins(system.block('slave-interface-pins'), slave);
+  new SlavePins(system.block('slave-interface-pins'), slave, hclk);
   return new ExternalCpu(system.block('external-cpu'), slave, hclk);
 }

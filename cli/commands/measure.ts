@@ -7,6 +7,7 @@ import { catchInterrupt, LIMIT_OPTIONS, runInSlices, type Ending } from '../run-
 import { MACHINE_OPTIONS, openSession } from '../session.js';
 import { Status } from '../status.js';
 import { formatTable } from '../table.js';
+import { describeWhereabouts } from '../whereabouts.js';
 import { grouped, unknownSymbol } from '../wording.js';
 
 const OPTIONS = {
@@ -72,6 +73,8 @@ export const measure: Command = {
     const { ending, cycles } = await runInSlices(session, { maxCycles, signal: catchInterrupt(session) });
     session.flashFile?.save();
     if (ending.reason === 'fault') output.note(`fault: ${ending.message}`);
+    if (ending.reason === 'limit')
+      output.note(['stopped at the limit of --max-cycles', ...(await describeWhereabouts(session))].join('\n  '));
     if (ending.reason === 'exit' && ending.code !== 0) output.note(`the guest exited with code ${ending.code}`);
 
     const result = stopwatch.report();

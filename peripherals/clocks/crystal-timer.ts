@@ -62,6 +62,8 @@ export class CrystalTimer {
   readonly ready: Signal;
   /** Called when the count has been cleared, has started or has stopped. */
   onRestart: (() => void) | undefined;
+  /** Called when the firmware has cleared the timer, stopped it or changed its period. */
+  onDisturbed: (() => void) | undefined;
   private readonly control: FieldValues<string>;
   private readonly state: CrystalState;
   private readonly request: Signal;
@@ -99,6 +101,11 @@ export class CrystalTimer {
   /** MTE or STE. */
   get enabled(): boolean {
     return (this.control.value & ENABLE) !== 0;
+  }
+
+  /** MTIE or STIE. */
+  get interruptEnabled(): boolean {
+    return (this.control.value & INTERRUPT_ENABLE) !== 0;
   }
 
   get stabilising(): boolean {
@@ -183,6 +190,7 @@ export class CrystalTimer {
     if (before.value & value & ENABLE && changed & SELECT) this.complain('stop the timer before changing its period');
     const cleared = (written.value & CLEAR) !== 0 || (before.value & changed & ENABLE) !== 0;
     if (cleared && this.state.timesPll) this.complain('clearing or stopping the timer restarts the wait for the PLL');
+    if (cleared || (before.value & ENABLE && changed & SELECT)) this.onDisturbed?.();
     if (cleared) this.change(() => (this.state.origin = null));
     else if (changed & ENABLE) this.change(() => {});
   }

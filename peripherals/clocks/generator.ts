@@ -4,7 +4,7 @@
 // - A switch that table 4.4-2 forbids, or one to a clock that the same write stops, is reported and ignored.
 // - MOSW = 0100 waits 2^8 periods; the table lists 0101 twice.
 // - A watchdog reset keeps MOSW, and waits that long if the main clock was stopped.
-// Left out: the shortest wait that parts with a regulator need, and the port settings that X0A and X1A need (2.4).
+// - Every part has a regulator (figure 1.3-1). Too short a wait for it is reported when the firmware relies on the wait.
 import type { Block } from '../../runtime/block.js';
 import { bit, bits, register, type Fields, type ResetCause } from '../../runtime/registers/layout.js';
 import type { Signal } from '../../runtime/signal.js';
@@ -38,6 +38,9 @@ const ENABLE_BITS = { main: 'MCEN', pll: 'PCEN', sub: 'SCEN' } as const;
 /** By MOSW. */
 const MAIN_WAIT_EXPONENTS = [1, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 17, 19, 21, 23];
 
+/** 4.4.3. */
+const SHORTEST_MAIN_WAIT_SECONDS = 25e-6;
+
 export class ClockGenerator {
   readonly pll: Pll;
   /** High while the selected clock is stable. */
@@ -62,6 +65,7 @@ export class ClockGenerator {
       locked: (written) => this.lockedEnables(written) | this.lockedSource(written),
       afterWrite: ({ before }) => {
         if (!this.cselr.MCEN) this.cselr.PCEN = 0;
+        else if (!before.MCEN) this.checkMainWait();
         if (SOURCES[before.CKS] !== this.source) this.onSwitch?.();
       },
     });
@@ -93,6 +97,14 @@ export class ClockGenerator {
   /** Stops every oscillator, whatever CSELR says; or starts those that it enables, each with its wait. */
   setSuspended(suspended: boolean): void {
     this.block.act(() => (this.state.suspended = suspended));
+  }
+
+  /** Call it when the firmware starts the main clock, or enters a mode that will have to start it again. */
+  checkMainWait(): void {
+    const seconds = 2 ** MAIN_WAIT_EXPONENTS[this.cstbr.MOSW] / this.main.hertz;
+    if (seconds >= SHORTEST_MAIN_WAIT_SECONDS) return;
+    const wait = Number((seconds * 1e6).toFixed(2));
+    this.block.report('guest-error', `CSTBR: MOSW waits ${wait} us for the main clock, which needs 25 us or more`);
   }
 
   private refuse(bitsLocked: number, message: string): number {

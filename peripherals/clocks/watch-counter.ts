@@ -59,6 +59,10 @@ export class WatchCounter {
     this.underflow = block.alarm('underflow', subTimer.clock);
     block.hooks = { settle: () => this.settle(), update: () => this.update() };
     subTimer.onRestart = () => block.refresh();
+    subTimer.onDisturbed = () => {
+      if (this.wccr.WCEN)
+        block.report('guest-error', 'STMCR: stop the watch counter before clearing or changing the sub timer');
+    };
     subTimer.ready.watch(subTimer.onRestart);
   }
 

@@ -12,6 +12,7 @@ import type { Block } from '../../runtime/block.js';
 import { describeAccess, type Access, type BusDevice } from '../../runtime/bus.js';
 import { GuestFault } from '../../runtime/fault.js';
 import type { Width } from '../../runtime/memory.js';
+import type { Pad } from '../../runtime/pins/pad.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import { Area, clocksOf, type Direction } from './area.js';
 import { AREA_COUNT, Attachments, type AddressRange } from './attachments.js';
@@ -42,6 +43,7 @@ export class ExternalBusController implements BusDevice {
   private readonly areas: Area[];
   private readonly maps: DirectMap[];
   private readonly lastReads: typeof IDLE;
+  private readonly dma: { busyUntil: number };
   /** Whether the time of an access can depend on the one before, which the core's wait cycles cannot express. */
   private mappedDivisor = 0;
   private hasTurnarounds = false;
@@ -52,15 +54,23 @@ export class ExternalBusController implements BusDevice {
     readonly pins: BusPins,
     private readonly tclk: DividedClock,
     ranges: readonly AddressRange[],
+    /** The pins are built after the peripherals, so this is asked for only when it is needed. */
+    private readonly readyPin: () => Pad,
   ) {
     const { system } = block;
     this.lastReads = block.state(IDLE, { name: 'lastReads' });
+    this.dma = block.state({ busyUntil: 0 }, { name: 'dma' });
     this.attachments = block.keep('memories', new Attachments(system, ranges));
     this.areas = Array.from({ length: AREA_COUNT }, (_, n) => new Area(block, n, () => this.checkOverlap(n)));
     this.maps = this.areas.map((area) => new DirectMap(system.memory, area, ranges));
     for (const { start, end } of ranges) system.bus.attach(start, end - start, this);
     pins.onObservedChange = () => this.update();
     block.hooks = { update: () => this.update() };
+  }
+
+  /** The cycle in which the DMA controller's latest access ends. */
+  get dmaBusyUntil(): number {
+    return this.dma.busyUntil;
   }
 
   covers(address: number): boolean {
@@ -129,6 +139,7 @@ export class ExternalBusController implements BusDevice {
     const result = area.asr.LEDN ? reversed(incoming, width) : incoming;
     if (origin === 'debugger') return { ...NO_TRANSFER, value: result };
 
+    if (master === 'dma') this.dma.busyUntil = start;
     if (this.hasTurnarounds) {
       lastRead.area = area.number;
       lastRead.restsUntil = direction === 'read' ? start + area.turnaround * period : 0;
@@ -158,7 +169,7 @@ export class ExternalBusController implements BusDevice {
 
   /** Whether the core can make the area's accesses by itself. */
   private isPlain(area: Area): boolean {
-    if (!area.enabled || area.asr.LEDN || this.hasTurnarounds || this.pins.observed) return false;
+    if (!area.enabled || area.asr.LEDN || area.awr.RDYE || this.hasTurnarounds || this.pins.observed) return false;
     return !this.areas.some((other) => other.number < area.number && other.overlaps(area));
   }
 
@@ -199,6 +210,8 @@ export class ExternalBusController implements BusDevice {
   }
 
   private readyDelay(area: Area, address: number, direction: Direction): number {
+    // The pin's input reads 0 when nothing drives it too, and that is no request to wait.
+    if (this.readyPin().net.level === false) this.reportReadyPin();
     return this.attachments.deviceOn(area.number)?.waitClocks(this.offsetIn(area, address), direction) ?? 0;
   }
 
@@ -214,9 +227,15 @@ export class ExternalBusController implements BusDevice {
   private watchReadyPin(inUse: boolean): void {
     if (inUse === (this.unwatchReady !== undefined)) return;
     this.unwatchReady?.();
-    const message = 'the RDY pin is not modelled: an attached device lengthens bus cycles with waitClocks';
     this.unwatchReady = inUse
-      ? this.block.system.signal('RDY').watch((high) => high || this.block.report('not-modelled', message))
+      ? this.block.system.signal('RDY').watch((high) => high || this.reportReadyPin())
       : undefined;
+  }
+
+  private reportReadyPin(): void {
+    this.block.report(
+      'not-modelled',
+      'the RDY pin is not modelled: an attached device lengthens bus cycles with waitClocks',
+    );
   }
 }

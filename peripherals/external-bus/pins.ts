@@ -73,6 +73,7 @@ export class BusPins {
   /** Whether anything watched the bus when we last looked. The end of a watch is noticed at the next access. */
   observed = false;
   private listeners: readonly ((cycle: ExternalBusCycle) => void)[] = [];
+  private isPlaying = false;
   private readonly groups: Record<Group, Signal[]>;
   private readonly signals: Signal[];
   private readonly playback: Playback<Step>;
@@ -83,7 +84,7 @@ export class BusPins {
     ) as Record<Group, Signal[]>;
     this.signals = Object.values(this.groups).flat();
     this.playback = new Playback(block, (step) => this.play(step));
-    block.hooks = { settle: () => this.playback.settle(), update: () => this.update(), reset: () => this.rest() };
+    block.hooks = { settle: () => this.settle(), update: () => this.update(), reset: () => this.rest() };
   }
 
   listen(listener: (cycle: ExternalBusCycle) => void): () => void {
@@ -117,11 +118,12 @@ export class BusPins {
       add(start, 'data', wide ? address : address << 8);
       add(start, 'dataEnable', wide ? HIGH_LANE | LOW_LANE : HIGH_LANE);
     }
+    // A latch takes the address as AS rises, so that edge comes before the data pins change in the same cycle.
+    add(start, 'addressStrobe', 0);
+    add(after(1 + ASCY), 'addressStrobe', ALL_HIGH);
     const dataFrom = area.multiplexed ? after(1 + Math.max(ADCY, ASCY)) : start;
     if (direction === 'write') add(dataFrom, 'data', lanes === HIGH_LANE ? cycle.value << 8 : cycle.value);
     add(dataFrom, 'dataEnable', direction === 'write' ? lanes : 0);
-    add(start, 'addressStrobe', 0);
-    add(after(1 + ASCY), 'addressStrobe', ALL_HIGH);
     add(select[0], 'select', ~(1 << area.number));
     add(strobe[0], 'strobe', direction === 'read' ? ~RD : ~((lanes & HIGH_LANE && WR0) | (lanes & LOW_LANE && WR1)));
     add(strobe[1], 'strobe', ALL_HIGH);
@@ -129,6 +131,17 @@ export class BusPins {
     add(end, 'dataEnable', 0);
     add(end, 'data', 0);
     return end;
+  }
+
+  /** A watcher that reads another pin asks for this again, and must not see the later edges of the same cycle yet. */
+  private settle(): void {
+    if (this.isPlaying) return;
+    this.isPlaying = true;
+    try {
+      this.playback.settle();
+    } finally {
+      this.isPlaying = false;
+    }
   }
 
   private play(step: Step): void {

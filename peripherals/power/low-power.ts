@@ -1,6 +1,8 @@
 // Low-power modes: manual chapter 8, and the states of 9.6.
 // Chosen where the manual is unclear:
 // - The read of STBCR enters a mode (8.3.1); 9.6 says the write. A request that blocks entry clears the mode's bit.
+// - What would end a mode also clears its bit between the write and the read, so the read then enters nothing. 8.3.1 says
+//   that a return source clears the bit, and does not add that the mode must have begun.
 // - The CPU goes on 2 cycles after its wake-up; the manual says two or three.
 // - With SLVL1 = 1 a request puts off the start of doze mode, but does not disturb it once it has begun.
 // - Standby with an oscillator on that should be off is reported, and entered all the same.
@@ -68,14 +70,20 @@ export class LowPower {
 
     wiring.interruptPending.watch((pending) => {
       if (pending && state.mode === 'sleep') this.wake();
-      else if (this.stbcr.DOZE) this.update();
+      else if (this.stbcr.DOZE || (pending && this.isModeRequested)) this.update();
     });
     for (const source of wiring.wakeSources) {
-      source.signal.watch(
-        (level) => level && source.modes.includes(state.mode as StandbyMode) && source.isEnabled() && this.wake(),
-      );
+      source.signal.watch((level) => {
+        if (level && source.modes.includes(state.mode as StandbyMode) && source.isEnabled()) this.wake();
+        else if (level && this.isModeRequested) this.update();
+      });
     }
     wiring.generator.sourceReady.watch((ready) => ready && state.mode === 'oscillation-wait' && this.wake());
+  }
+
+  /** Whether STBCR has been written, and its next read would enter a mode. */
+  private get isModeRequested(): boolean {
+    return (this.stbcr.value & MODE_BITS) !== 0 && this.state.mode === 'run';
   }
 
   private get requestedMode(): 'sleep' | StandbyMode {
@@ -87,7 +95,7 @@ export class LowPower {
   /** False if none was requested. */
   private enterRequestedMode(): boolean {
     const { stbcr, state, wiring } = this;
-    if (!(stbcr.value & MODE_BITS) || state.mode !== 'run') return false;
+    if (!this.isModeRequested) return false;
     const mode = this.requestedMode;
     if (wiring.interruptPending.stored) {
       stbcr.value &= ~MODE_BITS;
@@ -101,12 +109,24 @@ export class LowPower {
     return true;
   }
 
+  private hasReturnSource(mode: 'sleep' | StandbyMode): boolean {
+    const { interruptPending, wakeSources } = this.wiring;
+    if (mode === 'sleep') return interruptPending.stored;
+    return wakeSources.some((source) => source.signal.stored && source.modes.includes(mode) && source.isEnabled());
+  }
+
   private checkOscillators(mode: StandbyMode): void {
     const { generator } = this.wiring;
     if (generator.isEnabled('pll'))
       this.block.report('guest-error', `STBCR: stop the PLL before entering ${mode} mode`);
     if (mode === 'watch' && generator.isEnabled('main'))
       this.block.report('guest-error', 'STBCR: stop the main clock before entering watch mode');
+    if (mode !== 'stop') return;
+    // 6.5.2 and 7.5.2: the end of the wait for a clock sets its timer's flag.
+    if (generator.main.interruptEnabled)
+      this.block.report('guest-error', 'STBCR: clear MTIE before entering stop mode');
+    if (generator.sub.interruptEnabled) this.block.report('guest-error', 'STBCR: clear STIE before entering stop mode');
+    if (generator.isEnabled('main')) generator.checkMainWait();
   }
 
   private wake(): void {
@@ -131,6 +151,7 @@ export class LowPower {
   private update(): void {
     const { stbcr, state, doze, outputs } = this;
     const pending = this.wiring.interruptPending.stored;
+    if (this.isModeRequested && this.hasReturnSource(this.requestedMode)) stbcr.value &= ~MODE_BITS;
     if (pending && !stbcr.SLVL1) stbcr.DOZE = 0;
     if (!stbcr.DOZE || state.mode !== 'run') doze.stop();
     else if (!pending) doze.start();

@@ -1,11 +1,13 @@
 // Resets: manual chapter 9. Each block knows what it keeps; this one issues resets and holds the CPU while they last.
 // Chosen where the manual is unclear:
 // - A reset is issued when the instruction in progress ends, INIT's too.
-// - The bus is busy, for RDLY's timeout, only if wait cycles or DMA have made that instruction a long one.
+// - The bus is busy, for RDLY's timeout, while wait cycles make that instruction a long one, and until the end of an
+//   access that the DMA controller has begun on the external bus.
 // - The wait for the main clock follows every pulse on INIT, as in figure 9.5-2.
 // - Power-on sets ERST and IRRST, since a board holds INIT low then. RSTRR's undefined bits read 0.
 // Left out: INIT's noise filter, and the damage to memory that an irregular reset may do.
 import type { Block } from '../../runtime/block.js';
+import { Listeners } from '../../runtime/listeners.js';
 import { bit, bits, register, type Fields, type ResetCause } from '../../runtime/registers/layout.js';
 import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
@@ -21,6 +23,24 @@ const control = register(8, { RDLY: bits(7, 5), SRST: bit(0) }, { reserved: 0x1e
 
 type Request = Exclude<ResetCause, 'power-on'>;
 
+/** What can ask for a reset, with the kind of reset that it asks for. */
+const REASONS = {
+  pin: { cause: 'pin', message: 'the INIT pin went low' },
+  software: { cause: 'software', message: 'the firmware asked for it through RSTCR' },
+  overflow: { cause: 'watchdog', message: 'the watchdog was not cleared in time' },
+  pattern: { cause: 'watchdog', message: 'the watchdog was given a pattern that is not the inverse of the last one' },
+  standby: { cause: 'watchdog', message: 'the watchdog refused a standby mode, since RSTP is 1' },
+} as const;
+
+export type ResetReason = keyof typeof REASONS;
+
+export interface IssuedReset {
+  readonly cause: Request;
+  readonly message: string;
+  /** Where the CPU was when the reset was asked for. */
+  readonly pc: number;
+}
+
 /** Each resets all that those before it do. */
 const BY_DEPTH: readonly Request[] = ['software', 'watchdog', 'pin'];
 /** 9.5.3, in PCLK periods. */
@@ -31,11 +51,17 @@ const LONGEST_INSTRUCTION_CYCLES = 9;
 interface ResetState {
   delayWritten: boolean;
   request: Request | null;
+  reason: ResetReason | null;
   requestCycle: number;
+  requestPc: number;
+  /** For how many cycles after the request the DMA controller's access went on. */
+  busyAtRequest: number;
   heldByPin: boolean;
 }
 
 export class ResetController {
+  /** Told just before each reset is issued, while the registers still show what led to it. */
+  readonly issued = new Listeners<IssuedReset>();
   private readonly rstrr: Fields<typeof result>;
   private readonly rstcr: Fields<typeof control>;
   private readonly state: ResetState;
@@ -47,8 +73,18 @@ export class ResetController {
     private readonly block: Block,
     private readonly generator: ClockGenerator,
     private readonly pclk: DividedClock,
+    /** The cycle in which the DMA controller's latest access to the external bus ends. */
+    private readonly dmaBusyUntil: () => number,
   ) {
-    this.state = block.state<ResetState>({ delayWritten: false, request: null, requestCycle: 0, heldByPin: false });
+    this.state = block.state<ResetState>({
+      delayWritten: false,
+      request: null,
+      reason: null,
+      requestCycle: 0,
+      requestPc: 0,
+      busyAtRequest: 0,
+      heldByPin: false,
+    });
     this.rstrr = block.register('RSTRR', result, {
       afterRead: () => {
         const hadResults = this.rstrr.value !== 0;
@@ -70,16 +106,24 @@ export class ResetController {
   }
 
   /** Stops the CPU. The reset comes from an alarm, so that no block is half way through a change. */
-  request(cause: Request): void {
+  request(reason: ResetReason): void {
     const { state, rstrr } = this;
-    const { runner, core, scheduler } = this.block.system;
+    const { cause } = REASONS[reason];
+    const { runner, core, cpu, scheduler } = this.block.system;
     if (cause === 'watchdog') rstrr.WDG0 = 1;
     if (cause === 'software') rstrr.SRST = 1;
     if (state.request === null) {
       state.requestCycle = scheduler.now;
-      runner.betweenInstructions(() => this.issue.setAt(core.cycles));
+      state.requestPc = cpu.pc;
+      state.busyAtRequest = Math.max(0, this.dmaBusyUntil() - scheduler.now);
     }
-    if (state.request === null || BY_DEPTH.indexOf(cause) > BY_DEPTH.indexOf(state.request)) state.request = cause;
+    if (state.request === null || BY_DEPTH.indexOf(cause) > BY_DEPTH.indexOf(state.request)) {
+      state.request = cause;
+      state.reason = reason;
+      // INIT does not wait for the bus.
+      const busFree = state.requestCycle + (cause === 'pin' ? 0 : Math.min(state.busyAtRequest, this.delayCycles));
+      runner.betweenInstructions(() => this.issue.setAt(Math.max(core.cycles, busFree)));
+    }
     this.update();
   }
 
@@ -93,14 +137,30 @@ export class ResetController {
     return true;
   }
 
+  private get delayCycles(): number {
+    return (2 << this.rstcr.RDLY) * this.pclk.divisor;
+  }
+
   private get timedOut(): boolean {
-    const busyCycles = this.block.system.scheduler.now - this.state.requestCycle;
-    return busyCycles > Math.max(LONGEST_INSTRUCTION_CYCLES, (2 << this.rstcr.RDLY) * this.pclk.divisor);
+    const { requestCycle, busyAtRequest } = this.state;
+    const instructionCycles = this.block.system.scheduler.now - requestCycle;
+    return (
+      busyAtRequest > this.delayCycles || instructionCycles > Math.max(LONGEST_INSTRUCTION_CYCLES, this.delayCycles)
+    );
   }
 
   private issueReset(): void {
-    let cause = this.state.request ?? 'pin';
-    if (cause !== 'pin' && this.timedOut) {
+    const { request, reason, requestPc: pc } = this.state;
+    let cause = request ?? 'pin';
+    const timedOut = cause !== 'pin' && this.timedOut;
+    // An older snapshot has no reason.
+    const { message } = REASONS[reason ?? (cause === 'watchdog' ? 'overflow' : cause)];
+    this.issued.emit({
+      cause,
+      pc,
+      message: timedOut ? `${message}, and the bus stayed busy beyond RDLY's delay` : message,
+    });
+    if (timedOut) {
       this.rstrr.IRRST = 1;
       // A timeout resets just what the watchdog does.
       cause = 'watchdog';

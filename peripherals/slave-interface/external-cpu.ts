@@ -1,9 +1,7 @@
 // Plays a CPU on the other side of the slave interface, which heeds its requests and goes as fast as 14.6.1 allows.
 import type { Block } from '../../runtime/block.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
-import type { SlaveInterface, SlaveTarget } from './slave-interface.js';
-
-const [WRITE_CLOCKS, READ_CLOCKS] = [4, 5];
+import { READ_CLOCKS, WRITE_CLOCKS, type SlaveInterface, type SlaveTarget } from './slave-interface.js';
 
 export type SlaveListener = (halfword: number, source: SlaveTarget) => void;
 

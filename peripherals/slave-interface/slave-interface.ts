@@ -16,6 +16,9 @@ import { FIFO_HALFWORDS, Fill, ReceiveFifo } from './receive-fifo.js';
 /** What the SIFA pin selects: low for the registers, high for the FIFOs. */
 export type SlaveTarget = 'register' | 'fifo';
 
+/** 14.6.1: the shortest accesses by the external CPU, in periods of HCLK. */
+export const [WRITE_CLOCKS, READ_CLOCKS] = [4, 5];
+
 const WORDS = { widths: [32] } as const;
 const control = register(
   32,
@@ -122,13 +125,22 @@ export class SlaveInterface {
     return true;
   }
 
-  /** The external CPU's read, if there is anything to give it. */
-  read(target: SlaveTarget): number | undefined {
+  /** What the external CPU would read, if there is anything to give it. */
+  peek(target: SlaveTarget): number | undefined {
     const { state } = this;
     if (!this.transmitRequest.stored || !this.hclk.running) return undefined;
-    if (target === 'register' && !state.registerUnsent) return undefined;
-    const halfword = target === 'fifo' ? state.transmitFifo.shift() : this.sliftxr.TR;
-    if (target === 'register') {
+    if (target === 'fifo') return state.transmitFifo.at(0);
+    return state.registerUnsent ? this.sliftxr.TR : undefined;
+  }
+
+  /** The external CPU's read, which takes what it gives. */
+  read(target: SlaveTarget): number | undefined {
+    const { state } = this;
+    const halfword = this.peek(target);
+    if (halfword === undefined) return undefined;
+    if (target === 'fifo') {
+      state.transmitFifo.shift();
+    } else {
       state.registerUnsent = false;
       this.slifsr.TX_REG_OUT = 1;
     }

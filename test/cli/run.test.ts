@@ -64,7 +64,7 @@ describe('each kind of stop has its status and its JSON', () => {
   test('a fault', () => {
     expect(stop('main: ldi:8 #1,r1 | ld @r1,r2', '--strict')).toMatchObject({
       status: 125,
-      stderr: 'fr80: fault: misaligned 32-bit access at 0x00000001\n  PC 0x00010002 <main+0x2>: ld @r1,r2\n',
+      stderr: 'fr80: fault: misaligned 32-bit access at 0x00000001\n  PC 0x00010002 <main+0x2>: ld @r1,r2 at a.s:1\n',
       stats: { reason: 'fault', address: 1, pc: 0x10002, cycles: 1 },
     });
   });

@@ -9,7 +9,7 @@ export interface Outcome {
 }
 
 export async function runFirmware(bytes: Uint8Array, tries = 20): Promise<Outcome> {
-  const machine = await createMachine();
+  using machine = await createMachine();
   const diagnostics: string[] = [];
   let output = '';
   machine.on('stdout', (written) => (output += new TextDecoder().decode(written)));
@@ -17,6 +17,7 @@ export async function runFirmware(bytes: Uint8Array, tries = 20): Promise<Outcom
   machine.load(bytes);
   const stop = await machine.play({ speed: Infinity, untilIdle: true });
   const { translatedInstructions } = machine;
+  machine.restore(await new Blob([machine.snapshot()]).arrayBuffer());
   // On a busy host the program can end before the translator has started.
   if (translatedInstructions === 0 && diagnostics.length === 0 && tries > 1) return runFirmware(bytes, tries - 1);
   return {

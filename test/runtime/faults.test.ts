@@ -11,27 +11,27 @@ describe('a fault', () => {
     [
       'ldi:20 #0x20000,r1 | ld @r1,r2',
       { address: 0x20000, pc: 0x8000a },
-      'word read at 0x00020000, in a reserved area\n  PC 0x0008000A <main+0x4>: ld @r1,r2',
+      'word read at 0x00020000, in a reserved area\n  PC 0x0008000A <main+0x4>: ld @r1,r2 at test.s:2',
     ],
     [
       'ldi:20 #0x40001,r1 | stb r2,@r1',
       { address: 0x40001, pc: 0x8000a },
-      'byte write at 0x00040001, in a reserved area\n  PC 0x0008000A <main+0x4>: stb r2,@r1',
+      'byte write at 0x00040001, in a reserved area\n  PC 0x0008000A <main+0x4>: stb r2,@r1 at test.s:2',
     ],
     [
       'ldi:20 #0x50000,r1 | call @r1',
       { address: 0x50000, pc: 0x50000 },
-      'instruction fetch at 0x00050000, where there is no memory\n  PC 0x00050000\n  RP 0x0008000C <main+0x6>',
+      'instruction fetch at 0x00050000, where there is no memory\n  PC 0x00050000\n  RP 0x0008000C <main+0x6> at test.s:2',
     ],
     [
       'call @r1',
       { address: 0, pc: 0 },
-      'instruction fetch at 0x00000000, in the I/O area\n  PC 0x00000000\n  RP 0x00080008 <main+0x2>',
+      'instruction fetch at 0x00000000, in the I/O area\n  PC 0x00000000\n  RP 0x00080008 <main+0x2> at test.s:2',
     ],
     [
       'nop | .short 0x9fc0',
       { address: 0xfffc4, pc: 0x80008 },
-      /^undefined instruction has no handler: vector 14 at 0x000FFFC4 is blank\n {2}PC 0x00080008 <main\+0x2>: .short 0x9fc0$/i,
+      /^undefined instruction has no handler: vector 14 at 0x000FFFC4 is blank\n {2}PC 0x00080008 <main\+0x2>: .short 0x9fc0\n.*FR30/i,
     ],
     [
       `${setByte('ICR47', 16)} | ${setByte('DICR', 1)} | stilm #31 | orccr #0x10 | nop | waiting: bra .`,
@@ -42,6 +42,23 @@ describe('a fault', () => {
     const { machine } = await onChip(main);
     const message = typeof text === 'string' ? text : expect.stringMatching(text);
     expect(machine.run()).toEqual({ reason: 'fault', message, ...where });
+  });
+
+  test.each([
+    [
+      'ldi:20 #0x90000,r0 | call @r0',
+      /^the CPU has run into erased flash at 0x00090000\n.*\n {2}RP 0x0008000C <main\+0x6>/,
+    ],
+    [`ldi:20 #${STACK - 64},r0 | ldi:20 #${RAM},r13 | call:d @r0 | ldi:8 #0,r0`, /\n {2}RP .*\n.*all zeros$/],
+    ['.short 0x0720', /\n {2}0x0720 is an FR81 instruction/],
+    ['.short 0x17f0', /\n {2}0x17F0 is an FR81 instruction/],
+    ['st rp,@-sp | call main', /\n {2}the stack pointer, 0x00034000, has left RAM/],
+    ['ldi:8 #0,sp | enter #8', /\n {2}the stack pointer, 0x00000000, has never been set/],
+  ])('in %s gives the likely cause', async (main, message) => {
+    expect((await onChip(main)).machine.run()).toMatchObject({
+      reason: 'fault',
+      message: expect.stringMatching(message),
+    });
   });
 
   test('on the flat chip, a jump to memory that nothing has touched', async () => {
@@ -99,7 +116,7 @@ describe('a diagnostic', () => {
 
   test('is a fault in strict mode', async () => {
     const { machine, seen } = await onChip(MISBEHAVE, true);
-    const message = `${MESSAGE}\n  PC 0x0008000C <main+0x6>: ld @r1,r4`;
+    const message = `${MESSAGE}\n  PC 0x0008000C <main+0x6>: ld @r1,r4 at test.s:2`;
     expect([machine.run(), seen.diagnostics]).toEqual([{ reason: 'fault', message, address: 0xfff0, pc: 0x8000c }, []]);
   });
 

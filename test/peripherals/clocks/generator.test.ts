@@ -93,6 +93,7 @@ describe('CSELR refuses', () => {
   ])('%s', (_, steps, written, held, message) => {
     const { io, select, seen } = clockBench();
     io.PLLCR.write(0x2780);
+    io.CSTBR.write({ MOSW: 3 });
     select(...steps);
     io.CSELR.write(written);
     expect([io.CSELR.read(), seen.diagnostics]).toEqual([held, [expect.stringMatching(message)]]);

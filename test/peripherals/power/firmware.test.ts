@@ -12,7 +12,8 @@ const work = (turns: number) => `ldi:20 #${turns},r2
 
 /** Goes through the PLL, doze, sleep, watch mode and two resets, and exits with the last one's RSTRR. */
 const TOUR = firmware(
-  `ldi:20 #RSTRR,r12 | ldub @r12,r4
+  `${setByte('CSTBR', 3)}
+ldi:20 #RSTRR,r12 | ldub @r12,r4
   cmp #1,r4 | beq after_software
   ldi:8 #0x10,r1 | cmp r1,r4 | bne first
   ${EXIT}
