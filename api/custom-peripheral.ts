@@ -2,7 +2,7 @@ import { GRANULE_SIZE } from '../core-as/layout.js';
 import { hex } from '../isa/hex.js';
 import { InputError } from '../isa/input-error.js';
 import type { Block, BlockHooks } from '../runtime/block.js';
-import type { FieldValues, RegisterLayout } from '../runtime/registers/layout.js';
+import { storageOf, type FieldValues, type RegisterLayout } from '../runtime/registers/layout.js';
 import type { RegisterHooks } from '../runtime/registers/register.js';
 import type { Clock } from '../runtime/time/scheduler.js';
 import type { MachineParts } from './assemble-machine.js';
@@ -47,10 +47,29 @@ export interface PeripheralBuilder {
 }
 
 /** Has what the user's functions throw reach the caller of `run`, with the machine left whole. */
-function guarded<Hooks extends object>({ system }: Block, hooks: Hooks): Hooks {
+function guarded<Hooks extends object>({ system: { runner } }: Block, hooks: Hooks): Hooks {
   const guard = (hook: unknown): unknown =>
-    typeof hook === 'function' ? (...args: unknown[]) => system.runner.callModel(() => hook(...args)) : hook;
+    typeof hook === 'function'
+      ? (first: unknown, second: unknown) => runner.callModel(() => hook(first, second))
+      : hook;
   return Object.fromEntries(Object.entries(hooks).map(([name, hook]) => [name, guard(hook)])) as Hooks;
+}
+
+/** A register reuses the objects that it gives its write hooks, but the user's code may keep them. */
+function withOwnArguments<Name extends string>(
+  layout: RegisterLayout<Name>,
+  hooks: RegisterHooks<Name>,
+): RegisterHooks<Name> {
+  const { locked, afterWrite } = hooks;
+  const copy = (fields: FieldValues<Name>): FieldValues<Name> => layout.decode(storageOf(fields).bits);
+  return {
+    ...hooks,
+    locked: locked && ((written) => locked(copy(written))),
+    afterWrite:
+      afterWrite &&
+      (({ written, before, lanes, access }) =>
+        afterWrite({ written: copy(written), before: copy(before), lanes, access })),
+  };
 }
 
 function place({ system }: MachineParts, block: string, name: string, address: number, layout: RegisterLayout): void {
@@ -93,7 +112,7 @@ export function addPeripheral<Result>(
     register(registerName, address, layout, hooks = {}) {
       checkOptions(hooks, `register ${registerName}`, REGISTER_HOOKS);
       place(parts, name, registerName, address, layout as unknown as RegisterLayout);
-      return block.register(registerName, layout, guarded(block, hooks));
+      return block.register(registerName, layout, guarded(block, withOwnArguments(layout, hooks)));
     },
     state: (initial) => block.state(initial),
     alarm(alarmName, clock, ring): PeripheralAlarm {
@@ -122,6 +141,8 @@ export function addPeripheral<Result>(
     hooks(hooks): void {
       checkOptions(hooks, 'hooks', BLOCK_HOOKS);
       block.hooks = guarded(block, hooks);
+      // The user's `settle` may change stored bits with no alarm, and the CPU must see that all the same.
+      block.seesEveryRead = hooks.settle !== undefined;
     },
     act: (work) => block.act(work),
   });

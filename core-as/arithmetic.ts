@@ -74,12 +74,18 @@ function divisorIsNegative(): bool {
   return ((get(CONTROL) & PS_D0) != 0) != ((get(CONTROL) & PS_D1) != 0);
 }
 
-export function divideStep(divisor: i32): void {
+/** DIV1 without its flags. Returns what C would be. */
+export function shiftAndTrySubtracting(divisor: i32): bool {
   const shifted = (get(MDH) << 1) | (get(MDL) >>> 31);
   const carry = trialCarry(shifted, divisor);
   const fits = carry == divisorIsNegative();
-  set(MDH, fits ? trialRemainder(shifted, divisor) : shifted);
+  set(MDH, select<i32>(trialRemainder(shifted, divisor), shifted, fits));
   set(MDL, (get(MDL) << 1) | i32(fits));
+  return carry;
+}
+
+export function divideStep(divisor: i32): void {
+  const carry = shiftAndTrySubtracting(divisor);
   setZeroAndCarry(get(MDH) == 0, carry);
 }
 
@@ -96,7 +102,8 @@ export function divideSteps(divisor: i32, count: i32): void {
     set(MDL, (dividend << 31) | i32(allButLastBit / magnitude));
     count = 1;
   }
-  for (; count > 0; count--) divideStep(divisor);
+  for (; count > 1; count--) shiftAndTrySubtracting(divisor);
+  divideStep(divisor);
 }
 
 export function divideFixRemainder(divisor: i32): void {

@@ -1,19 +1,30 @@
 // The way into translated code, and the profile that tells the translator what to work on.
+import { Op } from '../isa/op';
+import { interruptIsDue } from './eit';
 import { hostHot, hostJumped } from './host';
 import {
   BAIL,
   CALLED,
   ENTRIES,
+  EXIT_ACCESS,
+  EXIT_COUNTS,
+  EXIT_EIT,
+  EXIT_EVENT,
+  EXIT_REASON,
+  EXIT_UNTRANSLATED,
+  FAST_FETCH,
   HEAT,
   HOT_THRESHOLD,
-  OUT_OF_FUEL,
+  PC,
   SEEN_JUMP_BITS,
   SEEN_JUMPS,
   TRANSLATED_INSTRUCTIONS,
 } from './layout';
-import { INSTRUCTION_MASK, meter } from './meter';
+import { isFast, loadAt } from './memory';
+import { currentInstructions, markInstructionStart, resumeSlice, settle } from './meter';
+import { opOf } from './opcodes';
 import { markSite, siteOf } from './sites';
-import { get, set } from './state';
+import { count, get, set } from './state';
 
 function entryAt(address: i32): i32 {
   const at = siteOf(address) << 3;
@@ -50,33 +61,41 @@ export function countQuietly(address: i32): bool {
   return true;
 }
 
-/** Counts a run of the block at `address`, and returns whether that made it hot. */
-function warm(address: i32, bailed: bool): bool {
-  const at = siteOf(address) << 1;
+/** Counts a run of the block at PC, and returns whether that made it hot. */
+function warm(bailed: bool): bool {
+  const at = siteOf(get(PC)) << 1;
   const heat = i32(load<u16>(at, HEAT)) + 1;
   const isHot = heat >= get(HOT_THRESHOLD);
   store<u16>(at, isHot ? 1 : heat, HEAT);
-  if (isHot) hostHot(address, bailed);
-  return isHot;
+  if (!isHot) return false;
+  markInstructionStart();
+  settle();
+  hostHot(get(PC), bailed);
+  resumeSlice();
+  return true;
 }
 
-/** Runs translated code from `pc` for as long as there is some, and returns where the interpreter has to go on. */
-export function runTranslated(pc: i32, startsBlock: bool): i32 {
-  while (entryAt(pc) || (startsBlock && warm(pc, false) && entryAt(pc))) {
-    const before = meter();
-    pc = runRegions(pc, BAIL, 0);
-    store<f64>(
-      TRANSLATED_INSTRUCTIONS,
-      load<f64>(TRANSLATED_INSTRUCTIONS) + f64((before - meter()) & INSTRUCTION_MASK),
-    );
-    if (pc & BAIL) {
-      if (!get(OUT_OF_FUEL)) warm(pc & ~BAIL, true);
-      set(OUT_OF_FUEL, 0);
-      return pc & ~BAIL;
-    }
+function isEit(pc: i32): bool {
+  return isFast(pc, 1, FAST_FETCH) && opOf(loadAt(pc, 2)) >= Op.Trap;
+}
+
+/** Runs translated code from PC for as long as there is some, and returns the EXIT_ value that says why it has stopped. */
+export function runTranslated(startsBlock: bool): i32 {
+  while (entryAt(get(PC)) || (startsBlock && warm(false) && entryAt(get(PC)))) {
+    const before = currentInstructions();
+    const pc = runRegions(get(PC), BAIL, 0);
+    store<i64>(TRANSLATED_INSTRUCTIONS, load<i64>(TRANSLATED_INSTRUCTIONS) + currentInstructions() - before);
+    set(PC, pc & ~BAIL);
+    const reason = pc & BAIL ? get(EXIT_REASON) : isEit(pc) ? EXIT_EIT : EXIT_UNTRANSLATED;
+    count(EXIT_COUNTS + 8 * reason);
+    set(EXIT_REASON, EXIT_ACCESS);
+    if (reason == EXIT_ACCESS) warm(true);
+    // Code that raises its own interrupts comes back to the same place each time, which then deserves an entry.
+    if (reason == EXIT_EVENT && interruptIsDue() && !entryAt(get(PC))) warm(false);
+    if (reason != EXIT_UNTRANSLATED) return reason;
     startsBlock = true;
   }
-  return pc;
+  return EXIT_UNTRANSLATED;
 }
 
 function jumpKey(site: i32, target: i32): i32 {

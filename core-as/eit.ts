@@ -7,6 +7,7 @@ import {
   DEBUG_FRAME,
   FAULT_NO_HANDLER,
   FLOW_EIT,
+  HOST_VECTOR,
   ILM_SHIFT,
   IN_DEBUG,
   IN_SLOT,
@@ -25,7 +26,7 @@ import {
   TRACE_PENDING,
 } from './layout';
 import { read, write } from './memory';
-import { chargeCycles, settle } from './meter';
+import { chargeCycles, isBeforeDeadline, settle } from './meter';
 import { logFlow, logsFlow, noteStackPointer } from './observe';
 import { dedicatedField, get, reg, set, setReg, SP } from './state';
 import { setControl, status, writeStatus } from './status';
@@ -88,8 +89,12 @@ function enterDebug(vector: i32, returnAddress: i32): i32 {
 
 export function trap(vector: i32, next: i32): i32 {
   abandonProbe();
-  settle();
-  return hostTrap(vector) ? next : enter(vector, next, get(CONTROL) & ~PS_I);
+  // Like an I/O access, any trap rings the alarms that have come due during its fetch.
+  if (vector == HOST_VECTOR || !isBeforeDeadline()) {
+    settle();
+    if (hostTrap(vector)) return next;
+  }
+  return enter(vector, next, get(CONTROL) & ~PS_I);
 }
 
 export function debugTrap(next: i32): i32 {

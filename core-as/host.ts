@@ -16,10 +16,13 @@ export declare function hostHook(): bool;
 export declare function hostWatched(address: i32, width: i32, value: i32, previous: i32, isWrite: bool): void;
 /** An EIT has been taken, and PC is at its handler. */
 export declare function hostEntered(vector: i32, returnAddress: i32): void;
+/** The instruction is about to touch memory that a DMA transfer may be behind with. */
+export declare function hostCatchUp(): void;
+/** The block at `address` is hot, or translated code keeps bailing there. */
+export declare function hostHot(address: i32, bailed: bool): void;
 /** Always throws. */
 export declare function hostFault(kind: i32, detail: i32): void;
 
 // These need no `settle`, since the host does not look at the machine.
 export declare function hostFlowLogFull(): void;
-export declare function hostHot(address: i32, bailed: bool): void;
 export declare function hostJumped(site: i32, target: i32): void;

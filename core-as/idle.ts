@@ -4,6 +4,7 @@ import {
   CPU,
   CPU_BYTES,
   CYCLES,
+  DEADLINE,
   IDLE_CYCLES,
   IDLE_INSTRUCTIONS,
   IDLE_SNAPSHOT,
@@ -15,7 +16,11 @@ import {
 import { get, set } from './state';
 
 const MAX_STEPS = 96;
-const MIN_INTERVAL = 16;
+/** A probe is interpreted, so the first one waits until a short program has ended. */
+const FIRST_INTERVAL = 2048;
+const MIN_INTERVAL = 64;
+/** Running through a shorter wait takes less time than finding that it is one. */
+const WORTHWHILE_SKIP = 1000;
 
 let stepsLeft: i32 = 0;
 let turnsSeen: i32 = 0;
@@ -24,8 +29,8 @@ let logged = false;
 let startCycles: f64 = 0;
 let startInstructions: f64 = 0;
 /** Cycles between probes: it grows while they fail and shrinks while they succeed. */
-let interval: i32 = MIN_INTERVAL;
-let countdown: i32 = MIN_INTERVAL;
+let interval: i32 = FIRST_INTERVAL;
+let countdown: i32 = FIRST_INTERVAL;
 
 export function probing(): bool {
   return stepsLeft != 0;
@@ -37,7 +42,12 @@ export function cyclesUntilProbe(): i32 {
 
 export function resetProbe(): void {
   stepsLeft = 0;
-  interval = countdown = MIN_INTERVAL;
+  interval = countdown = FIRST_INTERVAL;
+}
+
+/** Brings the next probe forward, for a run that has to notice an idle loop before it ends. */
+export function probeWithin(cycles: i32): void {
+  countdown = min(countdown, max(cycles, 1));
 }
 
 function endProbe(nextInterval: i32): void {
@@ -50,9 +60,7 @@ export function abandonProbe(): void {
 }
 
 export function noteHostRead(): void {
-  // Polling is slow and likely to be idle, so it brings the next probe forward.
-  if (get(READ_WAS_STEADY)) countdown -= countdown >> 2;
-  else abandonProbe();
+  if (!get(READ_WAS_STEADY)) abandonProbe();
 }
 
 export function noteLogged(): void {
@@ -86,7 +94,8 @@ export function continueProbe(): bool {
     if (isBackAtStart()) {
       set(IDLE_CYCLES, logged ? 0 : i32(load<f64>(CYCLES) - startCycles));
       set(IDLE_INSTRUCTIONS, i32(load<f64>(INSTRUCTIONS) - startInstructions));
-      endProbe(logged ? interval * 2 : interval / 4);
+      const paysOff = !logged && load<f64>(DEADLINE) - load<f64>(CYCLES) >= WORTHWHILE_SKIP;
+      endProbe(paysOff ? interval / 4 : interval * 2);
       return true;
     }
     // The first turn may still be replacing what came before the loop.

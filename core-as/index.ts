@@ -1,13 +1,15 @@
 // For the runtime.
-export { resetProbe } from './idle';
+export { probeWithin, resetProbe } from './idle';
 export { run } from './interpreter';
 export { settle } from './meter';
 export { dedicatedField } from './state';
 export { setStatus, status } from './status';
 
 // For translated code.
-export { divideFixRemainder, divideSetUp, divideSetUpSigned, divideSteps } from './arithmetic';
+export { divideSteps } from './arithmetic';
+export { affordableTurns, chargeTurns, copyUnits, fillUnits } from './bulk';
 export { callRegion, runRegions } from './dispatch';
+export { detour, quickRead, quickWrite } from './io-sites';
 export { logFlow } from './observe';
 export { resolve } from './memory';
 export { tryWriteStatus } from './status';

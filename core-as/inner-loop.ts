@@ -1,7 +1,7 @@
 // Chains straight-line runs and branches. It makes no calls, which lets the host keep it in registers.
 import { branch, indirectTarget, isBranch, isIndirect } from './control';
 import { countQuietly, isKnownJump } from './dispatch';
-import { FAST_FETCH, GRANULE_SHIFT, GRANULE_SIZE, IN_SLOT, METER, METER_SHIFT, PC } from './layout';
+import { BRANCH_TO_SELF, FAST_FETCH, GRANULE_SHIFT, GRANULE_SIZE, IN_SLOT, METER, METER_SHIFT, PC } from './layout';
 import { isFast, loadAt } from './memory';
 import { costOf, hasFuel, meter } from './meter';
 import { endSlot, get, set } from './state';
@@ -33,7 +33,7 @@ export function runInnerLoop(profiling: bool): Outcome {
 
     if (pc < end) {
       const opcode = loadAt(pc, 2);
-      if (inSlot || !isBranch(opcode)) break;
+      if (inSlot || !isBranch(opcode) || opcode == BRANCH_TO_SELF) break;
       if (profiling) if (isIndirect(opcode) && !isKnownJump(pc, indirectTarget(opcode))) break;
       pc = inline.always(branch(opcode, pc));
     } else if (inSlot) {

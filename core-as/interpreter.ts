@@ -1,27 +1,16 @@
 // The main loop.
-import { Op } from '../isa/op';
-import { branch, indirectTarget, isBranch, isIndirect } from './control';
-import { noteIndirectJump, runTranslated } from './dispatch';
-import {
-  acceptPending,
-  announceEntry,
-  debugTrap,
-  endLag,
-  interruptIsDue,
-  isTracing,
-  returnFromInterrupt,
-  trap,
-  undefinedInstruction,
-} from './eit';
-import { execute } from './execute';
-import { hostFault, hostHook } from './host';
+import { runTranslated } from './dispatch';
+import { acceptPending, endLag, interruptIsDue, isTracing } from './eit';
+import { executeObserved, setStartsBlock, startsBlock } from './general-path';
+import { hostHook } from './host';
 import { abandonProbe, continueProbe, countTowardProbe, cyclesUntilProbe, probing } from './idle';
 import { Outcome, runInnerLoop } from './inner-loop';
 import {
   CYCLES,
   DEADLINE,
-  FAULT_DELAY_SLOT,
-  GRANULE_SHIFT,
+  EXIT_EIT,
+  EXIT_EVENT,
+  EXIT_UNTRANSLATED,
   HOT_THRESHOLD,
   IN_SLOT,
   INSTRUCTIONS,
@@ -32,73 +21,57 @@ import {
   REQUEST_LEVEL,
   TRACE_PENDING,
 } from './layout';
-import { fetch } from './memory';
-import { chargeInstruction, hasFuel, refuel, settle } from './meter';
-import { isHooked, logsFlow, noteInstruction } from './observe';
-import { cyclesOf, fitsDelaySlot, operandOf, opOf } from './opcodes';
-import { endSlot, get, set } from './state';
+import { beginSlice, hasFuel, markInstructionStart, settle } from './meter';
+import { isHooked, logsFlow } from './observe';
+import { get, set } from './state';
 
-/** Whether PC was reached by a branch or by crossing into a granule. Only such addresses gather heat. */
-let startsBlock = true;
-
-/** The general path: any one instruction, wherever it is. Returns its opcode. */
-function executeOne(): i32 {
-  const pc = get(PC);
-  const opcode = fetch(pc);
-  const op = opOf(opcode);
-  const inSlot = get(IN_SLOT);
-  if (inSlot && !fitsDelaySlot(opcode)) {
-    settle();
-    hostFault(FAULT_DELAY_SLOT, 0);
-  }
-  startsBlock = true;
-  if (op == Op.Undefined && !inSlot) {
-    undefinedInstruction(pc);
-  } else if (isBranch(opcode)) {
-    if (isIndirect(opcode)) noteIndirectJump(pc, indirectTarget(opcode));
-    set(PC, branch(opcode, pc));
-  } else if (op >= Op.Trap) {
-    set(
-      PC,
-      op == Op.Trap ? trap(operandOf(opcode), pc + 2) : op == Op.DebugTrap ? debugTrap(pc + 2) : returnFromInterrupt(),
-    );
-    startsBlock = op != Op.ReturnFromInterrupt;
-    chargeInstruction(cyclesOf(opcode));
-    announceEntry();
-  } else {
-    const next = pc + execute(op, opcode, operandOf(opcode), pc);
-    set(PC, inSlot ? endSlot() : next);
-    startsBlock = inSlot != 0 || (pc ^ next) >>> GRANULE_SHIFT != 0;
-    chargeInstruction(cyclesOf(opcode));
-  }
-  return opcode;
+/** Whether the next instruction, which must be about to start, needs `step`. */
+function mustStep(): bool {
+  if (isHooked(get(PC)) || get(TRACE_PENDING)) return true;
+  // With no request, the lag can make no difference.
+  if (get(REQUEST_LEVEL) == NO_REQUEST) endLag();
+  return get(LAGGING) != 0 || isTracing() || interruptIsDue();
 }
 
-function executeObserved(): void {
-  const pc = get(PC);
-  const delayedBranch = get(IN_SLOT);
-  const opcode = executeOne();
-  if (logsFlow()) noteInstruction(delayedBranch ? delayedBranch : opcode, pc);
+/** Takes the interrupt or step trace trap that is due, if there is one. */
+function takePending(): bool {
+  markInstructionStart();
+  if (!acceptPending()) return false;
+  setStartsBlock(true);
+  return true;
+}
+
+/** Interprets up to the next place at which there may be translated code. Returns whether the slice may go on. */
+function interpret(translating: bool, isAtEit: bool): bool {
+  const outcome = isAtEit || logsFlow() ? Outcome.Stuck : runInnerLoop(translating);
+  if (outcome != Outcome.Stuck) {
+    setStartsBlock(outcome == Outcome.AtBlock);
+    return true;
+  }
+  if (isHooked(get(PC))) return false;
+  executeObserved();
+  return hasFuel() && !(get(LAGGING) && mustStep());
 }
 
 function runFor(cycles: i32): void {
   const translating = get(HOT_THRESHOLD) != 0;
-  refuel(cycles);
+  beginSlice(cycles);
   do {
-    // Translated code always leaves fuel for one more instruction.
-    if (translating && !get(IN_SLOT)) set(PC, runTranslated(get(PC), startsBlock));
-    const outcome = logsFlow() ? Outcome.Stuck : runInnerLoop(translating);
-    if (outcome != Outcome.Stuck) startsBlock = outcome == Outcome.AtBlock;
-    else if (isHooked(get(PC))) break;
-    else executeObserved();
+    const exit = translating && !get(IN_SLOT) ? runTranslated(startsBlock) : EXIT_UNTRANSLATED;
+    if (!hasFuel()) break;
+    if (exit == EXIT_EVENT) {
+      takePending();
+      if (mustStep()) break;
+    } else if (!interpret(translating, exit == EXIT_EIT)) {
+      break;
+    }
   } while (hasFuel());
   settle();
 }
 
 /** Takes one EIT or runs one instruction, with all that can happen between instructions. */
 function step(): void {
-  if (acceptPending()) {
-    startsBlock = true;
+  if (takePending()) {
     settle();
     return;
   }
@@ -128,10 +101,8 @@ export function run(): bool {
       continue;
     }
     if (now >= pauseAt) break;
-    // With no request, and an instruction about to start, the lag can make no difference.
-    if (get(REQUEST_LEVEL) == NO_REQUEST && !isHooked(get(PC)) && !get(TRACE_PENDING)) endLag();
-    if (get(LAGGING) || get(TRACE_PENDING) || isTracing() || interruptIsDue() || isHooked(get(PC))) step();
-    else runFor(i32(min<f64>(load<f64>(DEADLINE) - now, cyclesUntilProbe())));
+    if (mustStep()) step();
+    else runFor(cyclesUntilProbe());
     countTowardProbe(i32(load<f64>(CYCLES) - now));
   }
   return false;

@@ -28,6 +28,8 @@ export const FLAG_LEFT = CPU + 80;
 export const FLAG_RIGHT = CPU + 84;
 export const FLAG_RESULT = CPU + 88;
 export const FLAG_CARRY = CPU + 92;
+/** Translated code may hold the words up to here in locals. */
+export const LOCALS_BYTES = 96;
 /** PS without N, Z, V and C. */
 export const CONTROL = CPU + 96;
 export const TBR = CPU + 100;
@@ -73,7 +75,6 @@ export const PS_CONTROL = PS_ILM | PS_D1 | PS_D0 | PS_T | PS_S | PS_I;
 
 export const CYCLES = CPU + 144;
 export const INSTRUCTIONS = CPU + 152;
-export const TRANSLATED_INSTRUCTIONS = CPU + 160;
 /** No instruction starts at or after this cycle. */
 export const DEADLINE = CPU + 168;
 /**
@@ -105,8 +106,8 @@ export const HOT_THRESHOLD = CPU + 208;
 
 /** Room for one opcode that came from somewhere other than plain memory. */
 export const FETCHED = CPU + 212;
-/** Set by translated code when it bails only because the next stretch does not fit the budget. */
-export const OUT_OF_FUEL = CPU + 216;
+/** Why translated code has bailed: one of the EXIT_ values below. */
+export const EXIT_REASON = CPU + 216;
 /** The OBSERVE_ flags below. */
 export const OBSERVE = CPU + 220;
 /** Call the host before every instruction, and run no translated code. */
@@ -118,8 +119,42 @@ export const OBSERVE_FLOW = 4;
 export const FLOW_COUNT = CPU + 224;
 /** One less than the lowest R15 since the last record, which makes 0, its value at reset, the highest. */
 export const LOWEST_SP = CPU + 228;
-/** Room for a copy of the CPU state. */
+/** The result of a read that the core has served for itself or for translated code. */
+export const VALUE_READ = CPU + 232;
+/** Set when the core has taken a write to a published latch, until the runtime collects it. */
+export const LATCH_WRITTEN = CPU + 236;
+/** Set by the runtime when translations or rights to memory change, so that a region in progress cannot go on. */
+export const DISTURBED = CPU + 240;
+/** Set by the runtime when it calls the user's code, which may do anything to the CPU. */
+export const USER_CODE_RAN = CPU + 244;
+/** A double: the cycle at which the instruction or EIT that is calling the host began. */
+export const INSTRUCTION_START = CPU + 248;
+/** Two words each: the start and end of the memory that a DMA transfer has yet to read, and to write. */
+export const GUARDED_SOURCE = CPU + 256;
+export const GUARDED_DESTINATION = CPU + 264;
+/** Room for copies of the CPU state. */
 export const IDLE_SNAPSHOT = CPU + 0x200;
+export const LOCALS_COPY = CPU + 0x300;
+
+// Statistics, 64 bits each.
+
+export const TRANSLATED_INSTRUCTIONS = CPU + 0x3f8;
+/** I/O accesses that the core has served from PUBLISHED. */
+export const CORE_IO_READS = CPU + 0x400;
+export const CORE_IO_WRITES = CPU + 0x408;
+/** How often translated code has been left, for each of the reasons below. */
+export const EXIT_COUNTS = CPU + 0x410;
+/** A memory access failed its check. */
+export const EXIT_ACCESS = 0;
+/** The next alarm, or the end of the slice, is too near. */
+export const EXIT_DEADLINE = 1;
+/** An I/O access has raised an interrupt, brought the deadline near, or changed what the region relies on. */
+export const EXIT_EVENT = 2;
+/** A write to PS may let an interrupt in, or swaps stacks. */
+export const EXIT_STATUS = 3;
+/** The next instruction is INT, INTE or RETI. */
+export const EXIT_EIT = 4;
+export const EXIT_UNTRANSLATED = 5;
 
 // Tables. Most of their pages are never touched, and cost only address space.
 
@@ -176,6 +211,8 @@ export const WATCH_READ = 16;
 export const WATCH_WRITE = 32;
 /** A jump here is a tail call. */
 export const FUNCTION_START = 64;
+/** The instruction reaches something that is not memory. */
+export const IO_SITE = 128;
 
 /** A word per hash bucket: an indirect jump and its target, already reported. */
 export const SEEN_JUMPS = SITE_MARKS + SITE_COUNT;
@@ -192,9 +229,19 @@ export const FLOW_JUMP = 3;
 export const FLOW_EIT = 4;
 export const FLOW_RETI = 5;
 
-export const POOL = (FLOW_LOG + FLOW_CAPACITY * FLOW_RECORD_BYTES + PAGE_SIZE - 1) & -PAGE_SIZE;
+/** What the core may do with I/O registers without calling the host, as the records of io-layout.ts. */
+export const PUBLISHED = FLOW_LOG + FLOW_CAPACITY * FLOW_RECORD_BYTES;
+export const PUBLISHED_BYTES = 0x180000;
 
-/** Translated code returns the next PC, with this bit set if the interpreter has to run the instruction there. */
+export const POOL = (PUBLISHED + PUBLISHED_BYTES + PAGE_SIZE - 1) & -PAGE_SIZE;
+
+/** The host is offered each INT instruction with this vector, for semihosting. */
+export const HOST_VECTOR = 10;
+
+/** The opcode of `bra .`. Only the general path runs it, and has the idle probe look at it at once. */
+export const BRANCH_TO_SELF = 0xe0ff;
+
+/** Translated code returns the next PC, with this bit set if the interpreter has to take over there. */
 export const BAIL = 1;
 
 // Faults that the core itself detects.

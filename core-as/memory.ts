@@ -1,4 +1,5 @@
 // Guest memory accesses: a fast path for plain memory in the window, a slower one for other memory, and the host for the rest.
+import { awaitTransfer, isGuarded } from './guard';
 import { hostCodeWritten, hostFetch, hostMisaligned, hostRead, hostWatched, hostWrite } from './host';
 import { abandonProbe, noteHostRead, probing } from './idle';
 import {
@@ -10,6 +11,7 @@ import {
   GRANULE_SHIFT,
   GRANULES,
   HOLDS_CODE,
+  IO_SITE,
   MAX_STRETCH,
   METER_SHIFT,
   PAGE_OFFSETS,
@@ -19,13 +21,15 @@ import {
   READABLE,
   SLOW_SITE,
   STRICT,
+  VALUE_READ,
   WATCH_READ,
   WATCH_WRITE,
   WATCHED,
   WRITABLE,
   WRITE_WAITS,
 } from './layout';
-import { chargeCycles, meter, settle } from './meter';
+import { chargeCycles, isBeforeDeadline, meter, settle } from './meter';
+import { readPublished, writePublished } from './published';
 import { marksAt, markSite, siteOf } from './sites';
 import { get } from './state';
 
@@ -90,19 +94,40 @@ function aligned(address: i32, width: i32): i32 {
   return address & -width;
 }
 
+function readDevice(address: i32, width: i32, readModifyWrite: bool): i32 {
+  const site = get(PC);
+  let value: i32;
+  if (isBeforeDeadline() && readPublished(address, width, readModifyWrite)) {
+    value = get(VALUE_READ);
+  } else {
+    settle();
+    value = hostRead(address, width, readModifyWrite);
+    noteHostRead();
+  }
+  // On the flat chip, the first touch of a page goes to the host and turns it into memory.
+  if (!(granuleFlags(address) & READABLE)) markSite(site, IO_SITE);
+  return value;
+}
+
+function writeDevice(address: i32, width: i32, value: i32, readModifyWrite: bool): void {
+  const site = get(PC);
+  abandonProbe();
+  if (!isBeforeDeadline() || !writePublished(address, width, value, true)) {
+    settle();
+    hostWrite(address, width, value, readModifyWrite);
+  }
+  if (!(granuleFlags(address) & WRITABLE)) markSite(site, IO_SITE);
+}
+
 function readSlowly(address: i32, width: i32, readModifyWrite: bool): i32 {
   address = aligned(address, width);
-  if (granuleFlags(address) & READABLE) {
-    markSite(get(PC), SLOW_SITE);
-    chargeCycles(waitCycles(address, width >> 1));
-    const held = loadAt(offsetOf(address), width);
-    reportIfWatched(address, width, held, held, WATCH_READ);
-    return held;
-  }
-  settle();
-  const value = hostRead(address, width, readModifyWrite);
-  noteHostRead();
-  return value;
+  if (!(granuleFlags(address) & READABLE)) return readDevice(address, width, readModifyWrite);
+  markSite(get(PC), SLOW_SITE);
+  awaitTransfer(address, width, false);
+  chargeCycles(waitCycles(address, width >> 1));
+  const held = loadAt(offsetOf(address), width);
+  reportIfWatched(address, width, held, held, WATCH_READ);
+  return held;
 }
 
 function writeSlowly(address: i32, width: i32, value: i32, readModifyWrite: bool): void {
@@ -110,11 +135,10 @@ function writeSlowly(address: i32, width: i32, value: i32, readModifyWrite: bool
   value &= -1 >>> (32 - 8 * width);
   const flags = granuleFlags(address);
   if (!(flags & WRITABLE)) {
-    abandonProbe();
-    settle();
-    hostWrite(address, width, value, readModifyWrite);
+    writeDevice(address, width, value, readModifyWrite);
     return;
   }
+  awaitTransfer(address, width, true);
   if (!(flags & FAST_WRITE)) markSite(get(PC), SLOW_SITE);
   chargeCycles(waitCycles(address, WRITE_WAITS + (width >> 1)));
   const previous = loadAt(offsetOf(address), width);
@@ -141,6 +165,7 @@ export function write(address: i32, width: i32, value: i32, readModifyWrite: boo
 
 function fetchSlowly(address: i32): i32 {
   if (granuleFlags(address) & READABLE) {
+    awaitTransfer(address, 2, false);
     chargeCycles(waitCycles(address, FETCH_WAIT));
     return loadAt(offsetOf(address), 2);
   }
@@ -166,6 +191,7 @@ export function resolve(address: i32, width: i32, count: i32, access: i32): i32 
     const marks = (access & READABLE ? WATCH_READ : 0) | (access & WRITABLE ? WATCH_WRITE : 0);
     if (isWatched(first, width * count, marks)) return -1;
   }
+  if (isGuarded(first, width * count, (access & WRITABLE) != 0)) return -1;
   let waits = access & READABLE ? waitCycles(first, width >> 1) : 0;
   if (access & WRITABLE) {
     if ((granuleFlags(first) | granuleFlags(last)) & HOLDS_CODE && isTranslated(first, width * count)) return -1;

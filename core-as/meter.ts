@@ -1,11 +1,15 @@
-import { CYCLES, INSTRUCTIONS, METER, METER_SHIFT } from './layout';
+import { CYCLES, DEADLINE, INSTRUCTION_START, INSTRUCTIONS, METER, METER_SHIFT } from './layout';
 
-export const INSTRUCTION_MASK: i64 = (1 << METER_SHIFT) - 1;
+const INSTRUCTION_MASK: i64 = (1 << METER_SHIFT) - 1;
 
 /** What the meter read when the totals were last brought up to date. */
 let meterAtStart: i64 = -1;
 // A restored machine may take an interrupt before it has run anything.
 store<i64>(METER, meterAtStart);
+
+let instructionsSettled: i64 = 0;
+/** The cycle by which the main loop wants control again, whatever the deadline is. */
+let sliceEnd: f64 = 0;
 
 export function meter(): i64 {
   return load<i64>(METER);
@@ -16,7 +20,7 @@ export function hasFuel(): bool {
 }
 
 /** Lets instructions start for the next `cycles` cycles. */
-export function refuel(cycles: i32): void {
+function refuel(cycles: i32): void {
   meterAtStart = (i64(cycles) << METER_SHIFT) - 1;
   store<i64>(METER, meterAtStart);
 }
@@ -38,10 +42,43 @@ export function currentCycle(): f64 {
   return load<f64>(CYCLES) + f64((meterAtStart - meter()) >> METER_SHIFT);
 }
 
+/** Only differences between two of these mean anything. */
+export function currentInstructions(): i64 {
+  return instructionsSettled + ((meterAtStart - meter()) & INSTRUCTION_MASK);
+}
+
+export function markInstructionStart(): void {
+  store<f64>(INSTRUCTION_START, currentCycle());
+}
+
+/** Whether every alarm is still ahead. An instruction that has waited for memory may already be past one. */
+export function isBeforeDeadline(): bool {
+  return currentCycle() < load<f64>(DEADLINE);
+}
+
+function refuelForSlice(): void {
+  const deadline = load<f64>(DEADLINE);
+  const cycles = (deadline < sliceEnd ? deadline : sliceEnd) - load<f64>(CYCLES);
+  refuel(cycles > 0 ? i32(cycles) : 0);
+}
+
+/** Lets instructions start for at most `cycles`, and not past the deadline. The totals must be up to date. */
+export function beginSlice(cycles: i32): void {
+  sliceEnd = load<f64>(CYCLES) + cycles;
+  refuelForSlice();
+}
+
+/** Goes on with the slice after a call to the host, which may have moved the deadline. */
+export function resumeSlice(): void {
+  settle();
+  refuelForSlice();
+}
+
 /** Brings the totals up to date and empties the meter, so that the main loop takes a fresh look after this instruction. */
 export function settle(): void {
   const spent = meterAtStart - meter();
   store<f64>(CYCLES, load<f64>(CYCLES) + f64(spent >> METER_SHIFT));
   store<f64>(INSTRUCTIONS, load<f64>(INSTRUCTIONS) + f64(spent & INSTRUCTION_MASK));
+  instructionsSettled += spent & INSTRUCTION_MASK;
   refuel(0);
 }

@@ -13,6 +13,11 @@ export function set(field: i32, value: i32): void {
   store<i32>(field, value);
 }
 
+/** Adds one to a 64-bit statistic. */
+export function count(field: i32): void {
+  store<i64>(field, load<i64>(field) + 1);
+}
+
 export function reg(index: i32): i32 {
   return load<i32>(index << 2, REGISTERS);
 }

@@ -2,6 +2,8 @@
 import { flags, setFlags } from './flags';
 import {
   CONTROL,
+  EXIT_REASON,
+  EXIT_STATUS,
   ILM_SHIFT,
   LAGGING,
   LAGGING_CONTROL,
@@ -47,7 +49,7 @@ export function writeStatus(value: i32): void {
     set(LAGGING, 1);
     set(LAGGING_CONTROL, before);
   }
-  if (changed & (PS_I | PS_ILM | PS_T)) settle();
+  if (changed & PS_T) settle();
 }
 
 /**
@@ -55,7 +57,10 @@ export function writeStatus(value: i32): void {
  * pending, and another instruction sure to start before one can arrive, the lag makes no difference.
  */
 export function tryWriteStatus(value: i32): bool {
-  if (get(REQUEST_LEVEL) != NO_REQUEST || (value ^ get(CONTROL)) & (PS_S | PS_T)) return false;
+  if (get(REQUEST_LEVEL) != NO_REQUEST || (value ^ get(CONTROL)) & (PS_S | PS_T)) {
+    set(EXIT_REASON, EXIT_STATUS);
+    return false;
+  }
   setStatus(value | (get(CONTROL) & ILM_TOP_BIT));
   return true;
 }

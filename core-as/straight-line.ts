@@ -1,6 +1,6 @@
 // The commonest instructions, on plain memory. Each takes one cycle per halfword, so the loop need not count cycles.
 import { Op } from '../isa/op';
-import { shiftLeft, shiftRight, shiftSigned } from './arithmetic';
+import { shiftAndTrySubtracting, shiftLeft, shiftRight, shiftSigned } from './arithmetic';
 import { add, subtract, test } from './flags';
 import { FAST_READ, METER, REGISTERS } from './layout';
 import { isFast, isFastWrite, loadAt, storeAt } from './memory';
@@ -116,6 +116,12 @@ export function runStraight(at: i32, end: i32): i32 {
       case Op.PushDedicated: if (tryPush(get(dedicatedField(operandOf(opcode))))) continue; break;
       case Op.Pop: if (tryPop(REGISTERS + 4 * (opcode & 15))) continue; break;
       case Op.PopDedicated: if (tryPop(dedicatedField(operandOf(opcode)))) continue; break;
+
+      case Op.DivideStep:
+        // Another step is sure to follow, and to overwrite the flags. The last of a run takes the general path.
+        if (at >= end || loadAt(at, 2) != opcode) break;
+        inline.always(shiftAndTrySubtracting(ri(opcode)));
+        continue;
 
       case Op.Immediate20:
         if (at + 2 > end) break;

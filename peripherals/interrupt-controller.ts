@@ -4,6 +4,7 @@ import { NO_REQUEST } from '../core-as/layout.js';
 import type { Block } from '../runtime/block.js';
 import { FIRST_REQUEST_VECTOR, LAST_REQUEST_VECTOR, type VectorAssignment } from '../runtime/chip.js';
 import { bits, register, type FieldValues } from '../runtime/registers/layout.js';
+import type { Choice } from '../runtime/registers/register.js';
 import type { Signal } from '../runtime/signal.js';
 
 /** The level's top bit is fixed at 1, so it is 16 + IL. */
@@ -14,8 +15,26 @@ const VECTOR_COUNT = LAST_REQUEST_VECTOR - FIRST_REQUEST_VECTOR + 1;
 interface Request {
   readonly signal: Signal;
   readonly vector: number;
+  readonly control: FieldValues<'IL'>;
   /** The cycle of its last rise, for the profiler. A restore forgets it. */
   raisedAt: number;
+}
+
+/** 10.4.1: the smallest level wins, and then the smallest vector. Level 31 never does. */
+function winnerAmong(requests: readonly Request[], count = requests.length): Request | undefined {
+  let winner: Request | undefined;
+  let best = (NO_REQUEST - 16) << 8;
+  for (let index = 0; index < count; index++) {
+    const rank = (requests[index].control.IL << 8) | requests[index].vector;
+    if (rank >= best) continue;
+    winner = requests[index];
+    best = rank;
+  }
+  return winner;
+}
+
+function choiceOf(winner: Request | undefined): Choice {
+  return { level: winner ? 16 + winner.control.IL : NO_REQUEST, vector: winner ? winner.vector : 0 };
 }
 
 export class InterruptController {
@@ -24,9 +43,13 @@ export class InterruptController {
   /** The level of the most urgent request, or 31. */
   level = NO_REQUEST;
   onLevelChange: () => void = () => {};
+  /** From each block that follows `level` or `pending`: whether a change of them could make it act just now. */
+  readonly isFollowedBy: (() => boolean)[] = [];
   private readonly controls: FieldValues<'IL'>[];
   private readonly requests: Request[] = [];
+  /** The first `raisedCount` are the requests that are high. It is never shortened, since that is slow. */
   private raised: Request[] = [];
+  private raisedCount = 0;
 
   constructor(
     private readonly block: Block,
@@ -40,6 +63,7 @@ export class InterruptController {
       update: () => this.arbitrate(),
       restored: () => {
         this.raised = this.requests.filter(({ signal }) => signal.stored);
+        this.raisedCount = this.raised.length;
         for (const request of this.raised) request.raisedAt = -Infinity;
       },
     };
@@ -47,14 +71,23 @@ export class InterruptController {
   }
 
   connect(name: string, vector: number): void {
-    const request = { signal: this.block.system.interruptRequest(name), vector, raisedAt: -Infinity };
+    const signal = this.block.system.interruptRequest(name);
+    const request = { signal, vector, control: this.controls[vector - FIRST_REQUEST_VECTOR], raisedAt: -Infinity };
     this.requests.push(request);
-    request.signal.watch((level) => {
-      if (level) request.raisedAt = this.block.system.scheduler.now;
-      if (level) this.raised.push(request);
-      else this.raised = this.raised.filter((other) => other !== request);
-      this.arbitrate();
-    });
+    signal.watch((level) => this.requestChanged(request, level));
+  }
+
+  private requestChanged(request: Request, level: boolean): void {
+    const { raised } = this;
+    if (level) {
+      request.raisedAt = this.block.system.scheduler.now;
+      raised[this.raisedCount++] = request;
+    } else {
+      for (let index = this.raisedCount - 1; index >= 0; index--) {
+        if (raised[index] === request) raised[index] = raised[--this.raisedCount];
+      }
+    }
+    this.arbitrate();
   }
 
   get requestSignals(): Signal[] {
@@ -68,26 +101,29 @@ export class InterruptController {
   /** The first cycle, from `since` on, at which one of the vector's present requests was raised; or Infinity. */
   raisedAt(vector: number, since: number): number {
     let first = Infinity;
-    for (const request of this.raised)
+    for (const request of this.raised.slice(0, this.raisedCount))
       if (request.vector === vector && request.raisedAt >= since) first = Math.min(first, request.raisedAt);
     return first;
   }
 
-  /** 10.4.1: the smallest level wins, and then the smallest vector. */
+  /**
+   * What the CPU would be offered with a request low, and high. Undefined unless that is the request's only effect at
+   * present, so that the controller can be told of its changes late.
+   */
+  preview(signal: Signal): { ifClear: Choice; ifSet: Choice } | undefined {
+    const request = this.requests.findLast((each) => each.signal === signal);
+    const isNoticed = this.block.system.hooks.isObserving || this.isFollowedBy.some((acts) => acts());
+    if (!request || signal.watcherCount > 1 || isNoticed) return undefined;
+    const others = this.raised.slice(0, this.raisedCount).filter((other) => other !== request);
+    return { ifClear: choiceOf(winnerAmong(others)), ifSet: choiceOf(winnerAmong([...others, request])) };
+  }
+
   private arbitrate(): void {
-    let bestLevel = NO_REQUEST;
-    let bestVector = 0;
-    for (const { vector } of this.raised) {
-      const level = this.levelOf(vector);
-      if (level < bestLevel || (level === bestLevel && vector < bestVector)) {
-        bestLevel = level;
-        bestVector = vector;
-      }
-    }
-    const changed = bestLevel !== this.level;
-    this.level = bestLevel;
+    const { level, vector } = choiceOf(winnerAmong(this.raised, this.raisedCount));
+    const changed = level !== this.level;
+    this.level = level;
     if (changed) this.onLevelChange();
-    this.block.system.requestInterrupt(bestLevel, bestVector);
-    this.pending.set(bestLevel !== NO_REQUEST);
+    this.block.system.requestInterrupt(level, vector);
+    this.pending.set(level !== NO_REQUEST);
   }
 }

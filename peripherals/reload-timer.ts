@@ -11,6 +11,7 @@
 // Left out: a TMI trigger in the same PCLK period as a write to TMRLRA loads the new value, not the old.
 import type { Block } from '../runtime/block.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../runtime/registers/layout.js';
+import type { Counting } from '../runtime/registers/register.js';
 import type { Signal } from '../runtime/signal.js';
 import type { Alarm, Clock } from '../runtime/time/scheduler.js';
 
@@ -54,7 +55,7 @@ export class ReloadTimer {
   private readonly request: Signal;
   private readonly output: Signal;
   private readonly underflow: Alarm;
-  private input: { signal: Signal; unwatch: () => void } | undefined;
+  private input: { signal: Signal; unwatch: () => void } | undefined = undefined;
 
   constructor(
     private readonly block: Block,
@@ -63,7 +64,7 @@ export class ReloadTimer {
   ) {
     this.state = block.state(IDLE);
     this.tmrlra = block.register(`TMRLRA${channel}`, reloadValue);
-    block.register(`TMR${channel}`, timerValue, { read: () => this.state.count });
+    block.register(`TMR${channel}`, timerValue, { read: () => this.state.count, counting: () => this.counting });
     this.tmcsr = block.register(`TMCSR${channel}`, control, {
       locked: (written) =>
         (this.tmcsr.CNTE && written.CNTE ? this.lockModeBits(written.value) : 0) | (this.underflowsNow ? UF_BIT : 0),
@@ -72,6 +73,7 @@ export class ReloadTimer {
     this.request = block.interrupt(`reload${channel}`, () => (this.tmcsr.UF = 0));
     this.output = block.output(`TMO${channel}`);
     this.underflow = block.alarm('underflow', pclk);
+    block.isSelfContained = true;
     block.hooks = { settle: () => this.settle(), update: () => this.update() };
   }
 
@@ -85,6 +87,12 @@ export class ReloadTimer {
 
   private get divisor(): number {
     return 2 << this.tmcsr.CSL;
+  }
+
+  private get counting(): Counting | undefined {
+    const { pclk: clock, divisor: ticksPerCount, state } = this;
+    if (!this.countsTime) return undefined;
+    return { clock, step: -1, ticksPerCount, ticksIntoCount: state.prescaler, countsLeft: state.count };
   }
 
   private get underflowsNow(): boolean {

@@ -25,13 +25,25 @@ export interface BlockHooks {
   exited?(): void;
 }
 
+/** Gives the hooks of every block one shape, which makes them much quicker for the engine to find. */
+function uniform({ settle, update, reset, saving, restored, exited }: BlockHooks): BlockHooks {
+  return { settle, update, reset, saving, restored, exited };
+}
+
 function copyOf<Value>(value: Value): Value {
   return JSON.parse(JSON.stringify(value)) as Value;
 }
 
 /** What a peripheral is built from. Everything made through it is reset, saved and restored by name. */
 export class Block implements RegisterOwner, SignalDriver {
-  hooks: BlockHooks = {};
+  /**
+   * Set this if an access to the block affects other blocks only through signals, or by resetting the chip. What the
+   * core knows of their registers then outlasts the access.
+   */
+  isSelfContained = false;
+  /** Set this if no read may be served without a call of `settle`. */
+  seesEveryRead = false;
+  private ownHooks = uniform({});
   private readonly resettables: { reset(cause: ResetCause): void }[] = [];
   private readonly startingToWatch = new Set<Signal>();
 
@@ -39,6 +51,14 @@ export class Block implements RegisterOwner, SignalDriver {
     readonly system: System,
     readonly name: string,
   ) {}
+
+  get hooks(): BlockHooks {
+    return this.ownHooks;
+  }
+
+  set hooks(hooks: BlockHooks) {
+    this.ownHooks = uniform(hooks);
+  }
 
   /** Adds the register that the chip's map calls `name`. The peripheral reads and sets the fields freely. */
   register<Name extends string>(
@@ -124,11 +144,11 @@ export class Block implements RegisterOwner, SignalDriver {
   }
 
   settle(): void {
-    this.hooks.settle?.();
+    this.ownHooks.settle?.();
   }
 
   update(): void {
-    this.hooks.update?.();
+    this.ownHooks.update?.();
   }
 
   refresh(): void {

@@ -21,6 +21,8 @@ export interface BusDevice {
   standsInForMemory?(address: number, direction: 'read' | 'write'): boolean;
 }
 
+type Watcher = (kind: 'read' | 'write', address: number, value: number, access: Access, previous?: number) => boolean;
+
 const WIDTH_NAMES = { 1: 'byte', 2: 'halfword', 4: 'word' };
 
 export function describeAccess({ width, origin }: Access, verb: 'read' | 'write'): string {
@@ -31,7 +33,7 @@ export function describeAccess({ width, origin }: Access, verb: 'read' | 'write'
 export class Bus {
   lastReadWasSteady = false;
   /** Told of every access once it is made. Returns whether it cared. */
-  watcher?: (kind: 'read' | 'write', address: number, value: number, access: Access, previous?: number) => boolean;
+  watcher: Watcher | undefined = undefined;
   private readonly ranges: { start: number; end: number; device: BusDevice }[] = [];
 
   constructor(

@@ -1,7 +1,6 @@
-import { FAULT_DELAY_SLOT, READ_WAS_STEADY } from '../core-as/layout.js';
+import { FAULT_DELAY_SLOT } from '../core-as/layout.js';
 import { hex } from '../isa/hex.js';
 import type { Access } from './bus.js';
-import { IO_AREA_SIZE } from './chip.js';
 import type { CoreHost } from './core.js';
 import { GuestFault } from './fault.js';
 import type { Width } from './memory.js';
@@ -23,26 +22,20 @@ function noHandler(system: System, vector: number): GuestFault {
   return new GuestFault(`${name} has no handler: vector ${vector} at ${hex(address)} is blank`, address);
 }
 
-/** Serves the core's calls. Each access happens at the CPU's exact cycle, after every alarm that is due by then. */
+/** Serves the core's calls. */
 export function coreHost(system: System): CoreHost {
-  /** Mapped memory rings no alarms within an instruction, so neither may memory that a device serves for the moment. */
-  function beginAccess(address: number, direction: 'read' | 'write'): void {
-    if (address < IO_AREA_SIZE || !system.bus.isMemory(address, direction)) system.runner.beginAccess();
-  }
-
-  function read(address: number, access: Access): number {
-    const { bus, runner, scheduler, core } = system;
-    const quiet = scheduler.nextCycle > core.cycles;
-    beginAccess(address >>> 0, 'read');
-    const value = bus.read(address >>> 0, access);
-    core.set(READ_WAS_STEADY, Number(quiet && bus.lastReadWasSteady));
-    runner.endAccess();
-    return value;
+  /** Does something that may look at any part of the machine, or change it. */
+  function hostCall<Result>(work: () => Result): Result {
+    system.runner.beginHostCall();
+    const result = work();
+    system.runner.updateDeadline();
+    return result;
   }
 
   /** Lets observers see the present time, but rings no alarm, since that would not happen without them. */
   function observed<Result>(observe: () => Result): Result {
     const { scheduler, core, runner } = system;
+    runner.beginHostCall();
     scheduler.advanceTo(Math.max(scheduler.now, Math.min(core.cycles, scheduler.nextCycle - 1)));
     const result = observe();
     runner.endAccess();
@@ -50,18 +43,16 @@ export function coreHost(system: System): CoreHost {
   }
 
   return {
-    hostRead: (address, width, readModifyWrite) => read(address, CPU_ACCESSES[width + 4 * readModifyWrite]),
-    hostFetch: (address) => read(address, FETCH),
-    hostWrite(address, width, value, readModifyWrite): void {
-      beginAccess(address >>> 0, 'write');
-      system.bus.write(address >>> 0, value >>> 0, CPU_ACCESSES[width + 4 * readModifyWrite]);
-      system.runner.endAccess();
-    },
+    hostRead: (address, width, readModifyWrite) => system.port.read(address, CPU_ACCESSES[width + 4 * readModifyWrite]),
+    hostFetch: (address) => system.port.readDevice(address, FETCH),
+    hostWrite: (address, width, value, readModifyWrite) =>
+      system.port.write(address, value, CPU_ACCESSES[width + 4 * readModifyWrite]),
     hostMisaligned(address, width): void {
       throw new GuestFault(`misaligned ${8 * width}-bit access at ${hex(address)}`, address >>> 0);
     },
-    hostCodeWritten: (address, width) => system.memory.onCodeChange(address >>> 0, width),
+    hostCodeWritten: (address, width) => hostCall(() => system.memory.onCodeChange(address >>> 0, width)),
     hostTrap(vector): boolean {
+      system.runner.beginHostCall();
       system.runner.beginAccess();
       const served = system.serveTrap(vector);
       system.runner.endAccess();
@@ -80,12 +71,13 @@ export function coreHost(system: System): CoreHost {
       observed(() => system.hooks.accessed({ ...access, origin: 'cpu', pc: system.cpu.pc }));
     },
     hostEntered: (vector, returnAddress) => observed(() => system.hooks.entered(vector, returnAddress >>> 0)),
+    hostCatchUp: () => system.scheduler.ringLateAlarm(system.core.instructionStart),
     hostFlowLogFull: () => system.flowLog.drain(),
     hostFault(kind, detail): never {
       if (kind !== FAULT_DELAY_SLOT) throw noHandler(system, detail);
       throw new GuestFault('this instruction is not allowed in a delay slot', system.cpu.pc);
     },
-    hostHot: (address, bailed) => system.jit?.noteHot(address >>> 0, bailed !== 0),
+    hostHot: (address, bailed) => hostCall(() => system.jit?.noteHot(address >>> 0, bailed !== 0)),
     hostJumped: (site, target) => system.jit?.noteJump(site >>> 0, target >>> 0),
   };
 }

@@ -4,6 +4,7 @@ import {
   DEADLINE,
   DISPATCH,
   DISPATCH_NO_SLOT,
+  INSTRUCTION_START,
   INSTRUCTIONS,
   PAGE_SIZE,
   POOL,
@@ -23,6 +24,7 @@ export interface CoreHost {
   hostHook(): boolean;
   hostWatched(address: number, width: number, value: number, previous: number, isWrite: number): void;
   hostEntered(vector: number, returnAddress: number): void;
+  hostCatchUp(): void;
   hostFlowLogFull(): void;
   hostFault(kind: number, detail: number): never;
   hostHot(address: number, bailed: number): void;
@@ -34,6 +36,7 @@ interface CoreExports extends WebAssembly.Exports {
   run(): number;
   settle(): void;
   resetProbe(): void;
+  probeWithin(cycles: number): void;
   logFlow(kind: number, target: number, link: number, stackPointer: number): void;
   status(): number;
   setStatus(value: number): void;
@@ -96,6 +99,11 @@ export class Core {
     this.words[field >>> 2] = value;
   }
 
+  /** Reads one of the statistics of core-as/layout.ts. */
+  statistic(field: number): number {
+    return this.get(field) + this.get(field + 4) * 2 ** 32;
+  }
+
   get cycles(): number {
     return this.doubles[CYCLES >> 3];
   }
@@ -113,7 +121,11 @@ export class Core {
   }
 
   get translatedInstructions(): number {
-    return this.doubles[TRANSLATED_INSTRUCTIONS >> 3];
+    return this.statistic(TRANSLATED_INSTRUCTIONS);
+  }
+
+  get instructionStart(): number {
+    return this.doubles[INSTRUCTION_START >> 3];
   }
 
   set deadline(cycle: number) {

@@ -1,5 +1,6 @@
 import * as layout from '../core-as/layout.js';
 import {
+  DISTURBED,
   FAST_FETCH,
   FAST_READ,
   FAST_WRITE,
@@ -52,6 +53,12 @@ export interface OffChipMemory {
   write(address: number, bytes: Uint8Array): void;
 }
 
+/** `end` is exclusive. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** The most storage that one machine may allocate outside the window. */
 export const POOL_LIMIT = 1 << 30;
 
@@ -60,6 +67,8 @@ export class GuestMemory {
   readonly banks = new Map<string, Bank>();
   /** Called when contents or timing that translated code may depend on change. */
   onCodeChange: (start: number, size: number) => void = () => {};
+  /** Called before the rights to any memory change. */
+  onRightsChange: () => void = () => {};
   /** Reads see it, and writes go beneath it. */
   readonly overlay: Overlay;
   private readonly withheld = new Map<number, number>();
@@ -116,6 +125,26 @@ export class GuestMemory {
     this.changeFlags(address, 1, WATCHED, withheld & (FAST_READ | FAST_WRITE) ? WATCHED : 0);
   }
 
+  /** Whether the whole span is plain memory in the window, for which nothing has to hear of such an access. */
+  isFast({ start, end }: Span, access: 'read' | 'write'): boolean {
+    if (start < 0 || end > layout.WINDOW) return false;
+    const right = access === 'read' ? FAST_READ : FAST_WRITE;
+    for (let at = start & -GRANULE_SIZE; at < end; at += GRANULE_SIZE) if (!(this.flagsAt(at) & right)) return false;
+    return true;
+  }
+
+  /** Takes away the fast path of writes, or of reads and all else, until `restoreSpeed`. */
+  slowDown({ start, end }: Span, access: 'read' | 'write'): void {
+    const { bytes } = this.core;
+    const kept = access === 'write' ? ~FAST_WRITE : ~(FAST_READ | FAST_WRITE | FAST_FETCH);
+    for (let at = start & -GRANULE_SIZE; at < end; at += GRANULE_SIZE) bytes[GRANULES + (at >>> GRANULE_SHIFT)] &= kept;
+    this.core.set(DISTURBED, 1);
+  }
+
+  restoreSpeed({ start, end }: Span): void {
+    this.changeFlags(start, end - start, 0, 0);
+  }
+
   isReadable(address: number): boolean {
     return (this.flagsAt(address) & READABLE) !== 0;
   }
@@ -151,6 +180,19 @@ export class GuestMemory {
     else this.core.bytes[offset ^ 3] = value;
   }
 
+  /** Copies one unit after another, moving each address by its step. `isFast` must have held for all of them. */
+  copyUnits(from: number, fromStep: number, to: number, toStep: number, width: Width, count: number): void {
+    const { words, halfwords, bytes } = this.core;
+    const isWholeWords = ((from | to | (count * width)) & 3) === 0 && fromStep === width && toStep === width;
+    const readsItsOwnWrites = to > from && to < from + count * width;
+    if (isWholeWords && !readsItsOwnWrites) return void bytes.copyWithin(to, from, from + count * width);
+    for (; count > 0; count--, from += fromStep, to += toStep) {
+      if (width === 4) words[to >> 2] = words[from >> 2];
+      else if (width === 2) halfwords[(to ^ 2) >> 1] = halfwords[(from ^ 2) >> 1];
+      else bytes[to ^ 3] = bytes[from ^ 3];
+    }
+  }
+
   /** The whole range must be readable. */
   readBytes(start: number, size: number): Uint8Array {
     const bytes = new Uint8Array(size);
@@ -183,6 +225,8 @@ export class GuestMemory {
   }
 
   private changeFlags(start: number, size: number, mask: number, value: number): void {
+    this.onRightsChange();
+    this.core.set(DISTURBED, 1);
     const { bytes } = this.core;
     for (let granule = start >>> GRANULE_SHIFT; granule * GRANULE_SIZE < start + size; granule++) {
       const address = granule * GRANULE_SIZE;

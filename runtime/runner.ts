@@ -1,11 +1,14 @@
-import { IDLE_CYCLES, IDLE_INSTRUCTIONS } from '../core-as/layout.js';
+import { IDLE_CYCLES, IDLE_INSTRUCTIONS, MAX_SLICE, USER_CODE_RAN } from '../core-as/layout.js';
 import { InputError } from '../isa/input-error.js';
+import type { Core } from './core.js';
 import type { MemoryAccess } from './debug/hooks.js';
 import { faultStop } from './fault-report.js';
 import { GuestFault } from './fault.js';
+import type { PublishedRegisters } from './registers/published.js';
 import type { Saveable } from './state/store.js';
 import type { Stop } from './stop.js';
 import type { System } from './system.js';
+import type { Scheduler } from './time/scheduler.js';
 
 /** The reason to halt that stands for sleep, doze and standby. */
 export const ASLEEP = 'low-power';
@@ -27,17 +30,28 @@ export class Runner implements Saveable<RunState> {
   haltedSince = 0;
   /** Cycles skipped, because the CPU was halted or in an idle loop. Snapshots do not hold it. */
   idleCycles = 0;
+  /** Whether the user's code has been called since the last access began. */
+  userCodeRan = false;
   private state: RunState = { exitCode: null, haltedBy: [], unansweredTrap: null };
   private limit = 0;
   /** A further limit, as a tick of `system.nanoseconds`. */
   private timeLimit = Infinity;
-  private timeLimitAt: { revision: number; cycle: number } | undefined;
-  private requestedBreak: { access?: MemoryAccess } | undefined;
-  private thrown: { error: unknown } | undefined;
+  /** The nearer of the two limits, at the CPU's present rate. */
+  private limitCycle = 0;
+  /** Set whenever the CPU may have to stop after the current instruction, so that most accesses need not ask why. */
+  private needsAttention = true;
+  private requestedBreak: { access?: MemoryAccess } | undefined = undefined;
+  private thrown: { error: unknown } | undefined = undefined;
   private inInstruction = false;
   private readonly deferred: (() => void)[] = [];
 
-  constructor(private readonly system: System) {}
+  private readonly core: Core;
+  private readonly scheduler: Scheduler;
+  private readonly published: PublishedRegisters;
+
+  constructor(private readonly system: System) {
+    ({ core: this.core, scheduler: this.scheduler, published: this.published } = system);
+  }
 
   get halted(): boolean {
     const { haltedBy, waived } = this.state;
@@ -52,40 +66,48 @@ export class Runner implements Saveable<RunState> {
       return work();
     } finally {
       delete this.state.waived;
-      this.haltedSince = this.system.scheduler.now;
+      this.haltedSince = this.scheduler.now;
     }
   }
 
   /** Stops the CPU after the current instruction, or lets it go on once every `reason` is lifted. Time still passes. */
   setHalted(reason: string, halted: boolean): void {
     const { haltedBy } = this.state;
-    if (haltedBy.includes(reason) === halted) return;
+    const index = haltedBy.indexOf(reason);
+    if (halted ? index >= 0 : index < 0) return;
+    this.needsAttention = true;
     if (reason === this.state.waived) delete this.state.waived;
-    if (haltedBy.length === 0) this.haltedSince = this.system.scheduler.now;
-    this.state.haltedBy = halted ? [...haltedBy, reason] : haltedBy.filter((other) => other !== reason);
+    if (haltedBy.length === 0) this.haltedSince = this.scheduler.now;
+    if (halted) haltedBy.push(reason);
+    else if (index === haltedBy.length - 1) haltedBy.pop();
+    else haltedBy.splice(index, 1);
   }
 
   /** Makes the CPU lose cycles: to a slow device, or to another bus master. */
   stall(cycles: number): void {
-    this.system.core.cycles += cycles;
+    this.core.cycles += cycles;
   }
 
   /** Ends the run as `breakpoint` after the current instruction. The first request wins. */
   requestBreak(access?: MemoryAccess): void {
+    this.needsAttention = true;
     if (this.running) this.requestedBreak ??= access ? { access } : {};
   }
 
   exit(code: number): void {
+    this.needsAttention = true;
     this.state.exitCode = code;
   }
 
   /** Ends the run as `idle` after the current trap, which the next run offers to the host again. */
   postponeTrap(vector: number): void {
+    this.needsAttention = true;
     this.state.unansweredTrap = vector;
   }
 
   /** Does `work` now, or when the current instruction ends. An alarm too may ring between two of its accesses. */
   betweenInstructions(work: () => void): void {
+    this.needsAttention = true;
     if (this.inInstruction) this.deferred.push(work);
     else work();
   }
@@ -108,38 +130,73 @@ export class Runner implements Saveable<RunState> {
    */
   callModel<Result>(callback: () => Result): Result | undefined {
     if (!this.running) return callback();
+    this.core.set(USER_CODE_RAN, 1);
+    this.userCodeRan = true;
     try {
       return callback();
     } catch (error) {
+      this.needsAttention = true;
       this.thrown ??= { error };
       return undefined;
     }
   }
 
-  beginAccess(): void {
-    this.system.scheduler.advanceTo(this.system.core.cycles);
+  /** Call when the core turns to the host for anything but a register. It brings up to date what was left behind. */
+  beginHostCall(): void {
+    this.published.collectLatches();
+    this.published.withdrawAll();
+    this.scheduler.ringLateAlarm(this.core.instructionStart);
+  }
+
+  get isAlarmDue(): boolean {
+    return this.scheduler.deadline <= this.core.cycles;
+  }
+
+  /** Moves the peripherals on to the CPU's cycle. Returns whether an alarm was due. */
+  beginAccess(): boolean {
+    const { published, scheduler } = this;
+    const { cycles } = this.core;
+    published.collectLatches();
+    const isAlarmDue = scheduler.deadline <= cycles;
+    if (isAlarmDue) published.withdrawAll();
+    scheduler.advanceTo(cycles);
+    this.userCodeRan = false;
+    return isAlarmDue;
   }
 
   endAccess(): void {
     this.system.diagnostics.throwIfFaulted();
-    const interrupted =
-      this.halted || this.stopWanted || this.state.unansweredTrap !== null || this.deferred.length > 0;
-    this.system.core.deadline = interrupted ? 0 : this.nextDeadline;
+    this.updateDeadline();
+  }
+
+  updateDeadline(): void {
+    this.core.deadline = this.needsAttention && this.mustStopCpu() ? 0 : this.nextDeadline;
+  }
+
+  private mustStopCpu(): boolean {
+    return this.halted || this.stopWanted || this.state.unansweredTrap !== null || this.deferred.length > 0;
+  }
+
+  /** Call when the CPU's clock has changed, which moves a limit in seconds to another cycle. */
+  noteRateChange(): void {
+    const { limit, timeLimit } = this;
+    this.limitCycle = timeLimit === Infinity ? limit : Math.min(limit, this.system.nanoseconds.cycleOfTick(timeLimit));
   }
 
   /** Runs to the first instruction boundary at or past cycle `limit`. */
   run(limit: number, stopWhenIdle: boolean, timeLimit = Infinity): Stop {
     if (this.running) throw new InputError('the machine is already running');
     this.timeLimit = timeLimit;
-    this.timeLimitAt = undefined;
     this.limit = limit;
     this.system.history?.runBegins();
+    this.noteRateChange();
+    this.needsAttention = true;
     this.running = true;
     let stop: Stop;
     try {
       stop = this.runUntilStop(stopWhenIdle);
     } catch (error) {
-      this.system.core.exports.settle();
+      this.core.exports.settle();
       if (!(error instanceof GuestFault)) throw error;
       stop = faultStop(this.system, error);
       this.catchUp();
@@ -158,44 +215,34 @@ export class Runner implements Saveable<RunState> {
     return this.requestedBreak !== undefined || this.thrown !== undefined || this.state.exitCode !== null;
   }
 
-  private get limitCycle(): number {
-    if (this.timeLimit === Infinity) return this.limit;
-    const { timeline, nanoseconds } = this.system;
-    if (this.timeLimitAt?.revision !== timeline.revision) {
-      this.timeLimitAt = { revision: timeline.revision, cycle: nanoseconds.cycleOfTick(this.timeLimit) };
-    }
-    return Math.min(this.limit, this.timeLimitAt.cycle);
-  }
-
   private get nextDeadline(): number {
-    return Math.min(this.limitCycle, this.nextEvent);
+    const { limitCycle, nextEvent } = this;
+    return limitCycle < nextEvent ? limitCycle : nextEvent;
   }
 
   /** The cycle of the next alarm, or of the next thing that a debugger has to replay. */
   get nextEvent(): number {
-    const { scheduler, history } = this.system;
-    return history ? Math.min(scheduler.nextCycle, history.nextCycle) : scheduler.nextCycle;
+    const { history } = this.system;
+    return history === undefined ? this.scheduler.deadline : Math.min(this.scheduler.deadline, history.nextCycle);
   }
 
   private runUntilStop(stopWhenIdle: boolean): Stop {
-    const { core, diagnostics } = this.system;
+    const { core, system } = this;
     this.offerTrapAgain();
+    if (stopWhenIdle) core.exports.probeWithin(Math.max(0, Math.min(this.limitCycle - core.cycles, 2 * MAX_SLICE) / 2));
     for (;;) {
       if (this.state.unansweredTrap === null) this.catchUp();
-      if (this.system.history?.betweenInstructions()) {
+      if (system.history?.betweenInstructions()) {
         this.offerTrapAgain();
         continue;
       }
-      if (this.state.unansweredTrap !== null) return { reason: 'idle' };
-      diagnostics.throwIfFaulted();
-      if (this.state.exitCode !== null) return { reason: 'exit', code: this.state.exitCode };
-      if (this.requestedBreak) return { reason: 'breakpoint', address: this.system.cpu.pc, ...this.requestedBreak };
-      if (this.stopWanted || core.cycles >= this.limitCycle) return { reason: 'limit' };
-      this.system.jit?.poll();
+      const stop = this.reasonToStop();
+      if (stop) return stop;
+      this.needsAttention = false;
+      system.jit?.poll();
 
-      core.deadline = this.nextDeadline;
       const wasHalted = this.halted;
-      this.system.milestones.setHalted(wasHalted);
+      system.milestones.setHalted(wasHalted);
       if (!wasHalted && (!this.runCpu() || this.stopWanted)) continue;
       if (stopWhenIdle && this.nextEvent === Infinity) {
         this.catchUp();
@@ -208,6 +255,15 @@ export class Runner implements Saveable<RunState> {
     }
   }
 
+  private reasonToStop(): Stop | undefined {
+    const { state, requestedBreak } = this;
+    if (state.unansweredTrap !== null) return { reason: 'idle' };
+    this.system.diagnostics.throwIfFaulted();
+    if (state.exitCode !== null) return { reason: 'exit', code: state.exitCode };
+    if (requestedBreak) return { reason: 'breakpoint', address: this.system.cpu.pc, ...requestedBreak };
+    return this.thrown !== undefined || this.core.cycles >= this.limitCycle ? { reason: 'limit' } : undefined;
+  }
+
   private offerTrapAgain(): void {
     const { unansweredTrap } = this.state;
     this.state.unansweredTrap = null;
@@ -216,16 +272,21 @@ export class Runner implements Saveable<RunState> {
 
   /** True if the core has found an idle loop. */
   private runCpu(): boolean {
+    const { core, published } = this;
+    core.deadline = this.nextDeadline;
     this.inInstruction = true;
     try {
-      return this.system.core.exports.run() !== 0;
+      return core.exports.run() !== 0;
     } finally {
       this.inInstruction = false;
+      // Alarms, the debugger and the user may change anything before the CPU next runs.
+      published.collectLatches();
+      published.withdrawAll();
     }
   }
 
   private catchUp(): void {
-    const { core, scheduler } = this.system;
+    const { core, scheduler } = this;
     while (this.deferred.length > 0) this.deferred.shift()?.();
     // An alarm may stall the CPU, which makes more alarms due.
     do scheduler.advanceTo(core.cycles);
@@ -233,7 +294,7 @@ export class Runner implements Saveable<RunState> {
   }
 
   private skipIdleTurns(): void {
-    const { core } = this.system;
+    const { core } = this;
     if (core.get(IDLE_CYCLES) === 0) return;
     const turns = Math.max(0, Math.floor((this.nextDeadline - core.cycles) / core.get(IDLE_CYCLES)));
     core.cycles += turns * core.get(IDLE_CYCLES);
@@ -245,12 +306,13 @@ export class Runner implements Saveable<RunState> {
   }
 
   save(): RunState {
-    return { ...this.state };
+    return { ...this.state, haltedBy: [...this.state.haltedBy] };
   }
 
   restore({ exitCode, haltedBy, waived, unansweredTrap }: RunState): void {
     this.state = { exitCode, haltedBy: [...haltedBy], unansweredTrap };
     if (waived !== undefined && haltedBy.includes(waived)) this.state.waived = waived;
-    this.haltedSince = this.system.scheduler.now;
+    this.haltedSince = this.scheduler.now;
+    this.needsAttention = true;
   }
 }

@@ -4,6 +4,7 @@ import { Bus } from './bus.js';
 import { IO_AREA_SIZE, type ChipDescription } from './chip.js';
 import { coreHost } from './core-host.js';
 import { Core } from './core.js';
+import { CpuPort } from './cpu-port.js';
 import { CpuState, RESET_VECTOR } from './cpu.js';
 import { FlowLog } from './debug/flow-log.js';
 import type { HistoryPort } from './debug/history-port.js';
@@ -16,6 +17,7 @@ import type { Jit } from './jit/jit.js';
 import { GuestMemory, type OffChipMemory } from './memory.js';
 import { IoSpace } from './registers/io-space.js';
 import type { ResetCause } from './registers/layout.js';
+import { PublishedRegisters } from './registers/published.js';
 import { Runner } from './runner.js';
 import { Signal } from './signal.js';
 import { StateStore } from './state/store.js';
@@ -24,6 +26,7 @@ import { Oscillator } from './time/oscillator.js';
 import { Ratio } from './time/ratio.js';
 import { Scheduler } from './time/scheduler.js';
 import { Timeline } from './time/timeline.js';
+import { TransferGuard } from './transfer-guard.js';
 
 export interface SystemOptions {
   readonly strict: boolean;
@@ -36,8 +39,10 @@ export class System {
   readonly state = new StateStore(() => this.history?.restart());
   readonly cpu = this.state.add('cpu', new CpuState(this.core));
   readonly scheduler = this.state.add('now', new Scheduler());
+  readonly published = new PublishedRegisters(this.core, this.scheduler);
   readonly runner = this.state.add('run', new Runner(this));
   readonly memory = new GuestMemory(this.core);
+  readonly guard = new TransferGuard(this.core, this.memory);
   readonly hooks = new Hooks(this);
   readonly flowLog = new FlowLog(this);
   readonly inputs = new InputLog(this);
@@ -50,11 +55,12 @@ export class System {
   readonly flat: FlatMemory | undefined;
   readonly bus: Bus;
   readonly io: IoSpace;
-  jit: Jit | undefined;
+  readonly port: CpuPort;
+  jit: Jit | undefined = undefined;
   /** Present while a debugger records the machine. */
-  history: HistoryPort | undefined;
+  history: HistoryPort | undefined = undefined;
   /** Where the flat chip starts, if not from the reset vector. */
-  entry: number | undefined;
+  entry: number | undefined = undefined;
   /** Offered each INT instruction. Returns true if it has served it. */
   serveTrap: (vector: number) => boolean = () => false;
   /** What firmware can be loaded into besides the chip's own memory. */
@@ -63,18 +69,25 @@ export class System {
   readonly acknowledgers = new Map<string, () => void>();
   private readonly blocks: Block[] = [];
   private readonly signals = new Map<string, Signal>();
+  /** Through a signal, an access to one block can change the registers of any other. */
+  private readonly onSignalEffect = (): void => this.published.withdrawAll();
 
   constructor(
     readonly chip: ChipDescription,
     { strict, onDiagnostic }: SystemOptions,
   ) {
     this.timeline = this.state.add('timeline', new Timeline(this.scheduler, Ratio.of(chip.hertz)));
-    this.timeline.onChange = () => this.milestones.pass('rate');
+    this.timeline.onChange = () => {
+      this.runner.noteRateChange();
+      this.milestones.pass('rate');
+    };
     this.nanoseconds = new Oscillator(this.scheduler, this.timeline, Ratio.of(1e9));
     this.diagnostics = new Diagnostics(strict, () => this.cpu.pc, onDiagnostic);
     this.flat = chip.memory === 'flat' ? this.state.add('flatPages', new FlatMemory(this.memory)) : undefined;
     this.bus = new Bus(this.memory, this.diagnostics, this.flat);
     this.io = new IoSpace(chip.registers, this.diagnostics);
+    this.port = new CpuPort(this.core, this.runner, this.bus, this.io, this.published);
+    this.memory.onRightsChange = () => this.guard.lift();
     if (chip.memory !== 'flat') {
       this.bus.attach(0, IO_AREA_SIZE, this.io);
       for (const { name, kind, start, size } of chip.memory) {
@@ -110,7 +123,7 @@ export class System {
   /** The signal of that name, made on first use so that blocks can be built in any order. */
   signal(name: string): Signal {
     let signal = this.signals.get(name);
-    if (!signal) this.signals.set(name, (signal = new Signal(name)));
+    if (!signal) this.signals.set(name, (signal = new Signal(name, this.onSignalEffect)));
     return signal;
   }
 
@@ -162,6 +175,7 @@ export class System {
     if (this.scheduler.now > this.core.cycles) throw new RangeError('the scheduler is ahead of the CPU');
     restoreMemory();
     this.scheduler.rateChanged();
+    this.runner.noteRateChange();
     for (const block of this.blocks) block.hooks.restored?.();
     for (const block of this.blocks) block.update();
     this.jit?.dropChangedCode();

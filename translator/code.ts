@@ -1,4 +1,4 @@
-import { FUNCTION_START, GRANULE_SIZE, HOOKED, SLOW_SITE, VOLATILE } from '../core-as/layout.js';
+import { FUNCTION_START, GRANULE_SIZE, HOOKED, IO_SITE, SLOW_SITE, VOLATILE } from '../core-as/layout.js';
 import { decode, type Instruction } from '../isa/decode.js';
 import { CODE_PAGE_SIZE, type CodePage, type TranslationRequest } from './protocol.js';
 
@@ -7,6 +7,8 @@ export interface SiteInstruction extends Instruction {
   readonly cost: number;
   /** Whether it has been seen to reach memory that is not fast. */
   readonly slow: boolean;
+  /** Whether it has been seen to reach something that is not memory. */
+  readonly reachesIo: boolean;
   /** For an LDI whose constant the guest keeps patching: where in the core's memory to read it each time. */
   readonly patchedAt: number | undefined;
 }
@@ -43,6 +45,10 @@ export class Code {
     return this.request.logFlow;
   }
 
+  isInIoArea(address: number): boolean {
+    return address >>> 0 < this.request.ioAreaSize;
+  }
+
   targetsSeenAt(address: number): readonly number[] {
     return this.request.jumps.get(address) ?? [];
   }
@@ -68,10 +74,12 @@ export class Code {
     if (patchedAt !== undefined && (address ^ (address + instruction.size - 1)) >>> 0 >= GRANULE_SIZE) return undefined;
     const cost = instruction.cycles + waits;
     if (cost > MAX_COST || address + instruction.size >= 2 ** 32) return undefined;
+    const marks = this.pageOf(address)?.marks[indexOf(address)] ?? 0;
     return Object.assign(instruction, {
       cost,
       patchedAt,
-      slow: ((this.pageOf(address)?.marks[indexOf(address)] ?? 0) & SLOW_SITE) !== 0,
+      slow: (marks & SLOW_SITE) !== 0,
+      reachesIo: (marks & IO_SITE) !== 0,
     });
   }
 }

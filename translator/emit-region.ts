@@ -5,7 +5,6 @@ import { DEPARTURE, ROUTE, SELECTOR, StatementEmitter, type Code } from './emit-
 import type { Block } from './graph/blocks.js';
 import type { Item, Loop } from './graph/structure.js';
 import type { Edge, LoweredBlock, Zone } from './ir.js';
-import { nothingKnown, writeBack } from './lower/knowledge.js';
 import type { LoweredRegion } from './lower/region.js';
 
 /** With more cases than this, an indirect jump goes through a table. */
@@ -54,7 +53,7 @@ export class RegionEmitter {
     for (const zone of region.zones) {
       const departure = m.local.set(DEPARTURE, m.block(this.exitLabel(zone), code, i64));
       const shared = m.br(this.exitLabel(undefined), 0, m.local.get(DEPARTURE, i64));
-      code = [departure, ...emit.statements(writeBack(nothingKnown(zone), zone.dirty)), shared];
+      code = [departure, ...emit.statements([{ kind: 'writeBackZone', zone }]), shared];
     }
     return m.block(null, emit.depart(m.block(this.exitLabel(undefined), code, i64)), i32);
   }

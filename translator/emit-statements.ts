@@ -1,8 +1,19 @@
 // Turns the expressions and statements of ir.ts into binaryen's.
 import type binaryen from 'binaryen';
-import { ENTRIES, METER, OUT_OF_FUEL } from '../core-as/layout.js';
+import { BAIL, ENTRIES, EXIT_DEADLINE, EXIT_REASON, METER, PC } from '../core-as/layout.js';
 import type { Binaryen } from './binaryen.js';
-import { field, type Expression, type Helper, type Leave, type Location, type Statement, type Zone } from './ir.js';
+import {
+  field,
+  load,
+  or,
+  type Expression,
+  type Helper,
+  type Leave,
+  type Location,
+  type Statement,
+  type Zone,
+} from './ir.js';
+import { nothingKnown, writeBack } from './lower/knowledge.js';
 import { LOCAL_COUNT } from './lower/slots.js';
 import { siteOf } from './site.js';
 
@@ -11,12 +22,16 @@ export type Code = binaryen.ExpressionRef;
 /** The functions that a module imports from the core: their parameter counts and results. */
 export const IMPORTS: Record<Helper | 'callRegion' | 'runRegions', [number, 'i32' | 'none']> = {
   resolve: [4, 'i32'],
+  quickRead: [3, 'i32'],
+  quickWrite: [3, 'i32'],
+  detour: [3, 'i32'],
   logFlow: [4, 'none'],
   tryWriteStatus: [1, 'i32'],
-  divideSetUp: [0, 'none'],
-  divideSetUpSigned: [1, 'none'],
   divideSteps: [2, 'none'],
-  divideFixRemainder: [1, 'none'],
+  affordableTurns: [2, 'i32'],
+  chargeTurns: [3, 'none'],
+  fillUnits: [4, 'i32'],
+  copyUnits: [4, 'i32'],
   callRegion: [3, 'i32'],
   runRegions: [3, 'i32'],
 };
@@ -39,6 +54,9 @@ export function localTypes({ i32, i64 }: Binaryen): binaryen.Type[] {
 const MAX_CALL_DEPTH = 200;
 
 export class StatementEmitter {
+  /** How many detours have been begun. Their labels are made from it. */
+  private detours = 0;
+
   constructor(
     private readonly types: Binaryen,
     private readonly m: binaryen.Module,
@@ -101,10 +119,35 @@ export class StatementEmitter {
             out.push(this.leaveIf(this.expression(node.condition), node));
           break;
         case 'leaveUnlessFuel': {
-          const leave = [this.store(field(OUT_OF_FUEL), m.i32.const(1)), ...this.leave(node)];
+          const leave = [this.store(field(EXIT_REASON), m.i32.const(EXIT_DEADLINE)), ...this.leave(node)];
           out.push(m.if(m.i64.lt_s(this.meter(0), this.long(node.needed)), m.block(null, leave)));
           break;
         }
+        case 'if': {
+          const [then, otherwise] = [node.then, node.otherwise].map((arm) => m.block(null, this.statements(arm)));
+          out.push(m.if(this.expression(node.condition), then, otherwise));
+          break;
+        }
+        case 'count': {
+          const total = m.i64.load(0, 0, m.i32.const(node.statistic));
+          out.push(m.i64.store(0, 0, m.i32.const(node.statistic), m.i64.add(total, this.long(1))));
+          break;
+        }
+        case 'detour': {
+          const done = `d${++this.detours}`;
+          const attempt = m.block(`f${this.detours}`, [...this.statements(node.attempt), m.br(done)]);
+          out.push(m.block(done, this.statements(node.fallback, [attempt])));
+          break;
+        }
+        case 'detourIf':
+          out.push(m.br(`f${this.detours}`, this.expression(node.condition)));
+          break;
+        case 'returnIf':
+          out.push(m.if(this.expression(node.condition), m.return(this.expression(or(load(field(PC)), BAIL)))));
+          break;
+        case 'writeBackZone':
+          this.statements(writeBack(nothingKnown(node.zone), node.zone.dirty), out);
+          break;
         case 'loadMeter': {
           const reading = m.i64.load(0, 0, m.i32.const(METER));
           out.push(m.local.set(METER_LOCAL, node.spent ? m.i64.add(reading, this.long(node.spent)) : reading));

@@ -11,7 +11,17 @@ export type UnaryOp = 'eqz' | 'clz' | 'extend8_s' | 'extend16_s';
 export type BinaryOp = keyof typeof FOLDS;
 /** The core's exports for translated code: see core-as/index.ts. */
 export type Helper =
-  'resolve' | 'logFlow' | 'tryWriteStatus' | 'divideSetUp' | 'divideSetUpSigned' | 'divideSteps' | 'divideFixRemainder';
+  | 'resolve'
+  | 'quickRead'
+  | 'quickWrite'
+  | 'detour'
+  | 'logFlow'
+  | 'tryWriteStatus'
+  | 'divideSteps'
+  | 'affordableTurns'
+  | 'chargeTurns'
+  | 'fillUnits'
+  | 'copyUnits';
 
 export type Expression = { readonly origin?: Origin } & (
   | { readonly kind: 'const'; readonly value: number }
@@ -59,6 +69,21 @@ export type Statement =
   | { readonly kind: 'group'; statements: Statement[] }
   | ({ readonly kind: 'leaveIf'; readonly condition: Expression } & Leave)
   | ({ readonly kind: 'leaveUnlessFuel'; readonly needed: number } & Leave)
+  | {
+      readonly kind: 'if';
+      readonly condition: Expression;
+      readonly then: readonly Statement[];
+      readonly otherwise: readonly Statement[];
+    }
+  /** Adds one to a statistic of core-as/layout.ts. */
+  | { readonly kind: 'count'; readonly statistic: number }
+  /** Runs `attempt`, or `fallback` instead of the rest of it once a `detourIf` there holds. */
+  | { readonly kind: 'detour'; readonly attempt: readonly Statement[]; readonly fallback: readonly Statement[] }
+  | { readonly kind: 'detourIf'; readonly condition: Expression }
+  /** Leaves the region as it is: the whole state, with the PC and the meter, is in memory already. */
+  | { readonly kind: 'returnIf'; readonly condition: Expression }
+  /** Stores every slot that the zone changes, which is known only once all of it has been lowered. */
+  | { readonly kind: 'writeBackZone'; readonly zone: Zone }
   /** Moves the meter between memory and its local, which runs `spent` ahead of the true reading. */
   | { readonly kind: 'loadMeter' | 'saveMeter' | 'spend'; readonly spent: number }
   /** A guest call, with all state in memory. The region is left unless it comes back to `returnAddress`. */
@@ -81,6 +106,7 @@ const FOLDS = {
   add: (a: number, b: number): number => a + b,
   sub: (a: number, b: number): number => a - b,
   mul: (a: number, b: number): number => Math.imul(a, b),
+  div_u: (a: number, b: number): number => Math.floor((a >>> 0) / (b >>> 0)),
   and: (a: number, b: number): number => a & b,
   or: (a: number, b: number): number => a | b,
   xor: (a: number, b: number): number => a ^ b,
@@ -101,6 +127,10 @@ export type Operand = Expression | number;
 
 export function constant(value: number): Expression {
   return { kind: 'const', value: value | 0, origin: { symbol: 0, offset: value | 0 } };
+}
+
+export function local(index: number): Expression {
+  return { kind: 'get', local: index };
 }
 
 export function expression(operand: Operand): Expression {
@@ -148,4 +178,8 @@ export function field(address: number): Location {
 
 export function load(location: Location): Expression {
   return { kind: 'load', ...location };
+}
+
+export function helper(name: Helper, ...args: Operand[]): Expression {
+  return { kind: 'helper', name, args: args.map(expression) };
 }

@@ -37,6 +37,8 @@ export interface TranslationRequest {
   readonly pages: readonly CodePage[];
   /** The targets seen for each indirect jump or call. */
   readonly jumps: ReadonlyMap<number, readonly number[]>;
+  /** The addresses below this are known to be I/O registers. */
+  readonly ioAreaSize: number;
   /** Whether to translate blocks that have never run. */
   readonly followCold: boolean;
   /** Whether to keep the core's flow log, as the interpreter does under OBSERVE_FLOW. */

@@ -60,6 +60,7 @@ export function wireDma(system: System, { pclk, tclk, interrupts, externalBus }:
   const port = new DmaPort(system, externalBus, handshakes);
   const controller = new DmaController(system.block('dmac'), channels, port, interrupts, pclk);
   interrupts.onLevelChange = () => controller.review();
+  interrupts.isFollowedBy.push(() => controller.hasWork);
   // DREQ is not seen while TCLK is stopped.
   tclk.onChange(() => controller.review());
 }

@@ -1,4 +1,6 @@
+import { Machine } from '../../api/machine.js';
 import { TOP_HERTZ } from '../../chips/parts.js';
+import { activityOf, type AccessCounts } from '../../runtime/activity.js';
 import { OutputFile } from '../files.js';
 import type { OptionTable } from '../options.js';
 import type { RunResult } from '../run-loop.js';
@@ -16,19 +18,42 @@ const JSON_VERSION = 1;
 
 function asJson({ machine, engine }: Session, { ending, hostSeconds }: RunResult): string {
   const { chip, cycles, instructions, translatedInstructions, seconds: guestSeconds } = machine;
-  const figures = { cycles, instructions, translatedInstructions, guestSeconds, hostSeconds };
+  const figures = {
+    cycles,
+    instructions,
+    translatedInstructions,
+    guestSeconds,
+    hostSeconds,
+    ...activityOf(Machine.partsOf(machine).system),
+  };
   return `${JSON.stringify({ version: JSON_VERSION, ...ending, chip, engine, ...figures }, null, 2)}\n`;
+}
+
+/** Such as "1,200 (1,000 deadline, 200 event)". */
+function tally(counts: Readonly<Record<string, number>>): string {
+  const parts = Object.entries(counts).filter(([, count]) => count > 0);
+  const total = grouped(parts.reduce((sum, [, count]) => sum + count, 0));
+  return parts.length > 0
+    ? `${total} (${parts.map(([name, count]) => `${grouped(count)} ${name}`).join(', ')})`
+    : total;
+}
+
+function accessTally({ core, peripherals }: AccessCounts): string {
+  return tally({ 'by the core': core, 'by peripherals': peripherals });
 }
 
 function asText({ machine, engine }: Session, { ending, cycles, hostSeconds }: RunResult): string {
   const hertz = cycles / hostSeconds || 0;
   // Rounded down, so that 100% means all.
   const translated = Math.floor((1e4 * machine.translatedInstructions) / machine.instructions || 0) / 100;
+  const { io, exits } = activityOf(Machine.partsOf(machine).system);
   const rows = {
     stopped: ending.reason === 'exit' ? `exit ${ending.code}` : ending.reason,
     machine: `${machine.chip}, ${engine}`,
     cycles: grouped(machine.cycles),
     instructions: `${grouped(machine.instructions)} (${translated}% as translated code)`,
+    ...(io && { 'I/O reads': accessTally(io.reads), 'I/O writes': accessTally(io.writes) }),
+    ...(exits && { exits: tally(exits) }),
     'guest time': `${grouped(machine.seconds, 6)} s`,
     'host time': `${grouped(hostSeconds, 3)} s`,
     speed: `${grouped(hertz / 1e6, 1)} million cycles/s, ${grouped(hertz / TOP_HERTZ, 1)} times the real chip at ${TOP_HERTZ / 1e6} MHz`,

@@ -7,8 +7,8 @@
 //   running timer are reported and take effect.
 // - In a 32-bit pair the odd PCSR takes effect at the next load, with or without a write to the even one.
 import type { Block } from '../../runtime/block.js';
-import type { Fields } from '../../runtime/registers/layout.js';
-import type { RegisterHooks } from '../../runtime/registers/register.js';
+import { storageOf, type Fields, type Storage } from '../../runtime/registers/layout.js';
+import type { Counting, RegisterHooks } from '../../runtime/registers/register.js';
 import type { Signal } from '../../runtime/signal.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import { Synchroniser } from '../counting/synchroniser.js';
@@ -46,7 +46,7 @@ const IDLE = {
 export class BaseTimerChannel implements RoutedChannel {
   private readonly tmcr: Control;
   /** By FMD. */
-  private readonly statuses: { value: number }[];
+  private readonly statuses: Storage[];
   /** PCSR, which the PPG function calls PRLL, and PDUT, which it calls PRLH. */
   private readonly period: Fields<typeof setting>;
   private readonly width: Fields<typeof setting>;
@@ -60,7 +60,7 @@ export class BaseTimerChannel implements RoutedChannel {
   private readonly tout: Signal;
   private readonly tioa: Signal;
   private readonly prefix: string;
-  private odd: BaseTimerChannel | undefined;
+  private odd: BaseTimerChannel | undefined = undefined;
 
   /** An odd channel is given the `even` one of its pair. */
   constructor(
@@ -81,7 +81,7 @@ export class BaseTimerChannel implements RoutedChannel {
     const pwm = block.register(stc, pwmStatus, this.statusHooks(RESET_MODE, PWM), `${stc}.pwm`);
     const timer = block.register(stc, timerStatus, this.statusHooks(PPG, RELOAD), `${stc}.timer`);
     const pwc = block.register(stc, pwcStatus, this.statusHooks(PWC), `${stc}.pwc`);
-    this.statuses = [pwm, pwm, timer, timer, pwc];
+    this.statuses = [pwm, pwm, timer, timer, pwc].map(storageOf);
 
     this.period = block.register(`${prefix}PCSR`, setting, { locked: () => this.lockInResetMode('PCSR') });
     this.width = block.register(`${prefix}PDUT`, setting, {
@@ -89,11 +89,10 @@ export class BaseTimerChannel implements RoutedChannel {
       locked: () => this.lockInResetMode('PDUT'),
       afterWrite: () => this.downCounter.widthWritten(),
     });
-    block.register(
-      `${prefix}TMR`,
-      reading,
-      this.halves(() => this.counter.count),
-    );
+    block.register(`${prefix}TMR`, reading, {
+      ...this.halves(() => this.counter.count),
+      counting: () => this.counting,
+    });
     block.register(
       `${prefix}DTBF`,
       reading,
@@ -112,7 +111,7 @@ export class BaseTimerChannel implements RoutedChannel {
     this.pulseWidthCounter = new PulseWidthCounter(block, this.tmcr, pwc);
     this.inputs = new Synchroniser(block, pclk, INPUT_LAG);
     this.change = block.alarm('change', pclk);
-    this.irq0 = block.interrupt(`base${channel}.irq0`, () => (this.status.value &= ~(this.requests & IRQ0_FLAGS)));
+    this.irq0 = block.interrupt(`base${channel}.irq0`, () => (this.status.bits &= ~(this.requests & IRQ0_FLAGS)));
     // EDIR is left to the transfer's read of DTBF.
     this.irq1 = block.interrupt(`base${channel}.irq1`, () => (pwm.TGIR = timer.TGIR = 0));
     this.tout = block.output(`TOUT${channel}`);
@@ -137,7 +136,14 @@ export class BaseTimerChannel implements RoutedChannel {
     return this.tmcr.FMD === PWC ? this.pulseWidthCounter : this.downCounter;
   }
 
-  private get status(): { value: number } {
+  /** A read of a count with more than 16 bits has to latch its upper half. */
+  private get counting(): Counting | undefined {
+    const { downCounter } = this;
+    const isPlain = this.leader === this && this.counter === downCounter && downCounter.count <= 0xffff;
+    return isPlain ? downCounter.counting(this.pclk) : undefined;
+  }
+
+  private get status(): Storage {
     return this.statuses[this.tmcr.FMD];
   }
 
@@ -147,7 +153,7 @@ export class BaseTimerChannel implements RoutedChannel {
 
   /** The flags that are set and enabled. */
   private get requests(): number {
-    return this.active ? this.status.value & (this.status.value >> 4) : 0;
+    return this.active ? this.status.bits & (this.status.bits >> 4) : 0;
   }
 
   private get masked(): boolean {
@@ -163,8 +169,9 @@ export class BaseTimerChannel implements RoutedChannel {
   }
 
   private statusHooks(...functions: number[]): RegisterHooks<never> {
+    const wanted = functions.reduce((mask, code) => mask | (1 << code), 0);
     return {
-      selected: () => functions.includes(this.tmcr.FMD),
+      selected: () => (wanted & (1 << this.tmcr.FMD)) !== 0,
       locked: () => {
         if (this.inResetMode) return ALL_BITS;
         const { settledAt, justSet } = this.state;
@@ -204,7 +211,7 @@ export class BaseTimerChannel implements RoutedChannel {
     }
     if (selectsFunction) tmcr.value = value & ~UNDEFINED_CONTROL_BITS[written.FMD];
     if (even) tmcr.T32 = 0;
-    if (this.active && lanes & 0xff) this.status.value |= this.counter.command(written);
+    if (this.active && lanes & 0xff) this.status.bits |= this.counter.command(written);
     if (tmcr.T32) odd?.counter.command(control.decode(0));
     odd?.update();
   }
@@ -224,26 +231,41 @@ export class BaseTimerChannel implements RoutedChannel {
     const { state, inputs, counter, status } = this;
     for (const now = this.pclk.ticks; state.settledAt < now;) {
       const tick = Math.min(now, inputs.nextTick);
-      status.value |= counter.elapse(tick - 1 - state.settledAt);
+      status.bits |= counter.elapse(tick - 1 - state.settledAt);
       inputs.deliver(tick);
       state.justSet = counter.tick(inputs);
-      status.value |= state.justSet;
+      status.bits |= state.justSet;
       state.settledAt = tick;
     }
   }
 
   private update(): void {
-    const { tmcr, inputs, route, tout, tioa } = this;
-    const enabled = this.active && tmcr.CTEN === 1;
-    const trigger = tmcr.EGS || route.stops ? route.TGIN : null;
-    inputs.connect(CLOCK_LINE, enabled && !DIVISORS[tmcr.CKS] ? route.ECK : null);
-    inputs.connect(SIGNAL_LINE, enabled ? (tmcr.FMD === PWC ? route.TIN : trigger) : null);
+    const { tmcr, inputs, tout, tioa, irq0, irq1 } = this;
+    const usesInputs =
+      tmcr.CTEN === 1 && (tmcr.EGS !== 0 || tmcr.FMD === PWC || !DIVISORS[tmcr.CKS] || this.route.stops);
+    if (usesInputs && this.active) {
+      this.connectInputs();
+    } else {
+      inputs.connect(CLOCK_LINE, null);
+      inputs.connect(SIGNAL_LINE, null);
+    }
 
-    const ticks = this.counter.ticksUntilChange(this.status.value, (tout.observed || tioa.observed) && !this.masked);
+    const ticks = this.counter.ticksUntilChange(this.status.bits, (tout.observed || tioa.observed) && !this.masked);
     this.change.setAt(Math.min(this.state.settledAt + ticks, inputs.nextTick));
-    this.irq0.set((this.requests & IRQ0_FLAGS) !== 0);
-    this.irq1.set((this.requests & IRQ1_FLAGS) !== 0);
-    tout.set(this.output);
+    const { requests } = this;
+    irq0.set((requests & IRQ0_FLAGS) !== 0);
+    irq1.set((requests & IRQ1_FLAGS) !== 0);
+    const { output } = this;
+    if (output === tout.stored && output === tioa.stored) return;
+    tout.set(output);
+    // A listener to that edge may have changed the channel.
     tioa.set(this.output);
+  }
+
+  private connectInputs(): void {
+    const { tmcr, inputs, route } = this;
+    const trigger = tmcr.EGS || route.stops ? route.TGIN : null;
+    inputs.connect(CLOCK_LINE, DIVISORS[tmcr.CKS] ? null : route.ECK);
+    inputs.connect(SIGNAL_LINE, tmcr.FMD === PWC ? route.TIN : trigger);
   }
 }

@@ -7,6 +7,8 @@
 // - Every one-shot ends with the counter reloaded, as the reload function's does.
 // - Clearing CTEN, or a falling DTRG, keeps the count and returns the output to its idle level.
 import type { Block } from '../../runtime/block.js';
+import type { Counting } from '../../runtime/registers/register.js';
+import type { Clock } from '../../runtime/time/scheduler.js';
 import { prescale, ticksUntilCount } from '../counting/prescaler.js';
 import { FALLING, RISING, type Synchroniser } from '../counting/synchroniser.js';
 import { CLOCK_LINE, SIGNAL_LINE, type Counter } from './counter.js';
@@ -54,6 +56,14 @@ export class DownCounter implements Counter {
 
   get high(): boolean {
     return this.state.high;
+  }
+
+  /** Only up to the next duty match or underflow. */
+  counting(clock: Clock): Counting | undefined {
+    const { state } = this;
+    const ticksPerCount = DIVISORS[this.tmcr.CKS];
+    if (state.phase !== 'counting' || !ticksPerCount || state.prescaler >= ticksPerCount) return undefined;
+    return { clock, step: -1, ticksPerCount, ticksIntoCount: state.prescaler, countsLeft: this.countsUntilEvent - 1 };
   }
 
   command(written: Control): number {
@@ -173,8 +183,8 @@ export class DownCounter implements Counter {
   private countDown(counts: number): number {
     const { state } = this;
     let flags = 0;
-    while (counts >= this.countsUntilEvent) {
-      counts -= this.countsUntilEvent;
+    for (let toEvent; counts >= (toEvent = this.countsUntilEvent);) {
+      counts -= toEvent;
       if (this.matchAhead) {
         state.count = state.widthBuffer;
         flags |= this.matchDuty();

@@ -33,12 +33,13 @@ export class CompareTimer {
         if (written.FRS === PROHIBITED) block.report('guest-error', 'FRTSEL: FRS = 11 is prohibited');
       },
     });
-    this.timers = [0, 1].map((channel) => new FreeRunTimer(block, channel));
+    this.timers = [0, 1].map((channel) => new FreeRunTimer(block, channel, pclk));
     this.captures = EVEN_CHANNELS.flatMap((even) => InputCapture.pair(block, even));
     this.compares = EVEN_CHANNELS.map((even) => new OutputComparePair(block, even, () => this.timerOfCompare(even)));
     this.inputs = new Synchroniser(block, pclk, 1);
     this.state = block.state({ settledAt: 0 });
     this.change = block.alarm('change', pclk);
+    block.isSelfContained = true;
     block.hooks = { settle: () => this.settle(), update: () => this.update() };
   }
 

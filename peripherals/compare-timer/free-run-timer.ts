@@ -9,8 +9,9 @@
 // - A write that needs the timer stopped is reported if it is running, and still takes effect.
 import type { Block } from '../../runtime/block.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../../runtime/registers/layout.js';
-import type { RegisterWrite } from '../../runtime/registers/register.js';
+import type { Counting, RegisterWrite } from '../../runtime/registers/register.js';
 import type { Signal } from '../../runtime/signal.js';
+import type { Clock } from '../../runtime/time/scheduler.js';
 import { prescale, ticksUntilCount } from '../counting/prescaler.js';
 
 const compareClear = register(32, { CL: bits(31, 0) }, { reset: 0xffffffff, widths: [32] });
@@ -35,11 +36,13 @@ export class FreeRunTimer {
   constructor(
     private readonly block: Block,
     private readonly channel: number,
+    private readonly pclk: Clock,
   ) {
     this.state = block.state(STOPPED, { name: `free-run${channel}` });
     this.cpclr = block.register(`CPCLR${channel}`, compareClear, { afterWrite: () => this.requireStopped('CPCLR') });
     this.tcdt = block.register(`TCDT${channel}`, timerData, {
       read: () => this.count,
+      counting: () => this.counting,
       afterWrite: () => {
         this.requireStopped('TCDT');
         this.setCount(this.count);
@@ -114,6 +117,12 @@ export class FreeRunTimer {
 
   private get divisor(): number {
     return 1 << Math.min(this.tccsl.CLK, SLOWEST_CLK);
+  }
+
+  private get counting(): Counting | undefined {
+    const { pclk: clock, divisor: ticksPerCount, state } = this;
+    if (!this.running || this.tccsh.ECKE) return undefined;
+    return { clock, step: 1, ticksPerCount, ticksIntoCount: state.prescaler, countsLeft: this.countsUntilZero - 1 };
   }
 
   private get lap(): number {

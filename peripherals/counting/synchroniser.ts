@@ -62,6 +62,11 @@ export class Synchroniser {
 
   /** Puts the named signal on a line, without making an edge. Pass null while it is not in use, so that its driver can rest. */
   connect(line: number, source: string | null): void {
+    const hasEverBeenUsed = this.watches.length > 0 || this.state.sources.length > 0;
+    if (source !== null || hasEverBeenUsed) this.reconnect(line, source);
+  }
+
+  private reconnect(line: number, source: string | null): void {
     const { block, state, watches } = this;
     if ((watches[line]?.source ?? null) !== source) {
       watches[line]?.end?.();

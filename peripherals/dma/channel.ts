@@ -50,6 +50,8 @@ function asksToStop({ lines, stops = [] }: Requester): boolean {
 export class DmaChannel {
   /** Called whenever the channel may have come to want the bus. */
   onChange: () => void = () => {};
+  /** Whether its addresses and count are moving with no alarms, so that a read of them is not steady. */
+  isCopyingInBulk: () => boolean = () => false;
   private readonly dccr: ChannelControl;
   private readonly dcsr: Fields<typeof channelStatus>;
   private readonly dtcr: Fields<typeof blockCount>;
@@ -71,15 +73,28 @@ export class DmaChannel {
     this.dccr = block.register(`DCCR${number}`, channelControl, {
       afterWrite: ({ before }) => this.controlWritten(before),
     });
+    const afterRead = (): boolean => this.isCopyingInBulk();
     this.dcsr = block.register(`DCSR${number}`, channelStatus);
     this.dtcr = block.register(`DTCR${number}`, blockCount, {
-      afterWrite: () => Object.assign(state, { reloadCount: this.dtcr.DTC, inBurst: false }),
+      afterRead,
+      afterWrite: () => {
+        state.reloadCount = this.dtcr.DTC;
+        state.inBurst = false;
+      },
     });
     this.dsar = block.register(`DSAR${number}`, transferAddress, {
-      afterWrite: () => Object.assign(state, { reloadSource: this.dsar.value, inBurst: false }),
+      afterRead,
+      afterWrite: () => {
+        state.reloadSource = this.dsar.value;
+        state.inBurst = false;
+      },
     });
     this.ddar = block.register(`DDAR${number}`, transferAddress, {
-      afterWrite: () => Object.assign(state, { reloadDestination: this.ddar.value, inBurst: false }),
+      afterRead,
+      afterWrite: () => {
+        state.reloadDestination = this.ddar.value;
+        state.inBurst = false;
+      },
     });
     this.iorr = block.register(`IORR${number}`, requestSelect, { afterWrite: () => this.checkInterruptChoice() });
     this.interrupt = block.interrupt(`dma${number}`);
@@ -119,6 +134,27 @@ export class DmaChannel {
     if (dccr.RS === RequestSource.software || state.inBurst || state.edgeSeen) return true;
     if (!requester || this.waitsForEdge || requester.isDeaf?.()) return false;
     return requester.lines.some((line) => line.level === requester.activeLevel);
+  }
+
+  /** How many more units are sure to follow the one in progress, with no effect but on the addresses and the count. */
+  get unitsAfterThis(): number {
+    const { dccr, state, requester } = this;
+    const needsNoRequest = dccr.RS === RequestSource.software || (state.inBurst && dccr.RS !== RequestSource.pin);
+    const isUnchanged = dccr.value === state.settings && !state.edgeSeen;
+    if (!needsNoRequest || !isUnchanged || (requester && asksToStop(requester))) return 0;
+    return state.unitsLeft - 1 + Math.max(0, this.dtcr.DTC - 1) * (dccr.BLK + 1);
+  }
+
+  /** Has the effect of `units` calls of `advance`, each followed by `beginBlock` if needed. See `unitsAfterThis`. */
+  skip(units: number): void {
+    const { settings, width, state } = this;
+    const blockUnits = settings.BLK + 1;
+    const blocks = Math.floor((units - state.unitsLeft + blockUnits) / blockUnits);
+    this.dsar.ADDRESS += ADDRESS_STEPS[settings.SAC] * width * units;
+    this.ddar.ADDRESS += ADDRESS_STEPS[settings.DAC] * width * units;
+    this.dtcr.DTC -= blocks;
+    state.unitsLeft += blocks * blockUnits - units;
+    if (blocks > 0) state.inBurst = settings.TM === Mode.burst;
   }
 
   /** Accepts the request. False if there is nothing to move. */

@@ -11,6 +11,7 @@ import { GuestFault } from '../../runtime/fault.js';
 import type { Fields } from '../../runtime/registers/layout.js';
 import { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
+import { BulkCopy } from './bulk-copy.js';
 import type { DmaChannel } from './channel.js';
 import type { DmaPort } from './port.js';
 import { commonControl, pauseLevel } from './registers.js';
@@ -33,6 +34,7 @@ export class DmaController {
   private readonly dilvr: Fields<typeof pauseLevel>;
   private readonly state: typeof IDLE;
   private readonly nextStep: Alarm;
+  private readonly bulk: BulkCopy;
 
   constructor(
     block: Block,
@@ -42,24 +44,44 @@ export class DmaController {
     pclk: DividedClock,
   ) {
     this.state = block.state(IDLE);
-    this.dmacr = block.register('DMACR', commonControl);
-    this.dilvr = block.register('DILVR', pauseLevel);
+    this.dmacr = block.register('DMACR', commonControl, { afterWrite: () => this.bulk.end() });
+    this.dilvr = block.register('DILVR', pauseLevel, { afterWrite: () => this.bulk.end() });
     // In bus sleep a transfer restarts HCLK (8.4.3), so to the DMAC it stops only when PCLK does.
     const clock = block.keep('clock', new DividedClock(block.system.scheduler, 1));
-    pclk.onChange(() => clock.setRunning(pclk.running));
+    pclk.onChange(() => {
+      this.bulk.end();
+      clock.setRunning(pclk.running);
+    });
     this.nextStep = block.alarm('step', clock, () => this.step());
-    for (const channel of channels) channel.onChange = () => this.review();
-    block.hooks = { update: () => this.review() };
+    this.bulk = new BulkCopy(block.system, this.nextStep, (span) => port.isOnChip(span));
+    for (const channel of channels) {
+      channel.onChange = () => this.review();
+      channel.isCopyingInBulk = () => this.bulk.isActive;
+    }
+    block.hooks = { update: () => this.startIfWanted() };
+  }
+
+  get hasWork(): boolean {
+    return this.dmacr.DME === 1 && this.channels.some((channel) => channel.wantsBus);
   }
 
   /** Call when a request may have come, or the interrupt level has changed. */
   review(): void {
+    this.bulk.end();
+    this.startIfWanted();
+  }
+
+  private startIfWanted(): void {
     if (this.state.owner === null && !this.nextStep.armed && this.winner()) this.nextStep.setAfter(1);
+  }
+
+  private get isEnabled(): boolean {
+    return this.dmacr.DME === 1 && this.interrupts.level >= 16 + this.dilvr.LVL;
   }
 
   private winner(): DmaChannel | undefined {
     const { channels, dmacr } = this;
-    if (!dmacr.DME || this.interrupts.level < 16 + this.dilvr.LVL) return undefined;
+    if (!this.isEnabled) return undefined;
     const first = dmacr.AT ? this.state.lastServed + 1 : 0;
     for (let rank = 0; rank < channels.length; rank++) {
       const channel = channels[(first + rank) % channels.length];
@@ -69,6 +91,7 @@ export class DmaController {
   }
 
   private step(): void {
+    if (this.bulk.makeDueSteps()) return;
     const channel = this.channelToServe();
     if (!channel) return;
     try {
@@ -111,6 +134,12 @@ export class DmaController {
     }
     state.held = null;
     port.write(channel, unit);
-    if (state.owner !== null) this.nextStep.setAfter(cycles + port.cycles);
+    if (state.owner === null) return;
+    this.nextStep.setAfter(cycles + port.cycles);
+    if (this.bulk.isWorthTrying(channel) && this.hasBusToItself(channel)) this.bulk.tryToBegin(channel);
+  }
+
+  private hasBusToItself(channel: DmaChannel): boolean {
+    return this.isEnabled && this.channels.every((other) => other === channel || !other.wantsBus);
   }
 }

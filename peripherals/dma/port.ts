@@ -2,7 +2,7 @@
 // Chosen: DACK and DEOP accompany only transfers that DREQ requests. If both sides are external, they go with the side
 // that ST or DT marks.
 import type { Access } from '../../runtime/bus.js';
-import type { Width } from '../../runtime/memory.js';
+import type { Span, Width } from '../../runtime/memory.js';
 import type { System } from '../../runtime/system.js';
 import type { Direction } from '../external-bus/area.js';
 import type { ExternalBusController } from '../external-bus/controller.js';
@@ -23,6 +23,11 @@ export class DmaPort {
     private readonly external: ExternalBusController,
     private readonly handshakes: readonly DmaHandshake[],
   ) {}
+
+  /** For a span of mapped memory: whether the DMAC reaches it directly, and not through the external bus. */
+  isOnChip({ start, end }: Span): boolean {
+    return !this.external.covers(start) && !this.external.covers(end - 1);
+  }
 
   read(channel: DmaChannel): number {
     const { external, system } = this;

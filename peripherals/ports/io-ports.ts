@@ -11,6 +11,7 @@ import { PinInput, type Sampler } from '../../runtime/pins/pin-input.js';
 import { bits, register, type Fields } from '../../runtime/registers/layout.js';
 import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
+import type { Alarm } from '../../runtime/time/scheduler.js';
 import type { PinFunction } from './pin-function.js';
 import { Port, type PortDescription, type PortOverrides } from './port.js';
 import { Selectors, type EpfrLayout } from './selectors.js';
@@ -22,6 +23,23 @@ export interface PortsDescription {
   /** In order of priority. */
   readonly functions: readonly PinFunction[];
   readonly epfrs: readonly EpfrLayout[];
+}
+
+/** Inputs are sampled with PCLK, and cut off during Hi-Z standby. `clockBack` rings at the first tick after either ends. */
+class ClockedSampler implements Sampler {
+  constructor(
+    private readonly pclk: DividedClock,
+    private readonly hiZ: Signal,
+    private readonly clockBack: Alarm,
+  ) {}
+
+  get stopped(): boolean {
+    return !this.pclk.running || this.hiZ.stored || this.clockBack.armed;
+  }
+
+  missed(): void {
+    this.clockBack.setAfter(1);
+  }
 }
 
 export class IoPorts {
@@ -52,7 +70,11 @@ export class IoPorts {
       return new Port(block, port, pads, this.assigned);
     });
     this.hiZ = system.signal('standby-hi-z');
-    const sampler = this.samplerOf(pclk);
+    const sampler = new ClockedSampler(
+      pclk,
+      this.hiZ,
+      block.alarm('clock-back', pclk, () => this.refreshInputs()),
+    );
     for (const one of functions) this.add(one, one.asynchronous ? undefined : sampler);
     // Every board pulls INIT up.
     this.init = new PinInput(system.signal('INIT'), true);
@@ -67,17 +89,6 @@ export class IoPorts {
 
   private enableOf(name: string): Signal {
     return this.block.system.signal(`${name}.enable`);
-  }
-
-  private samplerOf(pclk: DividedClock): Sampler {
-    const { hiZ } = this;
-    const clockBack = this.block.alarm('clock-back', pclk, () => this.refreshInputs());
-    return {
-      get stopped(): boolean {
-        return !pclk.running || hiZ.stored || clockBack.armed;
-      },
-      missed: () => clockBack.setAfter(1),
-    };
   }
 
   private add(one: PinFunction, sampler: Sampler | undefined): void {

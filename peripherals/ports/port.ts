@@ -6,7 +6,15 @@
 import type { Block } from '../../runtime/block.js';
 import type { Access } from '../../runtime/bus.js';
 import type { Pad, PeripheralOutput } from '../../runtime/pins/pad.js';
-import { bit, register, type RegisterLayout, type RegisterOptions } from '../../runtime/registers/layout.js';
+import {
+  bit,
+  register,
+  Storage,
+  storageOf,
+  type RegisterLayout,
+  type RegisterOptions,
+} from '../../runtime/registers/layout.js';
+import type { LatchTerms, RegisterWrite } from '../../runtime/registers/register.js';
 
 /** Each number is a mask of the port's pins. */
 export interface PortDescription {
@@ -48,10 +56,13 @@ export class Port {
   overrides: PortOverrides = { outputCut: 0, inputCut: 0, pullUpCut: 0 };
   /** Hi-Z in standby. */
   floated = false;
-  private readonly pdr: { value: number };
-  private readonly ddr: { value: number };
-  private readonly pfr: { value: number };
-  private readonly pcr: { value: number };
+  /** What the pins that are inputs read as, and which writes to PDR are quiet. Both are kept until a pad is disturbed. */
+  private inputs: number | undefined = undefined;
+  private terms: LatchTerms | undefined = undefined;
+  private readonly pdr: Storage;
+  private readonly ddr: Storage;
+  private readonly pfr: Storage;
+  private readonly pcr: Storage;
 
   /** `assigned` has the peripheral output that each pad gets when its PFR bit is 1. */
   constructor(
@@ -61,15 +72,19 @@ export class Port {
     private readonly assigned: ReadonlyMap<Pad, PeripheralOutput>,
   ) {
     const { name, pins, functions, pullUps } = description;
-    const afterWrite = ({ written, before }: Record<'written' | 'before', { value: number }>): void =>
-      this.changed(written.value ^ before.value);
-    const add = (kind: string, mask: number): { value: number } =>
-      mask ? block.register(kind + name, layoutOf(kind + name, mask), { afterWrite }) : { value: 0 };
-    this.pdr = block.register(`PDR${name}`, layoutOf(`PDR${name}`, pins, NEVER_RESET), {
+    const changedBy = ({ written, before }: RegisterWrite<string>): number =>
+      storageOf(written).bits ^ storageOf(before).bits;
+    const afterWrite = (write: RegisterWrite<string>): void => this.settingsChanged(changedBy(write));
+    const add = (kind: string, mask: number): Storage =>
+      mask ? storageOf(block.register(kind + name, layoutOf(kind + name, mask), { afterWrite })) : new Storage(0);
+    const pdr = block.register(`PDR${name}`, layoutOf(`PDR${name}`, pins, NEVER_RESET), {
       read: (access) => this.read(access),
       steady: true,
-      afterWrite,
+      afterWrite: (write) => this.dataChanged(changedBy(write)),
+      latch: { terms: () => this.latchTerms(), afterQuietWrites: (changed) => this.configure(changed) },
     });
+    this.pdr = storageOf(pdr);
+    for (const pad of pads) pad.onDisturbed = () => void (this.terms = this.inputs = undefined);
     this.ddr = add('DDR', pins);
     this.pfr = add('PFR', functions);
     this.pcr = add('PCR', pullUps);
@@ -77,7 +92,7 @@ export class Port {
 
   /** The pins that it may be driving or pulling up. */
   get inUse(): number {
-    return this.ddr.value | this.pfr.value | this.pcr.value;
+    return this.ddr.bits | this.pfr.bits | this.pcr.bits;
   }
 
   /** Sets up pads from the registers, and tells nobody. */
@@ -86,12 +101,12 @@ export class Port {
     for (let pin = 0, bit = 1; pin < this.pads.length && bit <= mask; pin++, bit <<= 1) {
       if (!(mask & bit)) continue;
       const pad = this.pads[pin];
-      const peripheral = this.pfr.value & bit ? this.assigned.get(pad) : undefined;
+      const peripheral = this.pfr.bits & bit ? this.assigned.get(pad) : undefined;
       if (this.floated || outputCut & bit) pad.output = null;
       else if (peripheral) pad.output = peripheral;
-      else pad.output = this.ddr.value & bit ? (this.pdr.value & bit) !== 0 : null;
+      else pad.output = this.ddr.bits & bit ? (this.pdr.bits & bit) !== 0 : null;
       pad.inputCut = (inputCut & bit) !== 0;
-      pad.pullUp = !this.floated && (this.pcr.value & ~pullUpCut & bit) !== 0;
+      pad.pullUp = !this.floated && (this.pcr.bits & ~pullUpCut & bit) !== 0;
     }
   }
 
@@ -99,19 +114,44 @@ export class Port {
     for (let pin = 0; mask >> pin; pin++) if (mask & (1 << pin)) this.pads[pin]?.net.update();
   }
 
-  /** Every pad changes before any listener hears of it, so data written with a strobe is there at the strobe's edge. */
-  private changed(mask: number): void {
+  private settingsChanged(mask: number): void {
     this.configure(mask);
     this.announce(mask);
   }
 
+  /** Every pad changes before any listener hears of it, so data written with a strobe is there at the strobe's edge. */
+  private dataChanged(mask: number): void {
+    this.configure(mask);
+    for (let pin = 0; mask >> pin; pin++) if (mask & (1 << pin)) this.pads[pin]?.net.updateOutput();
+  }
+
+  private latchTerms(): LatchTerms {
+    if (this.terms) return this.terms;
+    const freeBits = this.pads.reduce((mask, pad, pin) => mask | (Number(pad.net.isUnobserved) << pin), 0);
+    return (this.terms = {
+      freeBits,
+      invertedBits: 0,
+      readBits: this.ddr.bits,
+      otherBitsRead: this.inputs,
+      request: undefined,
+    });
+  }
+
   private read({ readModifyWrite, origin }: Access): number {
-    if (readModifyWrite) return this.pdr.value;
-    let value = this.pdr.value & this.ddr.value;
+    if (readModifyWrite) return this.pdr.bits;
+    if (origin === 'cpu' && this.inputs === undefined) {
+      this.inputs = this.readInputs(true);
+      this.terms = undefined;
+    }
+    return (this.pdr.bits & this.ddr.bits) | (origin === 'cpu' ? (this.inputs ?? 0) : this.readInputs(false));
+  }
+
+  private readInputs(isPolling: boolean): number {
+    let value = 0;
     for (let pin = 0; pin < this.pads.length; pin++) {
       const pad = this.pads[pin];
-      if (this.ddr.value & (1 << pin) || pad.inputCut) continue;
-      const level = origin === 'cpu' ? pad.net.poll() : pad.net.level;
+      if (this.ddr.bits & (1 << pin) || pad.inputCut) continue;
+      const level = isPolling ? pad.net.poll() : pad.net.level;
       if (pad.outputLevel ?? level) value |= 1 << pin;
     }
     return value;

@@ -4,11 +4,21 @@
 // - RSTP forbids main-timer mode too, which the chapter does not mention.
 import type { Block } from '../../runtime/block.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
+import type { LatchTerms } from '../../runtime/registers/register.js';
 import type { Signal } from '../../runtime/signal.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 
 const control = register(8, { RSTP: bit(6), WT: bits(3, 0) }, { reserved: 0xb0 });
 const clearPattern = register(8, { CPAT: bits(7, 0, 'write-only') });
+
+/** Only the last of several clears matters, so long as each pattern is the inverse of the one before. */
+const RIGHT_PATTERN: LatchTerms = {
+  freeBits: 0,
+  invertedBits: 0xff,
+  readBits: 0,
+  otherBitsRead: 0,
+  request: undefined,
+};
 
 const IDLE = { active: false, counting: false, count: 0, settledAt: 0 };
 
@@ -38,10 +48,19 @@ export class Watchdog {
         state.active = true;
         state.count = 0;
       },
+      latch: {
+        terms: () => (state.active ? RIGHT_PATTERN : undefined),
+        afterQuietWrites: () => {
+          this.settle();
+          state.count = 0;
+          this.update();
+        },
+      },
     });
     this.overflow = block.alarm('overflow', pclk, () => this.bite());
     this.cpuSleeping = block.system.signal('cpu-sleeping');
     this.cpuSleeping.watch(() => state.active && block.refresh());
+    block.isSelfContained = true;
     block.hooks = { settle: () => this.settle(), update: () => this.update() };
   }
 

@@ -61,6 +61,7 @@ export class SerialChannel implements ChannelParts {
     this.state = block.state({ externalTicks: 0 });
     this.scr = block.register(`SCR${number}`, control, {
       selected: outsideI2c,
+      ignoresRewrite: true,
       locked: () => (this.smr.MD === Mode.csio ? 0 : CSIO_ONLY),
       afterWrite: (write) => this.controlWritten(write),
     });
@@ -100,6 +101,7 @@ export class SerialChannel implements ChannelParts {
     this.lines = new Lines(system.block(`${block.name}.lines`), number, pclk, (drive, isWatched) =>
       this.inPclk(this.protocol?.drive(this.now(), drive, isWatched) ?? Infinity),
     );
+    block.isSelfContained = true;
     block.hooks = {
       settle: () => this.settle(),
       update: () => this.update(),
@@ -198,10 +200,10 @@ export class SerialChannel implements ChannelParts {
   };
 
   private settle(): void {
-    this.settler.alone(() => {
-      this.protocol?.settle(this.now());
-    });
+    this.settler.alone(this.settleProtocol);
   }
+
+  private readonly settleProtocol = (): void => this.protocol?.settle(this.now());
 
   private update(): void {
     if (!this.settler.settle()) return;
@@ -217,9 +219,10 @@ export class SerialChannel implements ChannelParts {
     this.due.setAt(this.inPclk(Math.min(next, idleAt)));
     this.farEnd.queue.update();
     if (this.isUart) this.inputs.SCK.listen(this.clockedByPin ? this.countExternalClock : undefined);
-    ssr.RDRF = Number(buffers.hasWordToRead);
-    ssr.TDRE = Number(!buffers.hasWordToSend);
-    ssr.TBI = Number(ssr.TDRE === 1 && !protocol?.sending && this.smr.MD !== Mode.i2c);
+    const isEmpty = !buffers.hasWordToSend;
+    ssr.RDRF = buffers.hasWordToRead ? 1 : 0;
+    ssr.TDRE = isEmpty ? 1 : 0;
+    ssr.TBI = isEmpty && !protocol?.sending && this.smr.MD !== Mode.i2c ? 1 : 0;
   }
 
   private setRequests(): void {

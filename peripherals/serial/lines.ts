@@ -23,6 +23,8 @@ export class Lines {
   private readonly wires: readonly (readonly Line[])[];
   private readonly lines: readonly Line[];
   private readonly edge: Alarm;
+  /** As of the last look. A line that gains its first watcher refreshes this block, so it is never wrongly false. */
+  private wasObserved = false;
   /** An edge can come back through a wire and change the channel, so this goes round until nothing has. */
   private readonly settler = new Settler(() => this.apply());
 
@@ -50,7 +52,9 @@ export class Lines {
 
   /** Call when the channel's state has changed. */
   changed(): void {
-    if (this.observed) this.settler.settle();
+    if (!this.wasObserved) return;
+    this.wasObserved = this.observed;
+    if (this.wasObserved) this.settler.settle();
     else this.edge.cancel();
   }
 
@@ -78,14 +82,15 @@ export class Lines {
         level.set(false);
       }
     }
-    this.edge.setAt(this.observed ? next : Infinity);
+    this.wasObserved = this.observed;
+    this.edge.setAt(this.wasObserved ? next : Infinity);
   }
 }
 
 /** An input that is watched only while it is in use, since watching makes its driver schedule every edge. */
 export class InputLine {
-  private listener: ((level: number) => void) | undefined;
-  private unwatch: (() => void) | undefined;
+  private listener: ((level: number) => void) | undefined = undefined;
+  private unwatch: (() => void) | undefined = undefined;
 
   /** `catchUp` brings the channel's own lines up to date, so that no change from before listening is heard as an edge. */
   constructor(

@@ -50,7 +50,7 @@ export class UartFormat {
     const { smr, escr } = this.registers;
     const length = DATA_BITS[escr.L];
     const data = inLineOrder(word, length, smr.BDS);
-    const parity = escr.PEN & (this.parityOf(data) ^ Number(error === 'parity'));
+    const parity = escr.PEN && this.parityOf(data) ^ Number(error === 'parity');
     const last = this.hasAddressBit ? bitOf(word, ADDRESS_BIT) : parity;
     return (data << 1) | (last << (1 + length)) | (-1 << (this.stopBit + Number(error === 'framing')));
   }

@@ -50,11 +50,10 @@ export class Uart implements Protocol {
     // The receiver goes first, so that it hears a start bit that is wired back to it.
     const nextIn = receiver.update(now);
     this.startFrame(now);
-    return Math.min(
-      state.frame?.end ?? Infinity,
-      nextIn,
-      this.inputWait.update(now, this.format.length * parts.period(), receiver.starved, this.sending),
-    );
+    const { frame } = state;
+    const frameTicks = this.format.length * parts.period();
+    const waitBegins = this.inputWait.update(now, frameTicks, receiver.starved, frame !== null);
+    return Math.min(frame ? frame.end : Infinity, nextIn, waitBegins);
   }
 
   abort(): void {

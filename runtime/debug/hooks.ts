@@ -117,6 +117,11 @@ export class Hooks {
     }
   }
 
+  /** Whether anything is following the guest's instructions, interrupts or calls. */
+  get isObserving(): boolean {
+    return this.system.core.get(layout.OBSERVE) !== 0;
+  }
+
   observe(flag: number, on: boolean): void {
     const { core } = this.system;
     core.set(layout.OBSERVE, (core.get(layout.OBSERVE) & ~flag) | (on ? flag : 0));

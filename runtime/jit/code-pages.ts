@@ -1,5 +1,5 @@
 // Copies of guest code: for the translator to read, and to tell later whether a translation still holds.
-import { CALLED, GRANULE_SIZE, HEAT, SITE_MARKS, SLOW_SITE } from '../../core-as/layout.js';
+import { CALLED, GRANULE_SIZE, HEAT, IO_SITE, SITE_MARKS, SLOW_SITE } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type CodePage, type TranslatedRegion } from '../../translator/protocol.js';
 import { siteOf } from '../../translator/site.js';
 import type { Core } from '../core.js';
@@ -77,6 +77,6 @@ export function adoptProfile(core: Core, { address, heat, marks }: CodePage): vo
   const site = siteOf(address);
   for (let index = 0; index < HALFWORDS; index++) {
     if (heat[index]) core.halfwords[(HEAT >> 1) + site + index] ||= 1;
-    core.bytes[SITE_MARKS + site + index] |= marks[index] & (CALLED | SLOW_SITE);
+    core.bytes[SITE_MARKS + site + index] |= marks[index] & (CALLED | SLOW_SITE | IO_SITE);
   }
 }

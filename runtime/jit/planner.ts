@@ -1,4 +1,4 @@
-import { CALLED, COVERAGE, HOOKED, SITE_MARKS, SLOW_SITE, VOLATILE } from '../../core-as/layout.js';
+import { CALLED, COVERAGE, HOOKED, IO_SITE, SITE_MARKS, SLOW_SITE, VOLATILE } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslatedRegion } from '../../translator/protocol.js';
 import { siteOf } from '../../translator/site.js';
 import type { Core } from '../core.js';
@@ -48,7 +48,8 @@ export class Planner {
   private readonly histories = new Map<number, History>();
   private readonly roots = new Map<number, number>();
   private readonly lastReports = new Map<number, number>();
-  private readonly bailSites = new Set<number>();
+  /** The marks that each had when it was last reported. */
+  private readonly bailSites = new Map<number, number>();
   private readonly patched = new Set<number>();
   /** The opcode that the translator refused at each address. */
   private readonly untranslatable = new Map<number, number>();
@@ -83,20 +84,15 @@ export class Planner {
     if (!current || policy.addEntriesAtOnce || ++history.misses >= revisionCost(current)) this.want(root);
   }
 
-  /** Translated code keeps giving up at `address`. Once, have its access checked the slow and thorough way. */
+  /** Translated code keeps giving up at `address`. Have it translated for what its access has been seen to reach. */
   noteBail(address: number): void {
-    if (this.bailSites.has(address)) return;
-    this.bailSites.add(address);
-    this.core.bytes[SITE_MARKS + siteOf(address)] |= SLOW_SITE;
+    const marks = (this.core.bytes[SITE_MARKS + siteOf(address)] |= SLOW_SITE) & (SLOW_SITE | IO_SITE);
+    if (this.bailSites.get(address) === marks) return;
+    this.bailSites.set(address, marks);
     for (const region of this.cache.regionsIn(pageOf(address))) {
-      const knewIt = (region.batch.pages.get(pageOf(address))?.marks[(address % CODE_PAGE_SIZE) >> 1] ?? 0) & SLOW_SITE;
-      if (
-        !knewIt &&
-        covers(region, address) &&
-        this.historyOf(region.root).revisions <= this.policy.maxRevisions + BAIL_REVISIONS
-      ) {
-        this.want(region.root);
-      }
+      const known = region.batch.pages.get(pageOf(address))?.marks[(address % CODE_PAGE_SIZE) >> 1] ?? 0;
+      const mayRevise = this.historyOf(region.root).revisions <= this.policy.maxRevisions + BAIL_REVISIONS;
+      if (marks & ~known && covers(region, address) && mayRevise) this.want(region.root);
     }
   }
 

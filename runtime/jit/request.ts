@@ -1,5 +1,6 @@
 import { OBSERVE, OBSERVE_FLOW } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslationRequest } from '../../translator/protocol.js';
+import { IO_AREA_SIZE } from '../chip.js';
 import type { System } from '../system.js';
 import { copyPage, pageOf } from './code-pages.js';
 import type { JumpTargets } from './jump-targets.js';
@@ -9,7 +10,7 @@ export const REACH = 4 * CODE_PAGE_SIZE;
 
 /** Packs the regions with the code around them, and the code that it is known to jump to. */
 export function requestFor(
-  { core, memory }: System,
+  { core, memory, flat }: System,
   regions: readonly RegionRequest[],
   seen: JumpTargets,
   followCold: boolean,
@@ -22,5 +23,6 @@ export function requestFor(
   const jumps = new Map(seen.inPages(addresses));
   for (const targets of jumps.values()) for (const target of targets) addresses.add(pageOf(target));
   const pages = [...addresses].flatMap((address) => copyPage(core, memory, address) ?? []);
-  return { regions, pages, jumps, followCold, logFlow: (core.get(OBSERVE) & OBSERVE_FLOW) !== 0 };
+  const logFlow = (core.get(OBSERVE) & OBSERVE_FLOW) !== 0;
+  return { regions, pages, jumps, ioAreaSize: flat ? 0 : IO_AREA_SIZE, followCold, logFlow };
 }

@@ -13,6 +13,8 @@ export class Net {
   private contentionReported = false;
   private updating = false;
   private stale = false;
+  /** Whether a new level from its one pad's port has only to be passed to the pad's watchers. `update` clears it. */
+  private hasOnlyWatchers = false;
 
   constructor(
     readonly pads: readonly Pad[],
@@ -21,11 +23,15 @@ export class Net {
 
   /** Outputs beat the far end of a serial link, which beats the host's resistors, which beat the chip's pull-ups. */
   get level(): Drive {
+    const { pads } = this;
+    const { output, driven } = pads[0];
+    // The commonest case, and the one in which edges come fastest.
+    if (pads.length === 1 && typeof output === 'boolean' && driven === null) return output;
     let strong: Drive = null;
     let far: Drive = null;
     let weak: Drive = null;
     let pulledUp = false;
-    for (const pad of this.pads) {
+    for (const pad of pads) {
       strong = combined(strong, combined(pad.outputLevel, pad.driven));
       if (pad.farEnd) far = combined(far, levelOf(pad.farEnd));
       weak = combined(weak, pad.pulled);
@@ -36,12 +42,20 @@ export class Net {
 
   /** The level, for a read by firmware. It then changes only with an alarm, so a loop that polls it can be skipped. */
   poll(): Drive {
-    const source = this.pads.find((pad) => pad.peripheral ?? pad.farEnd);
-    if (source && !source.polled) {
-      source.polled = true;
-      this.update();
+    for (const pad of this.pads) {
+      if (!pad.peripheral && !pad.farEnd) continue;
+      if (!pad.polled) {
+        pad.polled = true;
+        this.update();
+      }
+      break;
     }
     return this.level;
+  }
+
+  /** Whether it is a single pad whose port can change its level with nothing noticing until the level is asked for. */
+  get isUnobserved(): boolean {
+    return this.pads.length === 1 && !this.pads[0].attentive && !this.mayContend;
   }
 
   endPolling(): void {
@@ -51,6 +65,18 @@ export class Net {
 
   /** Tells the listeners. What they change meanwhile makes another round, so that all see the edges in the same order. */
   update(quiet = false): void {
+    this.hasOnlyWatchers = false;
+    for (const pad of this.pads) pad.onDisturbed();
+    this.propagate(quiet);
+  }
+
+  /** As `update`, after a write to the data register of a port that has a pad here. */
+  updateOutput(): void {
+    if (this.pads.length === 1) this.propagate(false);
+    else this.update();
+  }
+
+  private propagate(quiet: boolean): void {
     this.stale = true;
     if (this.updating) return;
     this.updating = true;
@@ -58,7 +84,8 @@ export class Net {
       for (let round = 0; this.stale; round++) {
         if (round === MAX_ROUNDS) return this.warn(`${this.name} keeps changing with no time passing`);
         this.stale = false;
-        this.announce(quiet);
+        if (this.hasOnlyWatchers) this.tellOnlyWatchers();
+        else this.announce(quiet);
       }
     } finally {
       this.updating = false;
@@ -75,15 +102,22 @@ export class Net {
     return drivers > 1 && !this.contentionReported;
   }
 
+  private tellOnlyWatchers(): void {
+    const pad = this.pads[0];
+    if (pad.watchers.length > 0) pad.tellWatchers(this.level, false);
+  }
+
   private announce(quiet: boolean): void {
     const { pads, mayContend } = this;
-    const needsEdges = mayContend || pads.some((pad) => pad.attentive);
+    let needsEdges = mayContend;
+    for (const pad of pads) needsEdges ||= pad.attentive;
+    this.hasOnlyWatchers = pads.length === 1 && !mayContend && !pads[0].inputs.some((input) => input.attentive);
     for (const pad of pads) pad.follow(needsEdges);
     if (!needsEdges && !quiet) return;
     if (mayContend) this.checkContention();
     const { level } = this;
-    for (const pad of pads) for (const input of pad.inputs) input.notice(level, quiet);
-    for (const pad of pads) for (const watcher of pad.watchers) watcher.notice(level, quiet);
+    for (let index = 0; index < pads.length; index++) pads[index].tellInputs(level, quiet);
+    for (let index = 0; index < pads.length; index++) pads[index].tellWatchers(level, quiet);
   }
 
   private checkContention(): void {

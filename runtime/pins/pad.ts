@@ -34,7 +34,7 @@ export class Pad {
   driven: Drive = null;
   pulled: Drive = null;
   /** What the host's end of a serial link sends to a channel that reads this pin. */
-  farEnd: PeripheralOutput | undefined;
+  farEnd: PeripheralOutput | undefined = undefined;
   /** Firmware has read the level and may be polling it, so a peripheral's next edge must have an alarm. */
   polled = false;
   /** During a restore: the chip's side is still that of the old state. */
@@ -42,7 +42,10 @@ export class Pad {
   /** Peripherals' inputs, in a fixed order. */
   readonly inputs: PadListener[] = [];
   watchers: readonly PadListener[] = [];
-  private followed: { output?: PeripheralOutput; farEnd?: PeripheralOutput; unwatch: (() => void)[] } | undefined;
+  /** Called when anything but its own port's data may have changed the pad's level, or who listens to it. */
+  onDisturbed: () => void = () => {};
+  private followed: { output?: PeripheralOutput; farEnd?: PeripheralOutput; unwatch: (() => void)[] } | undefined =
+    undefined;
 
   constructor(
     readonly name: string,
@@ -63,7 +66,17 @@ export class Pad {
   }
 
   get attentive(): boolean {
-    return this.polled || this.watchers.length > 0 || this.inputs.some((input) => input.attentive);
+    if (this.polled || this.watchers.length > 0) return true;
+    for (const input of this.inputs) if (input.attentive) return true;
+    return false;
+  }
+
+  tellInputs(level: Drive, quiet: boolean): void {
+    for (const input of this.inputs) input.notice(level, quiet);
+  }
+
+  tellWatchers(level: Drive, quiet: boolean): void {
+    for (const watcher of this.watchers) watcher.notice(level, quiet);
   }
 
   /** Starts or stops watching the peripheral and the far end that drive this pad. */

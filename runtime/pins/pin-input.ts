@@ -13,7 +13,7 @@ export interface Sampler {
  * it is read. Only changes are passed on, so a test may set the signal itself while the pin stays as it is.
  */
 export class PinInput implements PadListener, SignalDriver {
-  private pad: Pad | undefined;
+  private pad: Pad | undefined = undefined;
   private passedOn: boolean;
   /** It had missed a change when the snapshot was taken, and its peripheral may not be watching again yet. */
   private restoredBehind = false;

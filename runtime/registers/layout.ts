@@ -102,21 +102,44 @@ export class RegisterLayout<Name extends string = string> {
   }
 }
 
+/**
+ * @internal Where a register's bits are held, as a signed number. The fields of each layout have a class of their own, so
+ * code that serves many layouts is several times faster if it uses this instead of `value`.
+ */
+export class Storage {
+  constructor(public bits: number) {}
+}
+
+/** The one property that a register's fields really have. No field is likely to be given this name. */
+interface View {
+  $storage: Storage;
+}
+
+/** @internal */
+export function storageOf(fields: { value: number }): Storage {
+  return (fields as unknown as View).$storage;
+}
+
+function accessorsOf(low: number, mask: number): PropertyDescriptor {
+  return {
+    get(this: View): number {
+      return (this.$storage.bits & mask) >>> low;
+    },
+    set(this: View, field: number): void {
+      const storage = this.$storage;
+      storage.bits ^= (storage.bits ^ (field << low)) & mask;
+    },
+  };
+}
+
 function viewClass<Name extends string>(fields: Record<Name, Field>): new (value: number) => FieldValues<Name> {
-  function View(this: { value: number }, value: number): void {
-    this.value = value;
+  function LayoutView(this: View, value: number): void {
+    this.$storage = new Storage(value | 0);
   }
-  for (const [name, { low, mask }] of Object.entries<Field>(fields)) {
-    Object.defineProperty(View.prototype, name, {
-      get(this: { value: number }): number {
-        return (this.value & mask) >>> low;
-      },
-      set(this: { value: number }, field: number): void {
-        this.value = ((this.value & ~mask) | ((field << low) & mask)) >>> 0;
-      },
-    });
+  for (const [name, { low, mask }] of Object.entries<Field>({ ...fields, value: bits(31, 0) })) {
+    Object.defineProperty(LayoutView.prototype, name, accessorsOf(low, mask));
   }
-  return View as unknown as new (value: number) => FieldValues<Name>;
+  return LayoutView as unknown as new (value: number) => FieldValues<Name>;
 }
 
 export function register<Name extends string>(

@@ -13,6 +13,9 @@ interface DividerState {
 /** The CPU clock divided by a whole number, such as PCLK. */
 export class DividedClock implements Clock, Saveable<DividerState> {
   private readonly state: DividerState;
+  /** The count at one cycle. A block asks several times for each access, and dividing is slow. */
+  private countedAt = -1;
+  private counted = 0;
   private readonly listeners: (() => void)[] = [];
 
   constructor(
@@ -31,8 +34,14 @@ export class DividedClock implements Clock, Saveable<DividerState> {
   }
 
   get ticks(): number {
+    return this.scheduler.now === this.countedAt ? this.counted : this.count();
+  }
+
+  private count(): number {
     const { divisor, running, baseTick, baseCycle } = this.state;
-    return running ? baseTick + Math.max(-1, Math.floor((this.scheduler.now - baseCycle) / divisor)) : baseTick;
+    const now = (this.countedAt = this.scheduler.now);
+    if (!running) return (this.counted = baseTick);
+    return (this.counted = now < baseCycle ? baseTick - 1 : baseTick + Math.floor((now - baseCycle) / divisor));
   }
 
   cycleOfTick(tick: number): number {
@@ -70,6 +79,7 @@ export class DividedClock implements Clock, Saveable<DividerState> {
   }
 
   private changed(): void {
+    this.countedAt = -1;
     this.scheduler.rateChanged(this);
     for (const listener of this.listeners) listener();
   }
@@ -83,5 +93,6 @@ export class DividedClock implements Clock, Saveable<DividerState> {
     checkCount(saved.baseTick);
     checkCount(saved.baseCycle);
     Object.assign(this.state, saved);
+    this.countedAt = -1;
   }
 }

@@ -59,10 +59,17 @@ export class Scheduler implements Clock, Saveable<number> {
   now = 0;
   /** When the next alarm is due. */
   nextCycle = Infinity;
+  /** When the CPU has to stop for an alarm. It is later than `nextCycle` only while that alarm may ring late. */
+  deadline = Infinity;
+  /** The cycle that the current call of `advanceTo` leads to. */
+  private target = 0;
+  private lenient: Alarm | undefined = undefined;
+  private lenientUntil = 0;
   private readonly alarms: Alarm[] = [];
   private readonly alarmsByClock = new Map<Clock, Alarm[]>();
-  /** The alarms that are due some time, soonest last. */
-  private queue: Alarm[] = [];
+  /** The first `queued` are the alarms that are due some time, soonest last. It is never shortened, since that is slow. */
+  private readonly queue: Alarm[] = [];
+  private queued = 0;
 
   get ticks(): number {
     return this.now;
@@ -82,13 +89,37 @@ export class Scheduler implements Clock, Saveable<number> {
 
   /** Rings every alarm due up to `cycle`, each at its own time. */
   advanceTo(cycle: number): void {
-    while (this.nextCycle <= cycle) {
-      const alarm = this.queue[this.queue.length - 1];
-      this.now = alarm.cycle;
-      alarm.cancel();
-      alarm.ring();
-    }
+    while (this.nextCycle <= cycle) this.ringNext(cycle);
     this.now = cycle;
+  }
+
+  private ringNext(target: number): void {
+    const alarm = this.queue[--this.queued];
+    this.now = alarm.cycle;
+    this.target = target;
+    alarm.tick = alarm.cycle = Infinity;
+    this.findNext();
+    alarm.ring();
+  }
+
+  /** While an alarm rings: the last cycle that is sure to pass before anything else happens. */
+  get undisturbedUntil(): number {
+    return Math.min(this.target, this.nextCycle - 1);
+  }
+
+  /**
+   * Lets the CPU run past an alarm, as far as `cycle`, without stopping for it. The alarm still rings at its own time, and
+   * before the host looks at anything. Only one alarm can be treated so; pass none to end this.
+   */
+  allowLateness(alarm?: Alarm, cycle = 0): void {
+    this.lenient = alarm;
+    this.lenientUntil = cycle;
+    this.findNext();
+  }
+
+  /** Rings the alarm that may ring late, if it was due by `cycle`. */
+  ringLateAlarm(cycle: number): void {
+    if (this.lenient !== undefined && this.lenient.cycle <= cycle) this.advanceTo(cycle);
   }
 
   /** Call after a clock has started, stopped or changed its rate. With no argument, covers every clock. */
@@ -101,18 +132,28 @@ export class Scheduler implements Clock, Saveable<number> {
   reschedule(alarm: Alarm): void {
     const { queue } = this;
     if (alarm.cycle !== Infinity) {
-      if (queue[queue.length - 1] === alarm) queue.pop();
-      else queue.splice(queue.indexOf(alarm), 1);
+      let at = --this.queued;
+      while (queue[at] !== alarm) at--;
+      for (; at < this.queued; at++) queue[at] = queue[at + 1];
     }
-    alarm.cycle = alarm.armed ? Math.max(this.now, alarm.clock.cycleOfTick(alarm.tick)) : Infinity;
-    if (alarm.cycle !== Infinity) {
-      let at = queue.length;
-      for (; at > 0 && (queue[at - 1].cycle - alarm.cycle || queue[at - 1].order - alarm.order) < 0; at--) {
+    const cycle = (alarm.cycle = alarm.armed ? Math.max(this.now, alarm.clock.cycleOfTick(alarm.tick)) : Infinity);
+    if (cycle !== Infinity) {
+      let at = this.queued++;
+      for (; at > 0 && (queue[at - 1].cycle - cycle || queue[at - 1].order - alarm.order) < 0; at--) {
         queue[at] = queue[at - 1];
       }
       queue[at] = alarm;
     }
-    this.nextCycle = queue.length > 0 ? queue[queue.length - 1].cycle : Infinity;
+    this.findNext();
+  }
+
+  private findNext(): void {
+    const { queue } = this;
+    const last = this.queued - 1;
+    this.deadline = this.nextCycle = last >= 0 ? queue[last].cycle : Infinity;
+    if (last >= 0 && queue[last] === this.lenient) {
+      this.deadline = Math.min(this.lenientUntil, last > 0 ? queue[last - 1].cycle : Infinity);
+    }
   }
 
   save(): number {

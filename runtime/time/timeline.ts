@@ -9,11 +9,21 @@ interface SavedTimeline {
   epochSeconds: string;
 }
 
+/** Seconds as `(perCycle * cycle + atZero) / scale`. The whole numbers are exact while the product is below `safeProduct`. */
+interface Line {
+  readonly revision: number;
+  readonly perCycle: number;
+  readonly atZero: number;
+  readonly scale: number;
+  readonly safeProduct: number;
+}
+
 /** Relates CPU cycles to seconds, exactly, across changes of the CPU's frequency. */
 export class Timeline implements Saveable<SavedTimeline> {
   /** When the frequency last changed. */
   private epochCycle = 0;
   private epochSeconds = Ratio.of(0);
+  private line: Line = { revision: -1, perCycle: 0, atZero: 0, scale: 1, safeProduct: 0 };
   /** Changes whenever the relation does, so that clocks know to work out theirs again. */
   revision = 0;
   /** Called after each change of frequency, but not after a restore. */
@@ -30,6 +40,24 @@ export class Timeline implements Saveable<SavedTimeline> {
 
   get seconds(): Ratio {
     return this.secondsAt(this.scheduler.now);
+  }
+
+  /** The same as `seconds.toNumber()`, but many times quicker. */
+  get secondsAsNumber(): number {
+    if (this.line.revision !== this.revision) this.line = this.lineOfSeconds();
+    const { perCycle, atZero, scale, safeProduct } = this.line;
+    const product = perCycle * this.scheduler.now;
+    // A division of exact doubles is rounded alike whether or not the fraction has been reduced.
+    return product < safeProduct ? (product + atZero) / scale : this.seconds.toNumber();
+  }
+
+  private lineOfSeconds(): Line {
+    const [period, start] = [Ratio.of(1).over(this.frequency), this.secondsAt(0)];
+    const common = period.denominator * Ratio.of(start.denominator, period.denominator).numerator;
+    const [perCycle, atZero] = [period, start].map((part) => Number((part.numerator * common) / part.denominator));
+    const scale = Number(common);
+    const safeProduct = Number.MAX_SAFE_INTEGER - Math.abs(atZero) - scale;
+    return { revision: this.revision, perCycle, atZero, scale, safeProduct };
   }
 
   /** At the present frequency. */

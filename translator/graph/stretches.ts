@@ -2,33 +2,42 @@ import { allInstructions, blockSuccessors, type Block } from './blocks.js';
 import type { Loop } from './structure.js';
 
 /** The last stretch before an event does not fit, and is interpreted. Shorter ones mean less of that, but more checks. */
-const TARGET_STRETCH = 100;
+const TARGET_STRETCH = 40;
 
 function exitsOf({ blocks }: Loop): Block[] {
   const inside = new Set(blocks);
   return blocks.flatMap(blockSuccessors).filter((next) => next.kind === 'code' && !inside.has(next));
 }
 
+/** The code from the start of a block up to the next check of the meter. */
+export interface Stretch {
+  /** The most that it can take. */
+  readonly cycles: number;
+  /** Whether the block itself checks that so many are left. Otherwise an earlier check covers it. */
+  readonly isChecked: boolean;
+}
+
 /**
- * Chooses the blocks that check the meter, so that every loop and every way in has one, and gives for each the most
- * cycles that can pass before the next check. `order` has every branch going forward, except to the heads of `loops`.
+ * Chooses the blocks that check the meter, so that every loop and every way in has one. `order` has every branch going
+ * forward, except to the heads of `loops`. The result is in the same order.
  */
-export function planStretches(order: readonly Block[], loops: readonly Loop[]): Map<Block, number> {
+export function planStretches(order: readonly Block[], loops: readonly Loop[]): Map<Block, Stretch> {
   // Checking on the way out of an innermost loop lets it run translated right up to an event.
   const chosen = new Set(
     loops.flatMap((loop) => [loop.head, ...(loop.items.every(({ kind }) => kind !== 'loop') ? exitsOf(loop) : [])]),
   );
-  const checks = new Map<Block, number>();
+  const stretches = new Map<Block, Stretch>();
   const unchecked = new Map<Block, number>();
   for (const block of order.toReversed()) {
     // One more in case it ends in a taken branch.
     const own = allInstructions(block).reduce((sum, { cost }) => sum + cost, block.branch ? 1 : 0);
     const cycles = own + Math.max(0, ...blockSuccessors(block).map((next) => unchecked.get(next) ?? 0));
-    const mustCheck =
+    const isChecked =
       (block.kind === 'resume' && cycles > 0) ||
       chosen.has(block) ||
       (cycles > TARGET_STRETCH && block.kind === 'code');
-    (mustCheck ? checks : unchecked).set(block, cycles);
+    stretches.set(block, { cycles, isChecked });
+    if (!isChecked) unchecked.set(block, cycles);
   }
-  return checks;
+  return new Map([...stretches].reverse());
 }

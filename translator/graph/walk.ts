@@ -1,5 +1,5 @@
 // Follows a guest function's control flow, an instruction at a time.
-import { GRANULE_SIZE } from '../../core-as/layout.js';
+import { BRANCH_TO_SELF, GRANULE_SIZE } from '../../core-as/layout.js';
 import { branchTarget, fitsDelaySlot, hasDelaySlot, transfersControl } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
 import type { Code, SiteInstruction } from '../code.js';
@@ -38,6 +38,8 @@ export function conditionOf({ opcode }: SiteInstruction): number {
 export type Flow = 'plain' | 'conditional' | 'direct' | 'indirect' | 'call' | 'return';
 
 const WEIGHTS: Record<Flow, number> = { plain: 1, direct: 1, return: 2, conditional: 4, indirect: 4, call: 10 };
+
+const IO_WEIGHT = 8;
 
 export function flowOf(instruction: SiteInstruction): Flow {
   switch (instruction.op) {
@@ -86,7 +88,7 @@ function targetsOf(
 
 function stepAt(code: Code, address: number, constants: (number | undefined)[]): Step | undefined {
   const instruction = code.instructionAt(address);
-  if (!instruction || isEit(instruction.op)) return undefined;
+  if (!instruction || isEit(instruction.op) || instruction.opcode === BRANCH_TO_SELF) return undefined;
   let next = address + instruction.size;
   let slot: SiteInstruction | undefined;
   if (hasDelaySlot(instruction.op)) {
@@ -120,7 +122,7 @@ export function extendWalk(walk: Walk, code: Code, start: number, limit: number,
       walk.steps.set(address, step);
       const { op, i, operand } = step.instruction;
       const flow = flowOf(step.instruction);
-      walk.weight += WEIGHTS[flow];
+      walk.weight += WEIGHTS[flow] + (step.instruction.reachesIo ? IO_WEIGHT : 0);
       if (flow !== 'plain') {
         const followed = flow === 'call' ? [] : flow === 'conditional' ? [...step.targets, step.next] : step.targets;
         for (const target of followed) {

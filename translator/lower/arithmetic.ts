@@ -1,5 +1,4 @@
 // Instructions that work on registers alone.
-import { CONTROL, PS_D1 } from '../../core-as/layout.js';
 import { Op } from '../../isa/op.js';
 import type { SiteInstruction } from '../code.js';
 import {
@@ -7,7 +6,6 @@ import {
   and,
   binary,
   constant,
-  field,
   load,
   or,
   select,
@@ -19,8 +17,8 @@ import {
   type UnaryOp,
 } from '../ir.js';
 import type { Builder } from './builder.js';
-import { carry, setAdditionFlags, setOverflowFlag, setResultFlags, setSubtractionFlags, zero } from './flags.js';
-import { FLAG_SLOTS, MDH, MDL, PRODUCT_SLOTS } from './slots.js';
+import { carry, setAdditionFlags, setOverflowFlag, setResultFlags, setSubtractionFlags } from './flags.js';
+import { MDH, MDL } from './slots.js';
 
 export type Lowering = (b: Builder, instruction: SiteInstruction) => void;
 export type Lowerings = Partial<Record<Op, Lowering>>;
@@ -122,11 +120,6 @@ const loadLongImmediate: Lowering = (b, { op, i, operand, patchedAt }) => {
   b.set(i, op === Op.Immediate20 ? or(halfword(0), operand & ~0xffff) : or(shl(halfword(0), 16), halfword(1)));
 };
 
-/** A run of DIV1 with one divisor. */
-export function divideSteps(b: Builder, i: number, count: number): void {
-  b.callHelper('divideSteps', [b.get(i), count], PRODUCT_SLOTS | FLAG_SLOTS);
-}
-
 export const ARITHMETIC: Lowerings = {
   [Op.Add]: withRegister(addWithFlags),
   [Op.AddImmediate]: withImmediate(addWithFlags),
@@ -160,12 +153,6 @@ export const ARITHMETIC: Lowerings = {
   [Op.MultiplyUnsigned]: withRegister(multiply(false)),
   [Op.MultiplyHalf]: withRegister(multiplyHalves(signExtend('extend16_s'))),
   [Op.MultiplyHalfUnsigned]: withRegister(multiplyHalves(lowHalf)),
-  [Op.DivideSetUpSigned]: (b, { i }) => b.callHelper('divideSetUpSigned', [b.get(i)], PRODUCT_SLOTS),
-  [Op.DivideSetUp]: (b) => b.callHelper('divideSetUp', [], 1 << MDH),
-  [Op.DivideStep]: (b, { i }) => divideSteps(b, i, 1),
-  [Op.DivideFixRemainder]: (b, { i }) => b.callHelper('divideFixRemainder', [b.get(i)], (1 << MDH) | FLAG_SLOTS),
-  [Op.DivideFixQuotient]: (b) => b.set(MDL, add(b.get(MDL), zero(b))),
-  [Op.DivideFixSign]: (b) => b.set(MDL, select(and(load(field(CONTROL)), PS_D1), sub(0, b.get(MDL)), b.get(MDL))),
 
   [Op.Immediate8]: withImmediate(move),
   [Op.Immediate20]: loadLongImmediate,

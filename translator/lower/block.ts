@@ -4,17 +4,20 @@ import { branchTarget } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
 import type { Code, SiteInstruction } from '../code.js';
 import type { Block, Successor } from '../graph/blocks.js';
+import type { Stretch } from '../graph/stretches.js';
 import { conditionOf, flowOf } from '../graph/walk.js';
-import { and, constant, type Edge, type Expression, type LoweredBlock } from '../ir.js';
-import { ARITHMETIC, divideSteps, type Lowerings } from './arithmetic.js';
+import { and, constant, select, type Edge, type Expression, type LoweredBlock } from '../ir.js';
+import { ARITHMETIC, type Lowerings } from './arithmetic.js';
 import { Builder } from './builder.js';
+import { divideSteps, DIVISION } from './division.js';
 import { evenCondition } from './flags.js';
 import { logBranch, noteStackPointer } from './flow-log.js';
+import { Detour, mayDetour, type PendingBranch } from './io.js';
 import { copyOf, type Knowledge } from './knowledge.js';
 import { BRANCH_LOCAL, RP, SP } from './slots.js';
 import { TRANSFERS } from './transfers.js';
 
-const LOWERINGS: Lowerings = { ...ARITHMETIC, ...TRANSFERS };
+const LOWERINGS: Lowerings = { ...ARITHMETIC, ...DIVISION, ...TRANSFERS };
 const ONE_CYCLE = 1 << METER_SHIFT;
 
 /** How a block is entered. */
@@ -25,12 +28,19 @@ export interface Arrival {
 }
 
 /** Makes the edge to a block. Its statements are filled in once the block's own state is settled. */
-export type Connect = (to: Block, arrival: Arrival) => Edge;
+export type Connect = (from: Block, to: Block, arrival: Arrival) => Edge;
 
-function lowerInstruction(b: Builder, code: Code, instruction: SiteInstruction): void {
+function lowerInstruction(b: Builder, code: Code, instruction: SiteInstruction, branch?: PendingBranch): void {
   const lowering = LOWERINGS[instruction.op];
   if (!lowering) throw new Error(`no translation for ${Op[instruction.op]}`);
+  let detour: Detour | undefined;
+  b.detourFor = (address) => {
+    const isIo = instruction.reachesIo || (address.kind === 'const' && code.isInIoArea(address.value));
+    if (isIo && mayDetour(instruction)) detour ??= new Detour(b, instruction, branch);
+    return detour;
+  };
   lowering(b, instruction);
+  detour?.finish();
   if (code.logsFlow && b.written & (1 << SP)) noteStackPointer(b);
 }
 
@@ -41,10 +51,19 @@ function lowerInstructions(b: Builder, code: Code, instructions: readonly SiteIn
     if (instruction.op !== Op.DivideStep) {
       lowerInstruction(b, code, instruction);
     } else if (++run === 32 || instructions[index + 1]?.opcode !== instruction.opcode) {
-      divideSteps(b, instruction.i, run);
+      divideSteps(b, instruction.i, run, instructions[index - run]);
       run = 0;
     }
   }
+}
+
+/** Where a delayed branch leads once its slot has run, given what `lowerBranch` has worked out. */
+function destinationOf(branch: SiteInstruction, selector: Expression): Expression {
+  const flow = flowOf(branch);
+  if (flow !== 'conditional' && flow !== 'direct') return selector;
+  const [taken, notTaken] = [branchTarget(branch), branch.address + 4];
+  const evenHolds = flow === 'direct' ? constant(1) : selector;
+  return conditionOf(branch) % 2 === 0 ? select(evenHolds, taken, notTaken) : select(evenHolds, notTaken, taken);
 }
 
 /** Returns a conditional branch's even condition, or the target of an indirect branch or a call. */
@@ -62,27 +81,30 @@ function lowerBranch(b: Builder, code: Code, branch: SiteInstruction, slot: Site
   if (flow === 'direct' && !slot && conditionOf(branch) === 0) b.known.spent += ONE_CYCLE;
   if (slot) {
     b.beginSlot(slot);
-    lowerInstruction(b, code, slot);
+    lowerInstruction(b, code, slot, { opcode: branch.opcode, target: destinationOf(branch, selector) });
   }
   if (code.logsFlow) logBranch(b, code, branch, link, selector);
   return selector;
 }
 
-/** `stretch` is given if the block must check that so many cycles are left. */
 export function lowerBlock(
   code: Code,
   block: Block,
   arrival: Arrival,
-  stretch: number | undefined,
+  stretch: Stretch,
   connect: Connect,
 ): LoweredBlock {
-  const b = new Builder(copyOf(arrival.known));
+  const b = new Builder(copyOf(arrival.known), stretch.cycles);
   if (block.kind === 'resume') b.emit({ kind: 'loadMeter', spent: 0 });
-  if (stretch !== undefined) {
+  if (stretch.isChecked) {
     if (b.known.spent > 0) b.emit({ kind: 'spend', spent: b.known.spent });
     b.known.spent = 0;
     // One cycle more covers the instructions' own count, and leaves the interpreter enough to start another.
-    b.emit({ kind: 'leaveUnlessFuel', needed: (stretch + 1) * ONE_CYCLE, ...b.leave(constant(block.address | BAIL)) });
+    b.emit({
+      kind: 'leaveUnlessFuel',
+      needed: (stretch.cycles + 1) * ONE_CYCLE,
+      ...b.leave(constant(block.address | BAIL)),
+    });
   }
   if (block.kind === 'call') {
     b.commit(-1);
@@ -99,7 +121,7 @@ export function lowerBlock(
   function edge(to: Successor, extraCycles = 0): Edge {
     const side = new Builder(copyOf(b.known));
     side.known.spent += extraCycles * ONE_CYCLE;
-    if (to.kind !== 'exit') return connect(to, { known: side.known, selector });
+    if (to.kind !== 'exit') return connect(block, to, { known: side.known, selector });
     return { to: side.leave(to.address === undefined ? selector : constant(to.address)), statements: side.statements };
   }
 

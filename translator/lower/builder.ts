@@ -3,6 +3,7 @@ import type { SiteInstruction } from '../code.js';
 import {
   constant,
   expression,
+  helper,
   type Expression,
   type Helper,
   type Leave,
@@ -10,6 +11,7 @@ import {
   type Origin,
   type Statement,
 } from '../ir.js';
+import type { Detour } from './io.js';
 import { reload, valueOf, writeBack, type Knowledge } from './knowledge.js';
 import { FIRST_TEMPORARY, FLAG_MODE, LOCAL_COUNT, slotsIn } from './slots.js';
 
@@ -26,6 +28,8 @@ export class Builder {
   readonly statements: Statement[] = [];
   /** Whether the current instruction is at a slow site. */
   slow = false;
+  /** Offered each access of the current instruction. Returns the detour to make it through, if it is I/O. */
+  detourFor: (address: Expression) => Detour | undefined = () => undefined;
   /** The slots that the current instruction has set. */
   written = 0;
   /** Where the interpreter takes over if the current instruction cannot go on, and what had been spent before it. */
@@ -34,7 +38,11 @@ export class Builder {
   /** Assignments that nothing has read yet. Most flags are overwritten in this state. */
   private unread: (SetStatement | undefined)[] = [];
 
-  constructor(readonly known: Knowledge) {}
+  /** `cyclesToNextCheck` is the most that can pass, after the current instruction, before the meter is next checked. */
+  constructor(
+    readonly known: Knowledge,
+    public cyclesToNextCheck = 0,
+  ) {}
 
   /** Until the instruction has passed its last `bailIf`, it may change nothing that running it again would not redo. */
   begin(instruction: SiteInstruction): void {
@@ -47,6 +55,7 @@ export class Builder {
     this.slow = slow;
     this.written = 0;
     this.nextTemporary = FIRST_TEMPORARY;
+    this.cyclesToNextCheck -= cost;
     this.known.spent += (cost << METER_SHIFT) + 1;
   }
 
@@ -79,11 +88,16 @@ export class Builder {
   }
 
   /** Evaluates `value` now, and returns something that holds it to the end of the instruction. */
-  hold(value: Expression, local: number = this.nextTemporary++): Expression {
+  hold(value: Expression, local: number = this.temporary()): Expression {
     if (value.kind === 'const') return value;
-    if (local >= LOCAL_COUNT) throw new Error('an instruction needs more temporaries than there are');
     this.emit({ kind: 'set', local, value });
     return { kind: 'get', local, origin: value.origin ?? unknownOrigin() };
+  }
+
+  /** A local for the current instruction to set and read as it likes. */
+  temporary(): number {
+    if (this.nextTemporary >= LOCAL_COUNT) throw new Error('an instruction needs more temporaries than there are');
+    return this.nextTemporary++;
   }
 
   /** Makes memory current for these slots. */
@@ -97,10 +111,19 @@ export class Builder {
     for (const slot of slotsIn(slots)) if (known.origins[slot]?.symbol !== 0) this.unread[slot] = undefined;
   }
 
+  /** Keeps the assignments so far from being dropped as unread, since a way out may store what they have set. */
+  keepAssignments(): void {
+    this.unread = [];
+  }
+
+  forgetOrigins(slots: number): void {
+    for (const slot of slotsIn(slots)) this.known.origins[slot] = undefined;
+  }
+
   /** Prepares to leave the region for `pc`. */
   leave(pc: Expression, spent: number = this.known.spent): Leave {
     const { zone } = this.known;
-    if (zone) this.unread = [];
+    if (zone) this.keepAssignments();
     else this.commit(-1);
     return { pc, spent, zone };
   }
@@ -119,12 +142,13 @@ export class Builder {
     name: Helper,
     args: Operand[],
     slots: number,
-    use = (helper: Expression): void => this.emit({ kind: 'run', helper }),
+    use = (call: Expression): void => this.emit({ kind: 'run', helper: call }),
   ): void {
     const { known } = this;
     this.commit(slots);
-    use({ kind: 'helper', name, args: args.map(expression) });
-    for (const slot of slotsIn(slots)) known.origins[slot] = this.unread[slot] = undefined;
+    use(helper(name, ...args));
+    for (const slot of slotsIn(slots)) this.unread[slot] = undefined;
+    this.forgetOrigins(slots);
     if (slots & (1 << FLAG_MODE)) known.nzSource = undefined;
     if (known.zone) this.emit(...reload(slots));
     known.loaded &= ~slots;

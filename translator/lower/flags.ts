@@ -56,6 +56,15 @@ export function setOverflowFlag(b: Builder, overflow: Expression): void {
   b.set(FLAG_RIGHT, 1);
 }
 
+/** Sets Z from `isZero`, which is 0 or 1, and C from the sign of `carry`. N and V stay as they are. */
+export function setZeroAndCarryFlags(b: Builder, isZero: Expression, carry: Expression): void {
+  const [wasNegative, nowZero] = [b.hold(negative(b)), b.hold(isZero)];
+  b.set(FLAG_CARRY, carry);
+  b.set(FLAG_MODE, select(and(wasNegative, nowZero), CARRY_SEPARATE | NZ_BOTH_SET, CARRY_SEPARATE | NZ_FROM_RESULT));
+  b.set(FLAG_RESULT, select(nowZero, 0, or(shl(wasNegative, 31), 1)));
+  b.known.nzSource = undefined;
+}
+
 function nzSource(b: Builder): Expression {
   return b.known.nzSource === undefined ? and(b.get(FLAG_MODE), NZ_SOURCE) : constant(b.known.nzSource);
 }

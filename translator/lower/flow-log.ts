@@ -3,7 +3,7 @@ import { FLOW_CALL, FLOW_JUMP, FLOW_RETURN, LOWEST_SP } from '../../core-as/layo
 import { branchTarget } from '../../isa/decode.js';
 import type { Code, SiteInstruction } from '../code.js';
 import { conditionOf, flowOf } from '../graph/walk.js';
-import { add, binary, constant, expression, field, load, select, type Expression } from '../ir.js';
+import { add, binary, constant, field, helper, load, select, type Expression } from '../ir.js';
 import type { Builder } from './builder.js';
 import { SP } from './slots.js';
 
@@ -19,9 +19,6 @@ export function logBranch(b: Builder, code: Code, branch: SiteInstruction, link:
   const target = flow === 'direct' ? constant(branchTarget(branch)) : computed;
   const kind = flow === 'call' ? FLOW_CALL : flow === 'return' ? FLOW_RETURN : FLOW_JUMP;
   if (kind === FLOW_JUMP && target.kind === 'const' && !code.mayStartFunction(target.value >>> 0)) return;
-  const args = [kind, target, link, b.get(SP)].map(expression);
-  b.emit(
-    { kind: 'saveMeter', spent: b.known.spent },
-    { kind: 'run', helper: { kind: 'helper', name: 'logFlow', args } },
-  );
+  const call = helper('logFlow', kind, target, link, b.get(SP));
+  b.emit({ kind: 'saveMeter', spent: b.known.spent }, { kind: 'run', helper: call });
 }

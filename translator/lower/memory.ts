@@ -1,5 +1,5 @@
-// Guest memory accesses. One that is not to plain memory bails, so the usual path holds no call. Accesses at nearby
-// offsets from one value share a single check, which the first of them makes for all.
+// Guest memory accesses. Unless a site is known to reach slow memory or I/O, an access that is not to plain memory bails,
+// so the usual path holds no call. Accesses at nearby offsets from one value share a single check, which the first makes.
 import {
   FAST_READ,
   FAST_WRITE,
@@ -15,6 +15,7 @@ import {
   and,
   binary,
   expression,
+  helper,
   load,
   shr,
   unary,
@@ -57,7 +58,7 @@ export interface Pointer {
   write(value: Operand, index?: number): void;
 }
 
-function granuleFlags(address: Expression): Expression {
+export function granuleFlags(address: Expression): Expression {
   return load({ width: 1, base: shr(address, GRANULE_SHIFT), offset: GRANULES });
 }
 
@@ -127,7 +128,7 @@ function slowPointer(b: Builder, address: Expression, width: Width, use: Use, co
   const rights = (use === 'write' ? 0 : READABLE) | (use === 'read' ? 0 : WRITABLE);
   const { spent } = b.known;
   b.emit({ kind: 'saveMeter', spent });
-  const offset = b.hold({ kind: 'helper', name: 'resolve', args: [address, width, count, rights].map(expression) });
+  const offset = b.hold(helper('resolve', address, width, count, rights));
   b.bailIf(binary('lt_s', offset, 0));
   b.emit({ kind: 'loadMeter', spent });
   return pointerTo(b, (index) => ({ width, base: xor(add(offset, index * width), 4 - width), offset: 0 }));
@@ -135,6 +136,8 @@ function slowPointer(b: Builder, address: Expression, width: Width, use: Use, co
 
 /** Checks `count` units from `address` up. The slots that `address` reads must not be set until the last access. */
 export function access(b: Builder, address: Expression, width: Width, use: Use, count = 1): Pointer {
+  const detour = b.detourFor(address);
+  if (detour) return detour.pointer(address, width, use);
   if (b.slow) return slowPointer(b, address, width, use, count);
   const { origin } = address;
   if (!origin) return access(b, b.hold(address), width, use, count);

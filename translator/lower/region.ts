@@ -4,6 +4,8 @@ import type { Block, RegionGraph } from '../graph/blocks.js';
 import { planStretches } from '../graph/stretches.js';
 import { blocksOf, sinkEntries, structure, type Item, type Loop } from '../graph/structure.js';
 import { constant, type Edge, type LoweredBlock, type Zone } from '../ir.js';
+import { asCountedLoop } from '../loops/counted-loop.js';
+import { skipTurns } from '../loops/skip.js';
 import { lowerBlock, type Arrival } from './block.js';
 import { merge, nothingKnown, reconcile, type Knowledge } from './knowledge.js';
 
@@ -47,16 +49,16 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   const order = items.flatMap(blocksOf);
   const stretches = planStretches(order, loops);
 
-  const incoming = new Map<Block, (Arrival & { edge: Edge })[]>(order.map((block) => [block, []]));
+  const incoming = new Map<Block, (Arrival & { from: Block; edge: Edge })[]>(order.map((block) => [block, []]));
   const assumed = new Map<Block, Knowledge>();
   const blocks = new Map<Block, LoweredBlock>();
-  function connect(to: Block, arrival: Arrival): Edge {
+  function connect(from: Block, to: Block, arrival: Arrival): Edge {
     const edge = { to, statements: [] };
-    incoming.get(to)?.push({ ...arrival, edge });
+    incoming.get(to)?.push({ ...arrival, from, edge });
     return edge;
   }
 
-  for (const block of order) {
+  for (const [block, stretch] of stretches) {
     const ways = incoming.get(block) ?? [];
     const startsAfresh = block.kind === 'resume' || heads.has(block);
     if (ways.length === 0 && !startsAfresh) continue;
@@ -67,13 +69,17 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
           zones.get(block),
         );
     assumed.set(block, known);
-    blocks.set(
-      block,
-      lowerBlock(code, block, { known, selector: ways[0]?.selector ?? constant(0) }, stretches.get(block), connect),
-    );
+    blocks.set(block, lowerBlock(code, block, { known, selector: ways[0]?.selector ?? constant(0) }, stretch, connect));
   }
   for (const [block, known] of assumed) {
     for (const way of incoming.get(block) ?? []) way.edge.statements = reconcile(way.known, known);
+  }
+  // Skipped turns would be missing from the flow log.
+  for (const loop of code.logsFlow ? [] : loops) {
+    const counted = zones.has(loop.head) && asCountedLoop(loop);
+    for (const { from, edge } of incoming.get(loop.head) ?? []) {
+      if (counted && !loop.blocks.includes(from)) edge.statements.push(...skipTurns(counted));
+    }
   }
   return { entries: graph.entries, items, blocks, zones: [...new Set(zones.values())] };
 }

@@ -1,0 +1,71 @@
+// The general path: any one instruction, wherever it is and whatever it reaches.
+import { Op } from '../isa/op';
+import { branch, indirectTarget, isBranch, isIndirect } from './control';
+import { noteIndirectJump } from './dispatch';
+import { announceEntry, debugTrap, returnFromInterrupt, trap, undefinedInstruction } from './eit';
+import { execute } from './execute';
+import { hostFault } from './host';
+import { probeWithin } from './idle';
+import { BRANCH_TO_SELF, FAULT_DELAY_SLOT, FUNCTION_START, GRANULE_SHIFT, IN_SLOT, PC } from './layout';
+import { fetch } from './memory';
+import { chargeInstruction, markInstructionStart, settle } from './meter';
+import { logsFlow, noteInstruction } from './observe';
+import { cyclesOf, fitsDelaySlot, operandOf, opOf } from './opcodes';
+import { marksAt } from './sites';
+import { endSlot, get, set } from './state';
+
+/** Whether PC was reached by a branch or by crossing into a granule. Only such addresses gather heat. */
+export let startsBlock: bool = true;
+
+export function setStartsBlock(value: bool): void {
+  startsBlock = value;
+}
+
+function noteWaiting(pc: i32): void {
+  // While calls are followed, each jump to the start of a function is logged, so such a loop cannot be skipped.
+  if (logsFlow() && marksAt(pc) & FUNCTION_START) return;
+  probeWithin(1);
+  settle();
+}
+
+/** Runs the instruction at PC, and returns its opcode. */
+export function executeOne(): i32 {
+  const pc = get(PC);
+  markInstructionStart();
+  const opcode = fetch(pc);
+  const op = opOf(opcode);
+  const inSlot = get(IN_SLOT);
+  if (inSlot && !fitsDelaySlot(opcode)) {
+    settle();
+    hostFault(FAULT_DELAY_SLOT, 0);
+  }
+  startsBlock = true;
+  if (op == Op.Undefined && !inSlot) {
+    undefinedInstruction(pc);
+  } else if (isBranch(opcode)) {
+    if (isIndirect(opcode)) noteIndirectJump(pc, indirectTarget(opcode));
+    set(PC, branch(opcode, pc));
+    if (opcode == BRANCH_TO_SELF) noteWaiting(pc);
+  } else if (op >= Op.Trap) {
+    set(
+      PC,
+      op == Op.Trap ? trap(operandOf(opcode), pc + 2) : op == Op.DebugTrap ? debugTrap(pc + 2) : returnFromInterrupt(),
+    );
+    startsBlock = op != Op.ReturnFromInterrupt;
+    chargeInstruction(cyclesOf(opcode));
+    announceEntry();
+  } else {
+    const next = pc + execute(op, opcode, operandOf(opcode), pc);
+    set(PC, inSlot ? endSlot() : next);
+    startsBlock = inSlot != 0 || (pc ^ next) >>> GRANULE_SHIFT != 0;
+    chargeInstruction(cyclesOf(opcode));
+  }
+  return opcode;
+}
+
+export function executeObserved(): void {
+  const pc = get(PC);
+  const delayedBranch = get(IN_SLOT);
+  const opcode = executeOne();
+  if (logsFlow()) noteInstruction(delayedBranch ? delayedBranch : opcode, pc);
+}

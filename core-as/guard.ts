@@ -1,0 +1,22 @@
+// Keeps the CPU from seeing that a DMA transfer runs behind it: see runtime/transfer-guard.ts.
+import { hostCatchUp } from './host';
+import { abandonProbe } from './idle';
+import { GUARDED_DESTINATION, GUARDED_SOURCE } from './layout';
+import { settle } from './meter';
+import { get } from './state';
+
+function overlaps(range: i32, address: i32, bytes: i32): bool {
+  return u32(address) < u32(get(range + 4)) && u32(address + bytes) > u32(get(range));
+}
+
+export function isGuarded(address: i32, bytes: i32, writes: bool): bool {
+  return overlaps(GUARDED_DESTINATION, address, bytes) || (writes && overlaps(GUARDED_SOURCE, address, bytes));
+}
+
+/** Call before an access to memory that is not fast. */
+export function awaitTransfer(address: i32, bytes: i32, writes: bool): void {
+  if (!isGuarded(address, bytes, writes)) return;
+  abandonProbe();
+  settle();
+  hostCatchUp();
+}

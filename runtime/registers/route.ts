@@ -1,0 +1,165 @@
+import { RECORD_INDEX_BITS, RECORD_SHIFT, RECORDS_PER_WIDTH } from '../../core-as/io-layout.js';
+import { PUBLISHED } from '../../core-as/layout.js';
+import { hex } from '../../isa/hex.js';
+import { describeAccess, type Access } from '../bus.js';
+import type { RegisterAddress } from '../chip.js';
+import type { Diagnostics } from '../diagnostics.js';
+import type { Width } from '../memory.js';
+import { ReadKind, type Register, type RegisterOwner } from './register.js';
+
+/** A place in the I/O map. It holds several registers if reads and writes, or different modes, reach different ones. */
+export interface Cell {
+  readonly place: RegisterAddress;
+  readonly registers: Register[];
+}
+
+type Direction = 'read' | 'write';
+
+export function selectedRegister({ registers }: Cell, direction: Direction): Register | undefined {
+  for (let index = 0; index < registers.length; index++) {
+    const { selected } = registers[index].hooks;
+    if (!selected || selected(direction)) return registers[index];
+  }
+  return undefined;
+}
+
+/** The share that one cell has in an access. */
+interface Part {
+  readonly cell: Cell;
+  /** The bits of the register that the access covers. */
+  readonly lanes: number;
+  /** How far the register's bits lie above the same bits of the access. It may be negative. */
+  readonly shift: number;
+}
+
+function shifted(value: number, bits: number): number {
+  return bits >= 0 ? value << bits : value >>> -bits;
+}
+
+function lowBytes(count: number): number {
+  return -1 >>> (32 - 8 * count);
+}
+
+/** As `recordOf` in core-as/published.ts. */
+function recordOf(address: number, width: Width): number {
+  return PUBLISHED + (((address & RECORD_INDEX_BITS) + (width >> 1) * RECORDS_PER_WIDTH) << RECORD_SHIFT);
+}
+
+/** The way from one address and width to the registers that it covers, lowest address first. It is worked out once. */
+export class Route {
+  /** The block of all its registers, if they have the same one. */
+  readonly owner: RegisterOwner | undefined;
+  /** The register, if the route is exactly one that has a latch. */
+  readonly latched: Register | undefined;
+  /** The register that the route reached last, if the access lay within it and included its lowest bit. */
+  lastReached: Register | undefined;
+  lastRead = ReadKind.Steady;
+  /** False once an access has drawn a diagnostic, since the next may have to as well. */
+  isRegular: boolean;
+  /** Where its record lies in the core's memory: see published.ts. */
+  readonly record: number;
+  /** Present in the commonest case: the access is exactly one register, whatever mode its block is in. */
+  private readonly sole: Register | undefined;
+  private readonly allLanes: number;
+  private readonly parts: Part[] = [];
+  private readonly coversLatchInPart: boolean;
+
+  constructor(
+    readonly address: number,
+    readonly width: Width,
+    cellAt: (address: number) => Cell | undefined,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    const end = address + width;
+    for (let at = address; at < end;) {
+      const cell = cellAt(at);
+      at = cell ? cell.place.address + cell.place.size : at + 1;
+      const shift = 8 * (at - end);
+      if (cell) this.parts.push({ cell, shift, lanes: shifted(lowBytes(width), shift) & lowBytes(cell.place.size) });
+    }
+    const registers = this.parts.flatMap(({ cell }) => cell.registers);
+    const latched = registers.find(({ hooks }) => hooks.latch);
+    this.owner = registers.every(({ owner }) => owner === registers[0].owner) ? registers[0]?.owner : undefined;
+    this.latched = registers.length === 1 && latched?.layout.width === 8 * width ? latched : undefined;
+    this.coversLatchInPart = latched !== this.latched;
+    this.isRegular = this.parts.length > 0;
+    this.record = recordOf(address, width);
+    this.allLanes = lowBytes(width) | 0;
+    const [first] = registers;
+    const isExact = this.parts.length === 1 && first?.layout.width === 8 * width && (first.widths & width) !== 0;
+    this.sole = this.lastReached = isExact && !first.hooks.selected ? first : undefined;
+  }
+
+  /** Whether the core may repeat a read by itself. It keeps a latch up to date only for accesses of the latch's width. */
+  get mayPublishReads(): boolean {
+    return this.isRegular && !this.coversLatchInPart && this.owner?.seesEveryRead === false;
+  }
+
+  /** Returns a signed number, as the core takes it. */
+  read(access: Access): number {
+    const { sole } = this;
+    if (sole === undefined) return this.readParts(access);
+    const value = sole.read(this.allLanes, access);
+    this.lastRead = sole.lastRead;
+    return value;
+  }
+
+  write(value: number, access: Access): void {
+    if (this.sole === undefined) this.writeParts(value, access);
+    else this.sole.write(value, this.allLanes, access);
+  }
+
+  private readParts(access: Access): number {
+    const { parts } = this;
+    let result = 0;
+    let kind = ReadKind.Steady;
+    for (let index = 0; index < parts.length; index++) {
+      const { cell, lanes, shift } = parts[index];
+      const register = this.reach(cell, access, 'read');
+      this.lastReached = index === 0 && shift === 0 && cell.place.size >= this.width ? register : undefined;
+      if (!register) continue;
+      result |= shifted(register.read(lanes, access), -shift);
+      if (register.lastRead > kind) kind = register.lastRead;
+    }
+    if (parts.length === 0) this.reportUnassigned(access, 'read');
+    this.lastRead = kind;
+    return result;
+  }
+
+  private writeParts(value: number, access: Access): void {
+    const { parts } = this;
+    for (let index = 0; index < parts.length; index++) {
+      const { cell, lanes, shift } = parts[index];
+      this.reach(cell, access, 'write')?.write(shifted(value, shift), lanes, access);
+    }
+    if (parts.length === 0) this.reportUnassigned(access, 'write');
+  }
+
+  /** The register that an access reaches. One of a forbidden width is reported, and carried out all the same. */
+  private reach(cell: Cell, access: Access, direction: Direction): Register | undefined {
+    const register = selectedRegister(cell, direction);
+    if (register ? !(register.widths & this.width) : cell.registers.length === 0) {
+      this.reportIrregular(cell, register, access, direction);
+    }
+    return register;
+  }
+
+  private reportIrregular({ place }: Cell, register: Register | undefined, access: Access, direction: Direction): void {
+    if (access.origin === 'debugger') return;
+    this.isRegular = false;
+    if (register) {
+      const widths = register.layout.options.widths?.join(' or ');
+      const message = `${register.name}: ${describeAccess(access, direction)}, but it takes only ${widths}-bit accesses`;
+      this.diagnostics.report('guest-error', message, place.address);
+    } else {
+      const message = `${place.names.join('/')} (${place.block}) is not modelled: it reads 0 and ignores writes`;
+      this.diagnostics.report('not-modelled', message, place.address);
+    }
+  }
+
+  private reportUnassigned(access: Access, direction: Direction): void {
+    if (access.origin === 'debugger') return;
+    const message = `${describeAccess(access, direction)} at ${hex(this.address, 4)}, an I/O address with no register`;
+    this.diagnostics.report('guest-error', message, this.address);
+  }
+}
