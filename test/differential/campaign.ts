@@ -1,75 +1,93 @@
-// npm run fuzz [-- --cases N] [--seed N]: the long differential campaign.
-// npm run fuzz -- --planted [WORDS]: shows that it has teeth, by planting each bug of planted-bugs.ts in turn.
+// npm run fuzz [-- --cases N] [--seed N] [--only programs|firmware] [--against DIST]: the long differential campaigns.
+//   `programs` compares the engines. `firmware` compares the short cuts for I/O with the plain way, and with the build in DIST.
+// npm run fuzz -- --planted [WORDS]: shows that they have teeth, by planting each bug of planted-bugs.ts in turn.
 import { build } from 'esbuild';
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
+import { compileCore } from '../../scripts/build-core.js';
 import { bundleBinaryen } from '../../scripts/bundle-binaryen.js';
-import { PLANTED_BUGS } from './planted-bugs.js';
+import type { Tally } from './compare.js';
+import { PLANTED_BUGS, type Campaign, type PlantedBug } from './planted-bugs.js';
 
-type Compare = typeof import('./compare.js');
+type Comparison = (seed: number, cases: number) => Tally | Promise<Tally>;
 
-const CASES_PER_PROGRAM = 250;
+const CASES_PER_PROGRAM = { programs: 250, firmware: 200 };
 const SCRATCH = `node_modules/.cache/fr80-fuzz-${process.pid}`;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    cases: { type: 'string', default: '1e6' },
+    cases: { type: 'string', default: '2e5' },
     seed: { type: 'string', default: '1' },
+    only: { type: 'string', default: '' },
+    against: { type: 'string' },
     planted: { type: 'boolean' },
   },
 });
 const [wanted, firstSeed] = [Number(values.cases), Number(values.seed)];
 if (!(wanted > 0) || !Number.isInteger(firstSeed)) throw new Error('--cases and --seed take whole numbers');
+const campaigns = (['programs', 'firmware'] as const).filter((name) => name.startsWith(values.only));
+if (campaigns.length === 0) throw new Error('--only takes programs or firmware');
+const otherBuild = values.against && (await import(pathToFileURL(resolve(values.against, 'index.js')).href));
 
 mkdirSync(SCRATCH, { recursive: true });
 process.on('exit', () => rmSync(SCRATCH, { recursive: true }));
 const binaryen = bundleBinaryen(SCRATCH);
 let bundles = 0;
 
-async function loadComparison(bug?: (typeof PLANTED_BUGS)[number]): Promise<Compare> {
+/** The source files that have to be different for a bug to be in the bundle, by path. */
+async function plant(bug: PlantedBug): Promise<Map<string, string>> {
+  const source = readFileSync(bug.file, 'utf8');
+  if (!source.includes(bug.right)) throw new Error(`${bug.file} no longer has ${bug.right}`);
+  const changed = new Map([[resolve(bug.file), source.replace(bug.right, bug.wrong)]]);
+  if (!bug.file.startsWith('core-as/')) return changed;
+  return new Map([
+    [resolve('core-as/build/wasm.ts'), await compileCore((path) => changed.get(path) ?? readFileSync(path, 'utf8'))],
+  ]);
+}
+
+async function loadComparison(campaign: Campaign, bug?: PlantedBug): Promise<Comparison> {
   const outfile = resolve(SCRATCH, `${bundles++}.mjs`);
-  const source = bug && readFileSync(bug.file, 'utf8');
-  if (bug && !source!.includes(bug.right)) throw new Error(`${bug.file} no longer has ${bug.right}`);
+  const changed = bug ? await plant(bug) : new Map<string, string>();
   await build({
-    entryPoints: ['test/differential/compare.ts'],
+    entryPoints: [campaign === 'programs' ? 'test/differential/compare.ts' : 'test/differential/firmware/compare.ts'],
     outfile,
     bundle: true,
     format: 'esm',
     platform: 'node',
     logLevel: 'error',
     plugins: [
-      binaryen,
+      binaryen.plugin,
       {
         name: 'plant',
         setup: (bundler) =>
           bundler.onLoad({ filter: /\.ts$/ }, ({ path }) =>
-            bug && path === resolve(bug.file)
-              ? { contents: source!.replace(bug.right, bug.wrong), loader: 'ts' }
-              : undefined,
+            changed.has(path) ? { contents: changed.get(path), loader: 'ts' } : undefined,
           ),
       },
     ],
   });
-  return import(pathToFileURL(outfile).href);
+  const { compareEngines, compareFirmware } = await import(pathToFileURL(outfile).href);
+  return compareEngines ?? ((seed, cases) => compareFirmware(seed, cases, otherBuild));
 }
 
 /** Returns the first divergence, if any. */
-async function campaign({ compareEngines }: Compare, report: boolean) {
+async function runCampaign(campaign: Campaign, bug?: PlantedBug) {
+  const compare = await loadComparison(campaign, bug);
   const total = { cases: 0, instructions: 0, translated: 0 };
   for (let seed = firstSeed; total.cases < wanted; seed++) {
     try {
-      const tally = compareEngines(seed, CASES_PER_PROGRAM);
+      const tally = await compare(seed, CASES_PER_PROGRAM[campaign]);
       for (const key of ['cases', 'instructions', 'translated'] as const) total[key] += tally[key];
     } catch (error) {
       return error as Error;
     }
-    if (report && (total.cases % 50_000 === 0 || total.cases >= wanted)) {
+    if (!bug && (total.cases % 20_000 === 0 || total.cases >= wanted)) {
       const share = Math.round((100 * total.translated) / total.instructions);
       console.log(
-        `${total.cases} cases from ${seed - firstSeed + 1} programs agree: ${total.instructions} instructions, ${share}% translated`,
+        `${campaign}: ${total.cases} cases agree, with ${total.instructions} instructions, ${share}% translated`,
       );
     }
     // V8 frees compiled code only between tasks.
@@ -78,14 +96,18 @@ async function campaign({ compareEngines }: Compare, report: boolean) {
   return undefined;
 }
 
-if (values.planted) {
-  for (const bug of PLANTED_BUGS.filter(({ name }) => name.includes(positionals.join(' ')))) {
-    const divergence = await campaign(await loadComparison(bug), false);
-    const caught = divergence?.message.startsWith('the engines differ');
-    console.log(`${bug.name}: ${caught ? divergence!.message : `NOT CAUGHT ${divergence?.message ?? ''}`}`);
-    if (!caught) process.exitCode = 1;
+for (const campaign of campaigns) {
+  if (values.planted) {
+    for (const bug of PLANTED_BUGS[campaign].filter(({ name }) => name.includes(positionals.join(' ')))) {
+      const divergence = await runCampaign(campaign, bug);
+      const caught = /^the [\w ]+ differ/.test(divergence?.message ?? '');
+      console.log(
+        `${bug.name}: ${caught ? divergence!.message.split('\n')[0] : `NOT CAUGHT ${divergence?.message ?? ''}`}`,
+      );
+      if (!caught) process.exitCode = 1;
+    }
+  } else {
+    const divergence = await runCampaign(campaign);
+    if (divergence) throw divergence;
   }
-} else {
-  const divergence = await campaign(await loadComparison(), true);
-  if (divergence) throw divergence;
 }

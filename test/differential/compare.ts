@@ -1,11 +1,11 @@
 // Runs a random program on the interpreter and on a translating engine, and compares them.
-import { deepStrictEqual } from 'node:assert';
 import type { Engine } from '../../api/engines.js';
 import { EAGER_POLICY, JIT_POLICY } from '../../runtime/jit/jit.js';
 import type { Translator } from '../../runtime/jit/translator.js';
 import { takeSnapshot } from '../../runtime/state/snapshot.js';
 import { loadCompiler } from '../../translator/index.js';
 import { openMachine, sourceFile } from '../support/machines.js';
+import { expectSame } from './difference.js';
 import { DATA_BYTES, EXTERNAL_RAM, randomProgram } from './programs.js';
 import { Random } from './random.js';
 
@@ -20,7 +20,7 @@ export interface Tally {
 }
 
 /** Either `eager`, or `jit` in a hurry, with translations that arrive late and a cache that overflows. */
-function randomEngine(random: Random): Engine {
+export function randomEngine(random: Random): Engine {
   const lateness = random.chance(0.4) ? 0 : 6;
   const translator: Translator = {
     isReady: () => true,
@@ -103,11 +103,7 @@ export function compareEngines(seed: number, cases: number): Tally {
       data: system.memory.isReadable(data) && Buffer.from(system.memory.readBytes(data, DATA_BYTES)).toString('hex'),
       everything: index === cases - 1 ? takeSnapshot(system) : undefined,
     }));
-    try {
-      deepStrictEqual(actual, expected);
-    } catch (error) {
-      throw new Error(`the engines differ: seed ${seed}, case ${index} of ${cases}`, { cause: error });
-    }
+    expectSame(actual, expected, `the engines differ: seed ${seed}, case ${index} of ${cases}`);
     const { memory, cpu } = reference.system;
     // Running on through blank memory would only waste time.
     const isLost = !memory.isReadable(cpu.pc) || memory.read(cpu.pc, 2) === 0;

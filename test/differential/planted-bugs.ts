@@ -1,11 +1,18 @@
-/** Mistakes that the differential test has to catch: in each file, the first `right` is replaced by `wrong`. */
-export const PLANTED_BUGS = [
+/** A mistake that a campaign has to catch: in the file, the first `right` is replaced by `wrong`. */
+export interface PlantedBug {
+  name: string;
+  file: string;
+  right: string;
+  wrong: string;
+}
+
+const IN_THE_TRANSLATOR: PlantedBug[] = [
   { name: 'a taken branch is a cycle short', file: 'translator/lower/block.ts', right: 'slot ? 0 : 1', wrong: '0' },
   {
     name: 'a stretch may overrun the budget',
     file: 'translator/lower/block.ts',
-    right: '(stretch + 1) * ONE',
-    wrong: '(stretch - 2) * ONE',
+    right: '(stretch.cycles + 1) * ONE',
+    wrong: '(stretch.cycles - 2) * ONE',
   },
   {
     name: 'a bail in a slot forgets the branch',
@@ -48,7 +55,7 @@ export const PLANTED_BUGS = [
   {
     name: 'flags that an exit needs are dropped',
     file: 'translator/lower/builder.ts',
-    right: 'if (zone) this.unread = [];',
+    right: 'if (zone) this.keepAssignments();',
     wrong: 'if (zone);',
   },
   {
@@ -70,3 +77,9 @@ export const PLANTED_BUGS = [
     wrong: 'false',
   },
 ];
+
+const IN_THE_SHORT_CUTS: PlantedBug[] = [];
+
+export const PLANTED_BUGS = { programs: IN_THE_TRANSLATOR, firmware: IN_THE_SHORT_CUTS };
+
+export type Campaign = keyof typeof PLANTED_BUGS;

@@ -2,6 +2,7 @@
 import { cyclesOf, fitsDelaySlot, forEachOpcode, transfersControl } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
 import { CONDITION_NAMES, ENCODINGS, type Encoding } from '../../isa/table.js';
+import { countedLoop } from './counted-loops.js';
 import type { Random } from './random.js';
 
 export interface Program {
@@ -153,6 +154,7 @@ class Writer {
         [4, () => this.wanderingPointer()],
         [3, () => this.goto()],
         [2, () => this.division()],
+        [5, () => this.emit(...countedLoop(random, this.layout.data, DATA_BYTES, this.label()))],
         [3, () => this.statusChange()],
         [2, () => this.selfModification()],
         [2, () => this.inputOutput()],
@@ -323,9 +325,12 @@ class Writer {
   private division() {
     const { random } = this;
     const divisor = this.scratch();
-    this.emit(`mov ${this.scratch()},mdl`, `${random.pick(['div0s', 'div0s', 'div0u', 'div0u', 'extsb'])} ${divisor}`);
+    const setUp = random.pick(['div0s', 'div0s', 'div0u', 'div0u', 'extsb']);
+    if (random.chance(0.4)) this.emit(`ldi:32 #${random.value()},${divisor}`);
+    this.emit(`mov ${this.scratch()},mdl`, `${setUp} ${random.chance(0.9) ? divisor : this.scratch()}`);
     if (random.chance(0.2)) this.instructions(1);
     this.emit(`.rept ${random.pick([32, 32, 32, 31, 33, 5])}`, `div1 ${divisor}`, '.endr');
+    if (random.chance(0.3)) this.emit('mov ps,r10', 'addn r10,r7');
     if (random.chance(0.5)) this.emit(`div2 ${divisor}`, 'div3', 'div4s');
     this.emit(`mov mdl,${this.scratch()}`, `mov mdh,${this.scratch()}`);
   }
