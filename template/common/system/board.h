@@ -2,6 +2,9 @@
 #ifndef BOARD_H
 #define BOARD_H
 
+/* Runs first, so that the rest of the start-up is fast. It must use no variable, since they have no values yet. */
+void board_start_clock(void);
+
 /* Runs once the variables have their initial values, and before any constructor. */
 void board_start(void);
 

@@ -8,17 +8,18 @@ SECTIONS {
     . = ALIGN(4);
   } > ROM
 
-  .rodata : {
+  /* GCC marks the lists of constructors as writable, which they need not be. */
+  .rodata (READONLY) : {
     *(.rodata .rodata.*)
     . = ALIGN(4);
     __constructors_start = .;
     KEEP(*(.preinit_array))
-    KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*)))
-    KEEP(*(.init_array))
+    KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*) SORT_BY_INIT_PRIORITY(.ctors.*)))
+    KEEP(*(.init_array .ctors))
     __constructors_end = .;
     __destructors_start = .;
-    KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*)))
-    KEEP(*(.fini_array))
+    KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*) SORT_BY_INIT_PRIORITY(.dtors.*)))
+    KEEP(*(.fini_array .dtors))
     __destructors_end = .;
   } > ROM
 

@@ -51,6 +51,7 @@ static int fetch_arguments(char ***argv) {
 }
 
 __attribute__((used, noreturn)) static void start_program(void) {
+  board_start_clock();
   memcpy(__data_start, __data_image, __data_end - __data_start);
   memset(__bss_start, 0, __bss_end - __bss_start);
   board_start();

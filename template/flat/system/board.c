@@ -5,6 +5,8 @@
 
 #include "semihosting.h"
 
+void board_start_clock(void) {}
+
 void board_start(void) {}
 
 void board_stop(void) {}

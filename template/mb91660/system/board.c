@@ -16,8 +16,9 @@ __asm__(INTERRUPT_ENTRY(refuse_semihosting, VECTOR_SEMIHOSTING,
                         "  ldi:8 #88, r2\n"
                         "  reti\n"));
 
+void board_start_clock(void) { clock_start(); }
+
 void board_start(void) {
-  clock_start();
   uart_start(CONSOLE_BAUD);
   tick_start();
   interrupts_start();
