@@ -1,4 +1,4 @@
-import type { PinEdge } from './pins.js';
+import type { Pin } from './pins.js';
 
 export interface Spread {
   readonly min: number;
@@ -27,20 +27,25 @@ function widened(spread: Spread | undefined, value: number, count: number): Spre
   return { min: Math.min(min, value), mean: mean + (value - mean) / count, max: Math.max(max, value) };
 }
 
-/** @internal */
-export function startPinMeter(watch: (listener: (edge: PinEdge) => void) => () => void): PinMeter {
-  let timing: PinTiming = { periods: 0 };
+/** @internal Tells `listener` of each period as it ends. Returns a function that removes it. */
+export function watchPeriods(pin: Pin, listener: (period: { seconds: number; duty: number }) => void): () => void {
   let roseAt: number | undefined;
   let fellAt = 0;
-  const stop = watch(({ level, seconds }) => {
+  return pin.watch(({ level, seconds }) => {
     if (!level) return void (fellAt = seconds);
     // A restored snapshot may have taken the time backwards.
-    if (roseAt !== undefined && seconds > roseAt) {
-      const [periods, length] = [timing.periods + 1, seconds - roseAt];
-      const duty = widened(timing.duty, (fellAt - roseAt) / length, periods);
-      timing = { periods, period: widened(timing.period, length, periods), duty };
-    }
+    if (roseAt !== undefined && seconds > roseAt)
+      listener({ seconds: seconds - roseAt, duty: (fellAt - roseAt) / (seconds - roseAt) });
     roseAt = seconds;
+  });
+}
+
+/** @internal */
+export function startPinMeter(pin: Pin): PinMeter {
+  let timing: PinTiming = { periods: 0 };
+  const stop = watchPeriods(pin, ({ seconds, duty }) => {
+    const periods = timing.periods + 1;
+    timing = { periods, period: widened(timing.period, seconds, periods), duty: widened(timing.duty, duty, periods) };
   });
   return { report: () => timing, stop };
 }

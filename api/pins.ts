@@ -116,7 +116,7 @@ export class Pin {
 
   /** Starts to measure its period and duty. */
   measure(): PinMeter {
-    return startPinMeter((listener) => this.watch(listener));
+    return startPinMeter(this);
   }
 
   #drive(level: Drive, when: When): void {

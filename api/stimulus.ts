@@ -1,12 +1,37 @@
 import { escapeInvisible } from '../isa/escape.js';
 import { InputError } from '../isa/input-error.js';
-import type { TimedInput } from '../runtime/debug/input-log.js';
+import type { HostInput } from '../runtime/debug/input-log.js';
 import { formatEntry, HEADER } from '../tools/stimulus/format.js';
-import { atLine, parseStimulus } from '../tools/stimulus/parse.js';
+import { parseStimulus } from '../tools/stimulus/parse.js';
+import { atLine } from '../tools/stimulus/words.js';
 import { analogInputNamed } from './analog.js';
 import type { MachineParts } from './assemble-machine.js';
 import { checkFunction, checkOptions } from './checks.js';
 import type { Machine } from './machine.js';
+
+/** @internal Checks an input against a machine, and returns what queues it for a nanosecond. */
+export function prepareInput(
+  machine: Machine,
+  { blocks, semihosting }: MachineParts,
+  input: HostInput,
+): (at: number) => void {
+  if (input.kind === 'stdin') {
+    if (!semihosting) throw new InputError('there is no stdin, since semihosting is off');
+    return () => semihosting.queuedInput.add(input.bytes);
+  }
+  if (!blocks) throw new InputError('the flat chip has no pins or serial channels');
+  if (input.kind === 'voltage') {
+    const pin = analogInputNamed(input.pin, input.volts);
+    return (at) => blocks.analog.voltages.set(pin, input.volts, at);
+  }
+  if (input.kind === 'serial') {
+    const { channel, words, paced, error } = input;
+    machine.serial(channel);
+    return (at) => blocks.serial[channel].farEnd.queue.add({ kind: 'uart', words, paced, error }, at);
+  }
+  const pad = blocks.board.pad(machine.pin(input.pin).name);
+  return (at) => blocks.board.driveAt(pad, input.level, at, input.kind === 'pull');
+}
 
 /** The host's inputs as text: timed pin levels, voltages, serial input and standard input. */
 export class Stimulus {
@@ -31,13 +56,17 @@ export class Stimulus {
     const name = escapeInvisible(String(options.name ?? 'stimulus'));
     const entries = parseStimulus(file, name, system.nanoseconds.ticks).map((entry) => ({
       entry,
-      give: atLine(name, entry.line, () => this.#prepare(entry)),
+      give: atLine(name, entry.line, () => {
+        if (entry.at < system.nanoseconds.ticks)
+          throw new InputError(`this time has passed: the machine is at ${this.#machine.seconds} s`);
+        return prepareInput(this.#machine, this.#parts, entry.input);
+      }),
     }));
     system.history?.noteEdit();
     const counts = { pin: 0, pull: 0, voltage: 0, serial: 0, stdin: 0 };
     for (const { entry, give } of entries.sort((a, b) => a.entry.at - b.entry.at)) {
       system.inputs.announce(entry.input, entry.at);
-      give();
+      give(entry.at);
       counts[entry.input.kind]++;
     }
     return counts;
@@ -49,29 +78,5 @@ export class Stimulus {
     const { inputs, runner } = this.#parts.system;
     write(`${HEADER}\n`);
     return inputs.listen((entry) => runner.callUser(() => write(`${formatEntry(entry)}\n`)));
-  }
-
-  /** Checks an input against this machine, and returns what queues it. */
-  #prepare({ at, input }: TimedInput): () => void {
-    const { system, blocks, semihosting } = this.#parts;
-    if (at < system.nanoseconds.ticks) {
-      throw new InputError(`this time has passed: the machine is at ${this.#machine.seconds} s`);
-    }
-    if (input.kind === 'stdin') {
-      if (!semihosting) throw new InputError('there is no stdin, since semihosting is off');
-      return () => semihosting.queuedInput.add(input.bytes);
-    }
-    if (!blocks) throw new InputError('the flat chip has no pins or serial channels');
-    if (input.kind === 'voltage') {
-      const pin = analogInputNamed(input.pin, input.volts);
-      return () => blocks.analog.voltages.set(pin, input.volts, at);
-    }
-    if (input.kind === 'serial') {
-      const { channel, words, paced, error } = input;
-      this.#machine.serial(channel);
-      return () => blocks.serial[channel].farEnd.queue.add({ kind: 'uart', words, paced, error }, at);
-    }
-    const pad = blocks.board.pad(this.#machine.pin(input.pin).name);
-    return () => blocks.board.driveAt(pad, input.level, at, input.kind === 'pull');
   }
 }

@@ -83,13 +83,32 @@ export function listOf<Item>(
 
 const SECOND_EXPONENTS: Record<string, number> = { s: 0, ms: -3, us: -6, ns: -9 };
 
-export const WHEN: ValueType<TimeWindow['from']> = {
-  placeholder: 'WHEN',
-  expected: 'a cycle such as 1e6, or a guest time such as 2s, 1.5ms, 20us or 500ns',
+export const DURATION: ValueType<number> = {
+  placeholder: 'TIME',
+  expected: 'a guest time such as 2s, 1.5ms, 20us or 500ns',
   parse(text) {
     const [, digits, unit] = /^(\d+(?:\.\d+)?) ?([mun]?s)$/.exec(text) ?? [];
-    if (unit) return { time: Number(`${digits}e${SECOND_EXPONENTS[unit]}`) };
-    const cycle = COUNT.parse(text);
+    return unit ? Number(`${digits}e${SECOND_EXPONENTS[unit]}`) : undefined;
+  },
+};
+
+export const WHEN: ValueType<TimeWindow['from']> = {
+  placeholder: 'WHEN',
+  expected: `a cycle such as 1e6, or ${DURATION.expected}`,
+  parse(text) {
+    const [time, cycle] = [DURATION.parse(text), COUNT.parse(text)];
+    if (time !== undefined) return { time };
     return cycle === undefined ? undefined : { cycle };
+  },
+};
+
+/** Spaces part the words, except between single or double quotes. Nothing else is special. */
+export const WORDS: ValueType<string[]> = {
+  placeholder: 'WORDS',
+  expected: 'words with spaces between them, and both quotes around any that has a space in it',
+  parse(text) {
+    const word = /(?:[^\s'"]|'[^']*'|"[^"]*")+/g;
+    if (text.replace(word, '').trim() !== '') return undefined;
+    return (text.match(word) ?? []).map((quoted) => quoted.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
   },
 };

@@ -3,9 +3,18 @@ import type { RunFeature } from './feature.js';
 import { profile } from './profile.js';
 import { saveState } from './save-state.js';
 import { stats } from './stats.js';
-import { stimulus } from './stimulus.js';
+import { recording, stimulus } from './stimulus.js';
 import { trace } from './trace.js';
 import { waveforms } from './waveforms.js';
 
 /** They start and finish in this order. */
-export const RUN_FEATURES: readonly RunFeature[] = [saveState, stimulus, cache, trace, waveforms, profile, stats];
+export const RUN_FEATURES: readonly RunFeature[] = [
+  saveState,
+  recording,
+  stimulus,
+  cache,
+  trace,
+  waveforms,
+  profile,
+  stats,
+];

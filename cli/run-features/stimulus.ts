@@ -10,8 +10,7 @@ export const STIMULUS_OPTIONS = {
   stimulus: { value: FILE, help: 'Give the guest the timed pin levels, voltages and serial input of a file' },
 } satisfies OptionTable;
 
-const OPTIONS = {
-  ...STIMULUS_OPTIONS,
+const RECORD_OPTIONS = {
   record: { value: FILE, help: "Write the guest's inputs to a file, for --stimulus to replay" },
 } satisfies OptionTable;
 
@@ -23,25 +22,25 @@ export function loadStimulus(args: Arguments, { machine, input }: Session): void
 }
 
 export const stimulus: RunFeature = {
-  options: OPTIONS,
+  options: STIMULUS_OPTIONS,
+  start: (args, session) => void loadStimulus(args, session),
+};
+
+/** It has to start before `stimulus`, in order to hear the inputs of that too. */
+export const recording: RunFeature = {
+  options: RECORD_OPTIONS,
   start(args, session) {
-    const { record: path } = args.of(OPTIONS);
-    if (!path) return void loadStimulus(args, session);
-    // The file is not opened until the stimulus has proved good, and yet it has to hold that too.
-    const early: string[] = [];
-    let write = (text: string): void => void early.push(text);
+    const { record: path } = args.of(RECORD_OPTIONS);
+    if (!path) return undefined;
+    const file = new OutputFile(path, session.paths);
     let [lines, bytes] = [0, 0];
     session.machine.stimulus.record((text) => {
       lines++;
       bytes += text.length;
-      write(text);
+      file.write(text);
     });
-    loadStimulus(args, session);
-    const file = new OutputFile(path, session.paths);
-    write = (text) => file.write(text);
-    write(early.join(''));
     return ({ ending, cycles }) => {
-      write(`# The run ended (${ending.reason}) after ${cycles} cycles.\n`);
+      file.write(`# The run ended (${ending.reason}) after ${cycles} cycles.\n`);
       file.close();
       if (lines > LIMITS.inputs + 1 || bytes > FILE_LIMITS.fileBytes)
         session.output.note(

@@ -53,7 +53,9 @@ test.each(Object.keys(SAVED_AS))('it reads the same saved as %s', (form) => {
 test.each([
   ['1ms pin P00 high', 1, 'a stimulus file begins with the line "fr80 stimulus 1"'],
   ['', 1, 'a stimulus file begins'],
-  ['# later\r\rfr80 stimulus 2', 3, 'it has format version 2, and this fr80 reads up to 1'],
+  ['# later\r\rfr80 stimulus 3', 3, 'it has format version 3, and this fr80 reads up to 2'],
+  ['fr80 stimulus 2\npin P00 high\n1ms wait exit', 3, 'this file is a scenario, and not only inputs'],
+  [`${HEADER}pin P00 high`, 2, 'expected a time'],
   [`${HEADER}5 pin P00 high`, 2, 'expected a time such as 0, 1.5ms or +20us, in s, ms, us or ns, not "5"'],
   [`${HEADER}1,5ms pin P00 high`, 2, 'expected a time'],
   [`${HEADER}0.5ns pin P00 high`, 2, '"0.5ns" is finer than a nanosecond'],

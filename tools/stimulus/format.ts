@@ -1,8 +1,12 @@
 // The stimulus format (docs/stimulus.md): its constants, and how it is written.
 import type { HostInput, TimedInput } from '../../runtime/debug/input-log.js';
 
-export const VERSION = 1;
-export const HEADER = `fr80 stimulus ${VERSION}`;
+/** The latest version that can be read. */
+export const VERSION = 2;
+/** The version that added everything but inputs. */
+export const SCENARIO_VERSION = 2;
+/** Recordings have only inputs, so they stay at version 1, which every release reads. */
+export const HEADER = 'fr80 stimulus 1';
 export const LIMITS = { inputs: 1_000_000, dataWords: 16 * 2 ** 20, nanoseconds: 9e15 };
 /** Each with its power of ten, in nanoseconds. */
 export const TIME_UNITS = new Map(Object.entries({ s: 9, ms: 6, us: 3, ns: 0 }));
