@@ -15,7 +15,7 @@ export type { MachineEvents, Reset } from './api/events.js';
 export type { PlayOptions, PlayStop } from './api/play.js';
 export type { RunOptions } from './api/running.js';
 export type { Diagnostic } from './runtime/diagnostics.js';
-export type { Stop } from './runtime/stop.js';
+export type { Condition, Match, Stop } from './runtime/stop.js';
 
 // Looking inside it
 export type { Symbols } from './api/code.js';
@@ -35,6 +35,7 @@ export type { MemoryAccess } from './runtime/debug/hooks.js';
 export type { Analog, AnalogChange } from './api/analog.js';
 export type { ExternalBus, ExternalBusCycle, ExternalDevice, ExternalMemoryOptions } from './api/external-bus.js';
 export type { Flash } from './api/flash.js';
+export type { PinMeter, PinTiming } from './api/pin-meter.js';
 export type { Pin, PinEdge } from './api/pins.js';
 export type { I2cDevice, SpiDevice } from './api/serial-devices.js';
 export type { SerialPort } from './api/serial.js';

@@ -22,6 +22,8 @@ export interface SemihostingOptions {
    * With `undefined` the guest waits: the run stops as `idle`, no guest time passes, and the next run asks again.
    */
   readonly stdin?: (maxLength: number) => Uint8Array | undefined;
+  /** The guest's `argv`, which by convention begins with the program's name. The default is none. */
+  readonly args?: readonly string[];
 }
 
 export interface MachineOptions extends CrystalOptions {
@@ -67,8 +69,10 @@ export function checkMachineOptions(options: MachineOptions): void {
   }
   if (typeof strict !== 'boolean') throw new InputError('strict must be true or false');
   if (typeof semihosting === 'boolean') return;
-  checkOptions(semihosting, 'semihosting', ['files', 'stdin']);
-  const { files, stdin } = semihosting;
+  checkOptions(semihosting, 'semihosting', ['files', 'stdin', 'args']);
+  const { files, stdin, args = [] } = semihosting;
+  if (!Array.isArray(args) || !args.every((word) => typeof word === 'string' && !word.includes('\0')))
+    throw new InputError('semihosting.args must be an array of strings with no zero byte in them');
   if (stdin !== undefined) checkAnswering(stdin, 'semihosting.stdin');
   if (files !== undefined && typeof files?.open !== 'function') {
     throw new InputError('semihosting.files must come from directoryFiles in fr80/node');
@@ -111,7 +115,7 @@ export function assembleMachine(options: MachineOptions, engine: Engine): Machin
     const [symbol, line] = [symbols.describe(reset.pc), symbols.sources.lineAt(reset.pc)];
     events.emit('reset', { ...reset, cycle: scheduler.now, symbol, line });
   });
-  const { files, stdin } = typeof granted === 'object' ? granted : {};
+  const { files, stdin, args = [] } = typeof granted === 'object' ? granted : {};
   const semihosting = granted
     ? attachSemihosting(system, {
         files,
@@ -119,6 +123,7 @@ export function assembleMachine(options: MachineOptions, engine: Engine): Machin
         input: (maxLength) => (stdin ? readStdin(system, () => stdin(maxLength)) : new Uint8Array()),
       })
     : undefined;
+  if (semihosting) semihosting.commandLine = [...args];
   system.state.add('stdin', semihosting?.queuedInput ?? new InputQueue());
   if (engine) system.jit = new Jit(system, engine.translator, engine.policy);
   system.reset('power-on');

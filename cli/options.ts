@@ -78,6 +78,14 @@ export class Arguments {
     return Object.fromEntries(Object.keys(table).map((name) => [name, this.values[name]])) as OptionValues<Table>;
   }
 
+  /** The same command with other operands, and with `defaults` for the options that it was not given. */
+  derive(operands: readonly string[], defaults: Readonly<Record<string, unknown>>): Arguments {
+    const derived = new Arguments([], [], this.command);
+    derived.operands = operands;
+    Object.assign(derived.values, defaults, this.values);
+    return derived;
+  }
+
   /** Leaves the others, which are then all firmware files. */
   takeLastOperand(): string {
     const last = this.operands[this.operands.length - 1];

@@ -10,8 +10,8 @@ const MAX_NOTES = 10;
 
 export type ResetCounts = Readonly<Record<Reset['cause'], number>>;
 
-/** Notes each reset whose message and PC are new. The counts that it returns are kept up to date. */
-export function noteResets(machine: Machine, output: Output): ResetCounts {
+/** Notes each reset whose message and PC are new, if there is an `output`. The counts that it returns are kept up to date. */
+export function noteResets(machine: Machine, output: Output | undefined): ResetCounts {
   const counts = { watchdog: 0, software: 0, pin: 0 };
   const noted = new Set<string>();
   machine.on('reset', ({ cause, message, pc, symbol, line, cycle }) => {
@@ -19,7 +19,7 @@ export function noteResets(machine: Machine, output: Output): ResetCounts {
     const text = `${message} (PC ${hex(pc)}${symbol ? ` <${symbol}>` : ''})${line ? ` at ${formatLine(line)}` : ''}`;
     if (noted.has(text) || noted.size === MAX_NOTES) return;
     noted.add(text);
-    output.note(`reset in cycle ${grouped(cycle)}: ${text}`);
+    output?.note(`reset in cycle ${grouped(cycle)}: ${text}`);
   });
   return counts;
 }

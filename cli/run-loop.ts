@@ -13,8 +13,13 @@ export const LIMIT_OPTIONS = {
   'max-cycles': { value: COUNT, help: 'Stop after this many cycles: 1_000, 1e9 or 0x400' },
 } satisfies OptionTable;
 
-/** Why a run is over: the machine's own reasons, Ctrl-C, or an output that takes no more. */
-export type Ending = Stop | { readonly reason: 'interrupted' } | { readonly reason: 'output-closed' };
+/** The guest has sent the text of --expect, or that of --fail-on. */
+export interface Verdict {
+  readonly reason: 'expect' | 'fail-on';
+}
+
+/** Why a run is over: the machine's own reasons, a verdict, Ctrl-C, or an output that takes no more. */
+export type Ending = Stop | Verdict | { readonly reason: 'interrupted' } | { readonly reason: 'output-closed' };
 
 export interface RunResult {
   readonly ending: Ending;
@@ -25,8 +30,11 @@ export interface RunResult {
 }
 
 export interface RunLimits {
-  /** Without it, an idle machine ends the run. */
+  /** With neither of these, an idle machine ends the run. Both count from its start. */
   readonly maxCycles?: number;
+  readonly maxSeconds?: number;
+  /** Asked whenever the machine stops, so whatever reaches a verdict also calls `machine.stop`. */
+  readonly verdict?: () => Verdict | undefined;
   readonly signal: AbortSignal;
 }
 
@@ -39,18 +47,24 @@ const PROGRESS_AFTER_MS = 1000;
 export const catchInterrupt: (session: Session) => AbortSignal = () => catchEndSignals();
 
 /** Undefined if there is more to run. */
-function runSlice({ machine, input, serial }: Session, lastCycle: number): Stop | undefined {
+function runSlice(
+  { machine, input, serial }: Session,
+  lastCycle: number,
+  time: number,
+  verdict: RunLimits['verdict'],
+): Stop | undefined {
   const until = hostNow() + SLICE_MS;
   const cyclesLeft = (): number => Math.max(0, lastCycle - machine.cycles);
   try {
     do {
-      let stop = serial.step(Math.min(STEP_CYCLES, cyclesLeft()));
+      let stop = serial.step(Math.min(STEP_CYCLES, cyclesLeft()), time);
       if (input.isAwaited || (stop?.reason === 'idle' && serial.restUntilInput())) return undefined;
       if (!stop) continue;
       // Nothing more can happen, so the rest of the limit takes no host time.
-      if (stop.reason === 'idle' && lastCycle !== Infinity) stop = machine.run({ cycles: cyclesLeft() });
-      if (stop.reason !== 'limit' || cyclesLeft() === 0) return stop;
-    } while (serial.restSeconds === 0 && hostNow() < until);
+      if (stop.reason === 'idle' && Math.min(lastCycle, time) !== Infinity)
+        stop = machine.run({ cycles: cyclesLeft(), until: { time } });
+      if (stop.reason !== 'limit' || stop.matched || cyclesLeft() === 0) return stop;
+    } while (serial.restSeconds === 0 && hostNow() < until && !verdict?.());
   } catch (error) {
     if (!(error instanceof OutputFull)) throw error;
   }
@@ -72,11 +86,13 @@ function waitForInput({ input }: Session, seconds: number, signal: AbortSignal):
 }
 
 /** Call it once every option is known to be good, because the output files lose their old contents here. */
-export async function runInSlices(session: Session, { maxCycles = Infinity, signal }: RunLimits): Promise<RunResult> {
+export async function runInSlices(session: Session, limits: RunLimits): Promise<RunResult> {
+  const { maxCycles = Infinity, maxSeconds = Infinity, verdict, signal } = limits;
   const { machine, input, serial, output } = session;
   beginOutputs();
   const isOutputClosed = (): boolean => output.isClosed || isAnyOutputLost();
   const firstCycle = machine.cycles;
+  const lastSecond = machine.seconds + maxSeconds;
   let hostMs = 0;
   const soFar = (): Omit<RunResult, 'ending'> => ({ cycles: machine.cycles - firstCycle, hostSeconds: hostMs / 1000 });
   const finish = (ending: Ending): RunResult => {
@@ -87,9 +103,10 @@ export async function runInSlices(session: Session, { maxCycles = Infinity, sign
   while (!signal.aborted) {
     if (isOutputClosed()) return finish({ reason: 'output-closed' });
     const start = hostNow();
-    const stop = runSlice(session, firstCycle + maxCycles);
+    const stop = runSlice(session, firstCycle + maxCycles, lastSecond, verdict);
     hostMs += hostNow() - start;
-    if (stop) return finish(stop);
+    const ending = verdict?.() ?? stop;
+    if (ending) return finish(ending);
 
     const rest = input.isAwaited ? Infinity : serial.restSeconds;
     if (rest > 0) {

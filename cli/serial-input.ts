@@ -36,17 +36,20 @@ export class SerialInput {
     return this.port?.awaitsInput === true && !this.input.isExhausted;
   }
 
-  /** Feeds the guest and runs it until it is idle, for at most `cycles`. Undefined if it has stopped short, for input. */
-  step(cycles: number): Stop | undefined {
+  /**
+   * Feeds the guest and runs it until it is idle, for at most `cycles` and up to the guest time `time`. Undefined
+   * if it has stopped short, for input.
+   */
+  step(cycles: number, time = Infinity): Stop | undefined {
     const { machine, input } = this;
     const limit = this.restSeconds > 0 ? Math.min(cycles, machine.cpuHertz * RESTING_STEP_SECONDS) : cycles;
     this.restSeconds = 0;
     if (this.isWanted && !this.feed()) return undefined;
-    if (!this.isWanted) return this.run(cycles);
+    if (!this.isWanted) return this.run(cycles, time);
 
     const { runner } = Machine.partsOf(machine).system;
     const before = { cycles: machine.cycles, idleCycles: runner.idleCycles, seconds: machine.seconds };
-    const stop = this.run(limit);
+    const stop = this.run(limit, time);
     if (!this.isWanted || input.isAwaited) return stop;
     const mostlyIdle = 2 * (runner.idleCycles - before.idleCycles) > machine.cycles - before.cycles;
     if (mostlyIdle) this.restSeconds = machine.seconds - before.seconds;
@@ -80,10 +83,10 @@ export class SerialInput {
     return true;
   }
 
-  private run(cycles: number): Stop | undefined {
+  private run(cycles: number, time: number): Stop | undefined {
     this.running = true;
     try {
-      return this.machine.run({ cycles, untilIdle: true });
+      return this.machine.run({ cycles, until: { time }, untilIdle: true });
     } catch (error) {
       if (error === PAUSE) return undefined;
       throw error;

@@ -1,4 +1,5 @@
 // Sets up a machine from the command line, for every command that runs firmware.
+import { basename } from 'node:path';
 import { describeChip } from '../chips/chip-file/index.js';
 import { CHIP_NAMES, chipNamed, DEFAULT_CHIP, suggestChip } from '../chips/parts.js';
 import {
@@ -29,7 +30,7 @@ import { STIMULUS_OPTIONS } from './run-features/stimulus.js';
 import { LOAD_STATE_OPTIONS, SavedState } from './saved-state.js';
 import { SerialInput } from './serial-input.js';
 import { SOURCE_MAP } from './source-map.js';
-import { ADDRESS, DIRECTORY, FILE, FREQUENCY, oneOf, SERIAL_CHANNEL } from './values.js';
+import { ADDRESS, DIRECTORY, FILE, FREQUENCY, oneOf, SERIAL_CHANNEL, WORDS } from './values.js';
 
 export const FIRMWARE_OPTIONS = {
   base: { value: ADDRESS, help: 'Where a raw binary or assembly source goes' },
@@ -59,6 +60,7 @@ export const MACHINE_OPTIONS = {
   ...LOAD_STATE_OPTIONS,
   strict: { help: 'Make a fault of each misaligned access, and of each diagnostic about the firmware' },
   dir: { value: DIRECTORY, help: 'Let the guest read and write the files under a directory' },
+  args: { value: WORDS, help: `The guest's argv, after its own name: --args "10 'two words'" or --args=-v` },
   serial: { value: SERIAL_CHANNEL, help: 'The serial channel that stdin and stdout are joined to. The default is 0' },
   'live-input': { help: 'Send piped input to that channel as it comes, and never hold the guest up for it' },
   'no-semihosting': { help: 'Make INT #10 an ordinary trap' },
@@ -79,6 +81,13 @@ export interface Session {
   readonly resets: ResetCounts;
   /** Makes a machine that this one's snapshots fit, and that reaches nothing of the host's. */
   createTwin(): Promise<Machine>;
+}
+
+/** For a command that plays the outside world itself, so that the guest is not joined to the process's streams. */
+export interface OwnStreams {
+  /** Called before the firmware is loaded, so that it can hear of the loader's warnings. */
+  connect(machine: Machine): void;
+  stdin(): Uint8Array | undefined;
 }
 
 /** Thrown through `Machine.run`, which ends after the current instruction, when the output needs a flush. */
@@ -137,14 +146,22 @@ function connect(machine: Machine, output: Output, console: 'stdout' | 'stderr',
   machine.on('diagnostic', (diagnostic) => output.note(describeDiagnostic(diagnostic, machine.cycles > 0)));
 }
 
-/** The guest's stdout and the chosen serial channel go to `console`. */
+/** The guest's stdout and the chosen serial channel go to `console`, unless the command has streams of its own. */
 export async function openSession(
   args: Arguments,
   output: Output,
-  console: 'stdout' | 'stderr' = 'stdout',
+  console: 'stdout' | 'stderr' | OwnStreams = 'stdout',
 ): Promise<Session> {
-  const { chip, engine = 'jit', strict, dir, 'no-semihosting': noSemihosting } = args.of(MACHINE_OPTIONS);
-  if (dir && noSemihosting) throw args.usageError('--dir has no use with --no-semihosting');
+  const {
+    chip,
+    engine = 'jit',
+    strict,
+    dir,
+    args: words = [],
+    'no-semihosting': noSemihosting,
+  } = args.of(MACHINE_OPTIONS);
+  if (noSemihosting && (dir || words.length > 0))
+    throw args.usageError(`${dir ? '--dir' : '--args'} has no use with --no-semihosting`);
   const { 'main-crystal': mainCrystalHertz, 'sub-crystal': subCrystalHertz } = args.of(MACHINE_OPTIONS);
   const { flash: flashPath, 'load-state': statePath } = args.of(MACHINE_OPTIONS);
   if (flashPath && statePath)
@@ -165,7 +182,9 @@ export async function openSession(
     subCrystalHertz,
     semihosting: !noSemihosting && {
       files: dir ? directoryFiles(dir) : undefined,
+      args: [basename(args.operands.at(0) ?? 'firmware'), ...words],
       stdin(maxLength): Uint8Array | undefined {
+        if (typeof console === 'object') return console.stdin();
         serial.giveBackUnread();
         return input.take(maxLength);
       },
@@ -174,7 +193,8 @@ export async function openSession(
   const { serial: channel, 'live-input': live = false } = args.of(MACHINE_OPTIONS);
   const port = machine.chip === 'flat' && channel === undefined ? undefined : machine.serial(channel ?? 0);
   const serial: SerialInput = new SerialInput(machine, port, input, live);
-  connect(machine, output, console, channel ?? 0);
+  if (typeof console === 'object') console.connect(machine);
+  else connect(machine, output, console, channel ?? 0);
   attachExternalMemory(machine, externalMemory);
   flashFile?.attach(machine.flash);
   if (state) state.restore(machine, files);
@@ -187,5 +207,6 @@ export async function openSession(
   );
   const createTwin = (): Promise<Machine> =>
     createMachine({ chip: machine.chip, chipFile: chipFile?.bytes, engine: 'interp', semihosting: !noSemihosting });
-  return { machine, engine, paths, flashFile, input, serial, output, resets: noteResets(machine, output), createTwin };
+  const resets = noteResets(machine, typeof console === 'object' ? undefined : output);
+  return { machine, engine, paths, flashFile, input, serial, output, resets, createTwin };
 }

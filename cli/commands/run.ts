@@ -1,19 +1,38 @@
 import { hex } from '../../isa/hex.js';
 import type { Command } from '../command.js';
+import { EXPECTATION_OPTIONS, watchExpectations, type Expectations } from '../expectations.js';
+import { finishOutput } from '../files.js';
+import type { Arguments, OptionTable } from '../options.js';
 import { RUN_FEATURES } from '../run-features/index.js';
 import { catchInterrupt, LIMIT_OPTIONS, runInSlices, type RunResult } from '../run-loop.js';
-import { MACHINE_OPTIONS, openSession } from '../session.js';
+import { MACHINE_OPTIONS, openSession, type Session } from '../session.js';
 import { Status } from '../status.js';
-import { grouped } from '../wording.js';
+import { DURATION } from '../values.js';
+import { describeWhereabouts } from '../whereabouts.js';
+import { grouped, quote } from '../wording.js';
+
+const OPTIONS = {
+  'max-time': { value: DURATION, help: 'Stop after this much guest time: 2s, 1.5ms, 20us or 500ns' },
+  ...EXPECTATION_OPTIONS,
+} satisfies OptionTable;
+
+/** The exit status, and what to tell the user. */
+interface Conclusion {
+  readonly status: number;
+  readonly note?: string;
+}
+
+/** After these, the first question is where the guest was. A fault's own message says so. */
+const ENDINGS_WITH_WHEREABOUTS = ['idle', 'limit', 'interrupted', 'fail-on'];
 
 /** A process's status has 8 bits, and a failure must not look like success. */
-function concludeExit(code: number): { status: number; note?: string } {
+function concludeExit(code: number): Conclusion {
   const status = code & 0xff;
   if (status !== 0 || code === 0) return { status };
   return { status: 1, note: `the guest's exit code, ${code}, does not fit a status, so the status is 1` };
 }
 
-function conclude({ ending, cycles }: RunResult): { status: number; note?: string } {
+function conclude(args: Arguments, { ending, cycles }: RunResult): Conclusion {
   const when = `after ${grouped(cycles)} cycles`;
   switch (ending.reason) {
     case 'exit':
@@ -21,16 +40,55 @@ function conclude({ ending, cycles }: RunResult): { status: number; note?: strin
     case 'idle':
       return { status: Status.ok, note: `stopped ${when}: the CPU is idle, and nothing is left to wake it` };
     case 'limit':
-      return { status: Status.limit, note: `stopped ${when}: the limit of --max-cycles` };
+      return {
+        status: Status.limit,
+        note: `stopped ${when}: the limit of --max-${ending.matched ? 'time' : 'cycles'}`,
+      };
     case 'breakpoint':
       return { status: Status.limit, note: `stopped ${when}: a breakpoint at ${hex(ending.address)}` };
     case 'fault':
       return { status: Status.fault, note: `fault: ${ending.message}` };
+    case 'expect':
+      return { status: Status.ok };
+    case 'fail-on':
+      return {
+        status: Status.failed,
+        note: `failed ${when}: the guest sent ${quote(args.of(OPTIONS)['fail-on'] ?? '')}`,
+      };
     case 'interrupted':
       return { status: Status.interrupted, note: `interrupted ${when}` };
     case 'output-closed':
       return { status: Status.closedPipe };
   }
+}
+
+/** With --expect, each way for the guest to end without the text is a failure. */
+function concludeUnmet(expected: string, { ending, cycles }: RunResult, otherwise: Conclusion): Conclusion {
+  if (!['exit', 'idle', 'limit', 'breakpoint', 'fault'].includes(ending.reason)) return otherwise;
+  const end =
+    ending.reason === 'exit' ? `it exited with code ${ending.code} after ${grouped(cycles)} cycles` : otherwise.note;
+  return { status: Status.failed, note: `failed: the guest never sent ${quote(expected)}\n  ${end}` };
+}
+
+/** Tells the user how the run has ended, and returns the exit status. */
+async function report(
+  args: Arguments,
+  session: Session,
+  result: RunResult,
+  expectations?: Expectations,
+): Promise<number> {
+  const { expect } = args.of(OPTIONS);
+  const plain = conclude(args, result);
+  const { status, note } = expect === undefined ? plain : concludeUnmet(expect, result, plain);
+  if (!note) return status;
+  const { reason } = result.ending;
+  const hasFailedTest = expectations && status === Status.failed;
+  const wantsWhereabouts = ENDINGS_WITH_WHEREABOUTS.includes(reason) || (hasFailedTest && reason === 'exit');
+  const whereabouts = wantsWhereabouts ? await describeWhereabouts(session) : [];
+  session.output.note(
+    [note, ...whereabouts, ...(hasFailedTest ? expectations.transcript.describe() : [])].join('\n  '),
+  );
+  return status;
 }
 
 export const run: Command = {
@@ -40,20 +98,25 @@ export const run: Command = {
     'Each FILE is ELF, S-records, Intel HEX, assembly source (.s, .asm), a Softune link map, or a raw binary at ' +
       "--base. The guest's console and serial channel 0 use stdin and stdout, and our own messages go to stderr.",
     "The exit status is the guest's; otherwise 0 when it falls idle for good, 124 at a limit, 125 for a guest " +
-      'fault, 130 after Ctrl-C, and 2 for bad usage or input.',
+      'fault, 130 after Ctrl-C, and 2 for bad usage or input. With --expect it is 0 if the text comes, and otherwise 1.',
   ],
-  options: [MACHINE_OPTIONS, LIMIT_OPTIONS, ...RUN_FEATURES.map(({ options }) => options)],
+  options: [MACHINE_OPTIONS, LIMIT_OPTIONS, OPTIONS, ...RUN_FEATURES.map(({ options }) => options)],
 
   async run(args, output) {
     const session = await openSession(args, output);
     const signal = catchInterrupt(session);
     const finishers = RUN_FEATURES.map((feature) => feature.start(args, session));
-    const result = await runInSlices(session, { maxCycles: args.of(LIMIT_OPTIONS)['max-cycles'], signal });
+    const expectations = watchExpectations(args, session);
+    const result = await runInSlices(session, {
+      maxCycles: args.of(LIMIT_OPTIONS)['max-cycles'],
+      maxSeconds: args.of(OPTIONS)['max-time'],
+      verdict: expectations?.verdict,
+      signal,
+    });
     session.flashFile?.save();
-    const { status, note } = conclude(result);
-    if (note) output.note(note);
+    const status = await report(args, session, result, expectations);
     await output.flush();
-    for (const finish of finishers) finish?.(result);
+    for (const finish of finishers) finishOutput(() => finish?.(result));
     // Ctrl-C may have cut short the output of a run that was already over.
     return signal.aborted ? Status.interrupted : status;
   },
