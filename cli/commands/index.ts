@@ -6,9 +6,11 @@ import { disasm } from './disasm.js';
 import { init } from './init.js';
 import { measure } from './measure.js';
 import { run } from './run.js';
+import { test } from './test.js';
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
   run,
+  test,
   debug,
   measure,
   asm,

@@ -1,0 +1,38 @@
+// The options of `fr80 test` that watch its machines.
+import type { Arguments, OptionTable } from '../options.js';
+import type { Output } from '../output.js';
+import type { RunFeature } from '../run-features/feature.js';
+import { profile } from '../run-features/profile.js';
+import { stats } from '../run-features/stats.js';
+import { recording } from '../run-features/stimulus.js';
+import { trace } from '../run-features/trace.js';
+import { waveforms } from '../run-features/waveforms.js';
+import type { Observer } from './run-scenario.js';
+
+export interface TestFeature {
+  readonly options: OptionTable;
+  /**
+   * Called once, before the first scenario, with the paths of them all. `observe` is given the machine of each one that
+   * loads, and `finish` is called after the last, however they end.
+   */
+  start(
+    args: Arguments,
+    output: Output,
+    scenarios: readonly string[],
+  ): { observe: Observer; finish?(): void } | undefined;
+}
+
+/** A feature of `fr80 run` writes what one machine has done, so it can join only a test of one scenario. */
+function forOneScenario(feature: RunFeature): TestFeature {
+  return {
+    options: feature.options,
+    start(args, _output, scenarios) {
+      const [given] = Object.entries(args.of(feature.options)).find(([, value]) => value !== undefined) ?? [];
+      if (!given) return undefined;
+      if (scenarios.length > 1) throw args.usageError(`--${given} takes one scenario at a time`);
+      return { observe: (session) => feature.start(args, session) };
+    },
+  };
+}
+
+export const TEST_FEATURES: readonly TestFeature[] = [recording, trace, waveforms, profile, stats].map(forOneScenario);
