@@ -1,12 +1,15 @@
 // Guest code in, WebAssembly out.
+import { hex } from '../isa/hex.js';
 import { loadBinaryen, type Binaryen } from './binaryen.js';
 import { Code } from './code.js';
 import { RegionEmitter } from './emit-region.js';
 import { IMPORTS, localTypes } from './emit-statements.js';
 import { allInstructions, type RegionGraph } from './graph/blocks.js';
 import { discoverRegion } from './graph/discover.js';
-import { lowerRegion } from './lower/region.js';
+import { lowerRegion, type LoweredRegion } from './lower/region.js';
+import { printRegion } from './print.js';
 import type { CompiledTranslation, TranslatedRegion, Translation, TranslationRequest } from './protocol.js';
+import { verifyRegion } from './verify.js';
 
 /** A batch ends once it has this many instructions, so that the hottest code does not wait for the rest. */
 const BATCH_INSTRUCTIONS = 4000;
@@ -23,7 +26,19 @@ function rangesOf({ blocks }: RegionGraph): [number, number][] {
   return ranges;
 }
 
-function emitModule(binaryen: Binaryen, code: Code, graphs: readonly RegionGraph[]): Uint8Array<ArrayBuffer> {
+type Emitted = Pick<CompiledTranslation, 'wasm' | 'listing'>;
+
+function listingOf(region: LoweredRegion, webAssembly: string): string {
+  return `;; Region at ${hex(region.entries[0].address)}\n\n${printRegion(region)}\n\n${webAssembly}\n`;
+}
+
+function emitModule(
+  binaryen: Binaryen,
+  code: Code,
+  graphs: readonly RegionGraph[],
+  { validate, list }: TranslationRequest,
+): Emitted {
+  let listing = '';
   const parameters = (count: number): number => binaryen.createType(new Array<number>(count).fill(binaryen.i32));
   const m = new binaryen.Module();
   try {
@@ -37,18 +52,22 @@ function emitModule(binaryen: Binaryen, code: Code, graphs: readonly RegionGraph
     );
     for (const [index, graph] of graphs.entries()) {
       if (graph.entries.length === 0) continue;
-      const body = new RegionEmitter(binaryen, m, lowerRegion(code, graph), indexes).body();
+      const region = lowerRegion(code, graph);
+      if (validate) verifyRegion(region);
+      const body = new RegionEmitter(binaryen, m, region, indexes).body();
+      if (list) listing += listingOf(region, binaryen.emitText(body));
       m.addFunction(`${index}`, parameters(2), binaryen.i32, localTypes(binaryen), body);
       m.addFunctionExport(`${index}`, `${index}`);
     }
+    if (validate && !m.validate()) throw new Error('binaryen finds the module invalid');
     // No optimising passes: they take many times as long as all the rest, and the host's compiler does the same work.
-    return m.emitBinary() as Uint8Array<ArrayBuffer>;
+    return { wasm: m.emitBinary() as Uint8Array<ArrayBuffer>, listing: list ? listing : undefined };
   } finally {
     m.dispose();
   }
 }
 
-function translate(binaryen: Binaryen, request: TranslationRequest): Translation {
+function translate(binaryen: Binaryen, request: TranslationRequest): Emitted & Translation {
   const code = new Code(request);
   const graphs: RegionGraph[] = [];
   const regions: TranslatedRegion[] = [];
@@ -66,7 +85,7 @@ function translate(binaryen: Binaryen, request: TranslationRequest): Translation
     });
     for (const block of graph.blocks) instructions += block.instructions.length + 1;
   }
-  return { wasm: emitModule(binaryen, code, graphs), regions };
+  return { ...emitModule(binaryen, code, graphs, request), regions };
 }
 
 export type Compiler = (request: TranslationRequest) => CompiledTranslation;
@@ -76,7 +95,7 @@ let library: Promise<Binaryen> | undefined;
 export async function loadCompiler(): Promise<Compiler> {
   const binaryen = await (library ??= loadBinaryen());
   return (request) => {
-    const { wasm, regions } = translate(binaryen, request);
-    return { module: new WebAssembly.Module(wasm), wasm, regions };
+    const translation = translate(binaryen, request);
+    return { ...translation, module: new WebAssembly.Module(translation.wasm) };
   };
 }

@@ -43,6 +43,10 @@ export interface TranslationRequest {
   readonly followCold: boolean;
   /** Whether to keep the core's flow log, as the interpreter does under OBSERVE_FLOW. */
   readonly logFlow: boolean;
+  /** Whether to check the IR and the module, which takes time, and to fail if either is not sound. */
+  readonly validate: boolean;
+  /** Whether to give a listing too. */
+  readonly list: boolean;
 }
 
 export interface TranslatedRegion {
@@ -68,6 +72,8 @@ export interface Translation {
 
 export interface CompiledTranslation extends Translation {
   readonly module: WebAssembly.Module;
+  /** Each region's instructions, IR and WebAssembly as text, if the request asked for that. */
+  readonly listing?: string;
 }
 
 export type ToWorker = { readonly job: number; readonly request: TranslationRequest };

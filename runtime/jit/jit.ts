@@ -11,6 +11,8 @@ import type { Translator } from './translator.js';
 export interface JitPolicy extends PlanningPolicy {
   /** Whether to translate blocks that have never run. */
   readonly followCold: boolean;
+  /** Whether to check each translation. */
+  readonly validate: boolean;
   /** Runs of a block that make it hot. At 1, it is translated there and then. */
   readonly threshold: number;
   /** Hot reports before the translator is started at all, so that a short program never pays for it. */
@@ -27,6 +29,7 @@ export const JIT_POLICY: JitPolicy = {
   warmUpReports: 1000,
   pollInterval: 200_000,
   followCold: false,
+  validate: false,
   maxRevisions: 6,
   fragmentSpan: 512,
   addEntriesAtOnce: false,
@@ -39,6 +42,7 @@ export const EAGER_POLICY: JitPolicy = {
   warmUpReports: 0,
   pollInterval: Infinity,
   followCold: true,
+  validate: true,
   maxRevisions: 0,
   fragmentSpan: 2,
   addEntriesAtOnce: true,
@@ -59,6 +63,8 @@ interface Job {
 
 /** Gets hot code translated and installed. Nothing that it does, or when, can be seen by the guest. */
 export class Jit {
+  /** If it is set, it is given a listing of each batch of regions as that arrives. */
+  onListing: ((text: string) => void) | undefined = undefined;
   private readonly cache: CodeCache;
   private readonly planner: Planner;
   private readonly jumps = new JumpTargets();
@@ -156,7 +162,9 @@ export class Jit {
   }
 
   private submit(): Job {
-    const request = requestFor(this.system, this.planner.wantedRegions(), this.jumps, this.policy.followCold);
+    const { followCold, validate } = this.policy;
+    const options = { followCold, validate, list: this.onListing !== undefined };
+    const request = requestFor(this.system, this.planner.wantedRegions(), this.jumps, options);
     const pages = new Map(request.pages.map((page) => [page.address, page]));
     return (this.job = { result: this.translator.submit(request), pages });
   }
@@ -167,7 +175,9 @@ export class Jit {
     this.job = undefined;
     this.hasTranslated = true;
     if (!this.cache.hasRoomFor(translation)) this.flush();
-    this.cache.install({ ...translation, pages: pagesUnder(translation.regions, pages) });
+    const { listing, ...compiled } = translation;
+    if (listing) this.onListing?.(listing);
+    this.cache.install({ ...compiled, pages: pagesUnder(translation.regions, pages) });
     for (const region of translation.regions) this.planner.noteTranslated(region);
   }
 }

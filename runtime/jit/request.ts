@@ -13,7 +13,7 @@ export function requestFor(
   { core, memory, flat }: System,
   regions: readonly RegionRequest[],
   seen: JumpTargets,
-  followCold: boolean,
+  options: Pick<TranslationRequest, 'followCold' | 'validate' | 'list'>,
 ): TranslationRequest {
   const addresses = new Set<number>();
   for (const page of new Set(regions.flatMap(({ seeds, entries }) => [...seeds, ...entries].map(pageOf)))) {
@@ -24,5 +24,5 @@ export function requestFor(
   for (const targets of jumps.values()) for (const target of targets) addresses.add(pageOf(target));
   const pages = [...addresses].flatMap((address) => copyPage(core, memory, address) ?? []);
   const logFlow = (core.get(OBSERVE) & OBSERVE_FLOW) !== 0;
-  return { regions, pages, jumps, ioAreaSize: flat ? 0 : IO_AREA_SIZE, followCold, logFlow };
+  return { regions, pages, jumps, ioAreaSize: flat ? 0 : IO_AREA_SIZE, logFlow, ...options };
 }

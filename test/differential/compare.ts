@@ -33,7 +33,14 @@ export function randomEngine(random: Random): Engine {
   const cache = random.chance(0.1) ? { regions: 12, bytes: 1 << 20 } : JIT_POLICY.cache;
   return {
     translator,
-    policy: { ...JIT_POLICY, threshold: random.between(2, 12), warmUpReports: 0, pollInterval: 300, cache },
+    policy: {
+      ...JIT_POLICY,
+      validate: true,
+      threshold: random.between(2, 12),
+      warmUpReports: 0,
+      pollInterval: 300,
+      cache,
+    },
   };
 }
 

@@ -26,7 +26,7 @@ export const PRODUCT_SLOTS = (1 << MDH) | (1 << MDL);
 export const BRANCH_LOCAL = SLOT_COUNT;
 /** These last for one instruction. */
 export const FIRST_TEMPORARY = BRANCH_LOCAL + 1;
-export const LOCAL_COUNT = FIRST_TEMPORARY + 8;
+export const LOCAL_COUNT = FIRST_TEMPORARY + 7;
 
 export function homeOf(slot: number): Location {
   return field(layout.CPU + 4 * slot);

@@ -1,0 +1,140 @@
+// Writes a lowered region as text, for people who want to see what the translator has made of their code.
+import * as layout from '../core-as/layout.js';
+import { formatInstruction } from '../isa/disassemble.js';
+import { hex } from '../isa/hex.js';
+import { allInstructions, type Block } from './graph/blocks.js';
+import { blocksOf, type Item } from './graph/structure.js';
+import type { Edge, Expression, Leave, Location, Statement } from './ir.js';
+import type { LoweredRegion } from './lower/region.js';
+import { slotsIn } from './lower/slots.js';
+
+const LOCAL_NAMES = [
+  ...Array.from({ length: 16 }, (_, index) => `r${index}`),
+  ...'rp mdh mdl flagMode flagLeft flagRight flagResult flagCarry branch'.split(' '),
+];
+
+const FIELD_NAMES = new Map<number, string>(
+  Object.entries(layout).flatMap(([name, value]) => (value >= layout.CONTROL ? [[value, name]] : [])),
+);
+
+const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+const braced = (head: string, lines: readonly string[]): string[] => [`${head} {`, ...indented(lines), '}'];
+
+export function localName(index: number): string {
+  return LOCAL_NAMES[index] ?? `t${index - LOCAL_NAMES.length}`;
+}
+
+function numberText(value: number): string {
+  return Math.abs(value) < 256 ? String(value) : (FIELD_NAMES.get(value) ?? hex(value, 1));
+}
+
+function locationText({ width, base, offset }: Location): string {
+  const slot = base.kind === 'const' ? (base.value + offset - layout.CPU) / 4 : -1;
+  if (slot >= 0 && 4 * slot < layout.LOCALS_BYTES) return `cpu.${localName(slot)}`;
+  return `mem${8 * width}[${expressionText(base)}${offset ? ` + ${numberText(offset)}` : ''}]`;
+}
+
+function expressionText(node: Expression): string {
+  const call = (name: string, ...args: readonly Expression[]): string =>
+    `${name}(${args.map(expressionText).join(', ')})`;
+  switch (node.kind) {
+    case 'const':
+      return numberText(node.value);
+    case 'get':
+      return localName(node.local);
+    case 'unary':
+      return call(node.op, node.operand);
+    case 'binary':
+      return call(node.op, node.left, node.right);
+    case 'productHigh':
+      return call(node.signed ? 'mulhigh_s' : 'mulhigh_u', node.left, node.right);
+    case 'select':
+      return call('select', node.condition, node.ifTrue, node.ifFalse);
+    case 'load':
+      return locationText(node);
+    case 'helper':
+      return call(`core.${node.name}`, ...node.args);
+  }
+}
+
+function spentText(spent: number): string {
+  return `${Math.floor(spent / 2 ** layout.METER_SHIFT)} cycles`;
+}
+
+function leaveText({ pc, spent }: Leave): string {
+  const bails = pc.kind === 'const' && (pc.value & layout.BAIL) !== 0;
+  const target = pc.kind === 'const' ? hex(pc.value & ~layout.BAIL) : expressionText(pc);
+  return `${bails ? 'bail' : 'leave'} to ${target} after ${spentText(spent)}`;
+}
+
+function statementLines(node: Statement): string[] {
+  switch (node.kind) {
+    case 'set':
+      return node.dead ? [] : [`${localName(node.local)} = ${expressionText(node.value)}`];
+    case 'store':
+      return [`${locationText(node)} = ${expressionText(node.value)}`];
+    case 'run':
+      return [expressionText(node.helper)];
+    case 'group':
+      return linesOf(node.statements);
+    case 'if': {
+      const otherwise = node.otherwise.length > 0 ? braced('else', linesOf(node.otherwise)) : [];
+      return [...braced(`if ${expressionText(node.condition)}`, linesOf(node.then)), ...otherwise];
+    }
+    case 'count':
+      return [`count ${numberText(node.statistic)}`];
+    case 'leaveIf':
+      return [`if ${expressionText(node.condition)}: ${leaveText(node)}`];
+    case 'leaveUnlessFuel':
+      return [`unless ${spentText(node.needed)} are left: ${leaveText(node)}`];
+    case 'detour':
+      return [...braced('try', linesOf(node.attempt)), ...braced('detour', linesOf(node.fallback))];
+    case 'detourIf':
+      return [`if ${expressionText(node.condition)}: take the detour`];
+    case 'returnIf':
+      return [`if ${expressionText(node.condition)}: return`];
+    case 'writeBackZone':
+      return [`store ${slotsIn(node.zone.dirty).map(localName).join(', ')}`];
+    case 'loadMeter':
+    case 'saveMeter':
+    case 'spend':
+      return [`${node.kind} ${spentText(node.spent)}`];
+    case 'call':
+      return [`call ${expressionText(node.target)}, back at ${hex(node.returnAddress)}`];
+  }
+}
+
+function linesOf(statements: readonly Statement[]): string[] {
+  return statements.flatMap(statementLines);
+}
+
+/** Each block has its guest instructions as comments, then its statements, then its ways out. */
+export function printRegion(region: LoweredRegion): string {
+  const numbers = new Map(region.items.flatMap(blocksOf).map((block, index) => [block, index + 1]));
+  const edgeLines = ({ statements, to }: Edge): string[] => [
+    ...linesOf(statements),
+    'kind' in to ? `go to b${numbers.get(to)}` : leaveText(to),
+  ];
+
+  function blockLines(block: Block): string[] {
+    const lowered = region.blocks.get(block);
+    if (!lowered) return [];
+    const { statements, selector, cases, otherwise } = lowered;
+    const role = region.entries.includes(block) ? 'entry' : block.kind;
+    return [
+      `b${numbers.get(block)}: ${role} at ${hex(block.address)}${block.inlined ? ', copied in' : ''}`,
+      ...indented([
+        ...allInstructions(block).map((each) => `; ${hex(each.address)}  ${formatInstruction(each)}`),
+        ...linesOf(statements),
+        ...cases.flatMap(({ value, edge }) =>
+          braced(`if ${expressionText(selector)} is ${numberText(value)}`, edgeLines(edge)),
+        ),
+        ...edgeLines(otherwise),
+      ]),
+    ];
+  }
+
+  const itemLines = (item: Item): string[] =>
+    item.kind === 'loop' ? braced('loop', item.items.flatMap(itemLines)) : blockLines(item);
+  return region.items.flatMap(itemLines).join('\n');
+}
