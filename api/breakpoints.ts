@@ -1,7 +1,7 @@
 import { InputError } from '../isa/input-error.js';
 import type { MemoryAccess, Remove } from '../runtime/debug/hooks.js';
 import type { System } from '../runtime/system.js';
-import { checkFunction, checkOptions, checkWhole } from './checks.js';
+import { checkAnswering, checkOptions, checkWhole } from './checks.js';
 import { locate, locateCode, type Place } from './place.js';
 
 /** Called at each hit. The run stops only if it returns `true`. */
@@ -25,7 +25,7 @@ const MAX_WATCH_BYTES = 1 << 20;
 
 function decider<Detail>(system: System, onHit: HitHandler<Detail> | undefined): (detail: Detail) => boolean {
   if (onHit === undefined) return () => true;
-  checkFunction(onHit, 'the handler');
+  checkAnswering(onHit, 'the handler');
   return (detail) => {
     const question = (): boolean => onHit(detail) === true;
     return system.history ? system.history.decide(onHit, question) : question();

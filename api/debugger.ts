@@ -3,10 +3,12 @@ import { InputError } from '../isa/input-error.js';
 import type { Remove } from '../runtime/debug/hooks.js';
 import type { System } from '../runtime/system.js';
 import { History } from '../tools/history/history.js';
-import { Traveller, type Hit } from '../tools/history/travel.js';
+import { Rewinder, type ReverseStop } from '../tools/history/rewinder.js';
 import { checkOptions, checkWhole } from './checks.js';
+import { targetOf } from './inspection.js';
 import type { Machine } from './machine.js';
 import { BURST_MS, pause, PLAY_OPTIONS, type PlayOptions, type PlayStop } from './play.js';
+import { SourceDebugger } from './source-debugger.js';
 import { stepInto, stepOut, stepOver, type Resume, type StepEnding } from './stepping.js';
 
 export interface DebugOptions {
@@ -25,18 +27,9 @@ export interface Frame {
   readonly vector?: number;
 }
 
-export type ReverseStop =
-  /** It has gone as far as was asked. */
-  | { readonly reason: 'limit' }
-  /** With an `access`, the instruction that makes it is the next to run. */
-  | Hit
-  | { readonly reason: 'start-of-history' }
-  | { readonly reason: 'aborted' };
+export type { ReverseStop };
 
 const DEFAULT_HISTORY_BYTES = 64 * 2 ** 20;
-/** The search for a hit looks at a short stretch first, since a busy breakpoint makes a replay slow. */
-const FIRST_SEARCH_CYCLES = 1000;
-const SEARCH_GROWTH = 8;
 
 /** A function's last call may be one that never returns, and then its return address lies beyond it. */
 function describeReturn(symbols: System['symbols'], address: number): string | undefined {
@@ -45,12 +38,24 @@ function describeReturn(symbols: System['symbols'], address: number): string | u
   return isPastEnd ? `${caller.symbol.name}+${hex(caller.offset + 2, 1)}` : symbols.describe(address);
 }
 
+/** Makes a function that lets the event loop turn, if it has been kept waiting for long enough. */
+function breather(): () => Promise<void> {
+  let pauseAt = performance.now() + BURST_MS;
+  return async () => {
+    if (performance.now() < pauseAt) return;
+    await pause(0);
+    pauseAt = performance.now() + BURST_MS;
+  };
+}
+
 /** Records a machine, however it is run, so that it can go backwards. Make one with `Machine.debug`. */
 export class Debugger {
+  /** Frames, variables, breakpoints and steps in terms of the source. */
+  readonly source: SourceDebugger;
   readonly #machine: Machine;
   readonly #stopped: (action: string) => System;
   readonly #history: History;
-  readonly #traveller: Traveller;
+  readonly #rewinder: Rewinder;
   #detach: Remove | undefined;
 
   /** @internal */
@@ -64,7 +69,14 @@ export class Debugger {
     this.#machine = machine;
     this.#stopped = stopped;
     this.#history = system.history = history;
-    this.#traveller = new Traveller(system, history);
+    this.#rewinder = new Rewinder(history, { breathe: breather(), isClosed: () => !this.#detach });
+    this.source = new SourceDebugger({
+      target: targetOf(system, history.calls),
+      rewinder: this.#rewinder,
+      followsCalls: followCalls,
+      check: (action, evenInCallbacks) => this.#open(action, evenInCallbacks),
+      player: (playOptions) => this.#player(playOptions),
+    });
     const stopFollowing = followCalls ? system.flowLog.listen(history.calls.follow, { inReplays: true }) : undefined;
     this.#detach = () => {
       // If it is in the past, that becomes the present for profiles and waveforms too.
@@ -134,36 +146,22 @@ export class Debugger {
 
   /** Undoes steps of the kind that `Machine.step` makes. No breakpoint or watchpoint stops it. */
   reverseStep(count = 1): ReverseStop {
-    const { core } = this.#open('reverseStep');
-    checkWhole(count, 'the count', 0, Number.MAX_SAFE_INTEGER);
-    const arrived = count === 0 || this.#travel(() => this.#traveller.stepBack(core.cycles, count));
-    return { reason: arrived ? 'limit' : 'start-of-history' };
+    this.#open('reverseStep');
+    return this.#rewinder.step(checkWhole(count, 'the count', 0, Number.MAX_SAFE_INTEGER));
   }
 
   /** Goes back to the last hit of a breakpoint or watchpoint, even of one that was not there at the time. */
   async reverseContinue(options: { readonly signal?: AbortSignal } = {}): Promise<ReverseStop> {
     checkOptions(options, 'reverseContinue', ['signal']);
-    const { core } = this.#open('reverseContinue');
-    let pauseAt = performance.now() + BURST_MS;
-    for (let span = FIRST_SEARCH_CYCLES, searched = Infinity; ; span *= SEARCH_GROWTH) {
-      if (options.signal?.aborted || !this.#detach) return { reason: 'aborted' };
-      const end = core.cycles;
-      const before = Math.min(end, searched);
-      if (before <= this.history.start) return { reason: 'start-of-history' };
-      searched = Math.max(before - span, this.#history.checkpointCycleAtOrBefore(before - 1));
-      const hit = this.#travel(() => this.#traveller.goToLastHit(searched, end));
-      if (hit) return hit;
-      if (performance.now() < pauseAt) continue;
-      await pause(0);
-      pauseAt = performance.now() + BURST_MS;
-    }
+    this.#open('reverseContinue');
+    return this.#rewinder.search({}, options.signal);
   }
 
   /** Goes, backwards or forwards, to the first instruction boundary at or past a cycle of the history. */
   seek(cycle: number): void {
     const { start, end } = this.history;
     checkWhole(cycle, 'the cycle', start, end);
-    this.#travel(() => this.#traveller.goTo(cycle));
+    this.#rewinder.seek(cycle);
   }
 
   /** Stops recording and frees the history. The machine goes on from where it is, even if that is in the past. */
@@ -181,11 +179,5 @@ export class Debugger {
   #player(options: PlayOptions): Resume<PlayStop> {
     checkOptions(options, 'a step', PLAY_OPTIONS);
     return () => this.#machine.play({ speed: Infinity, untilIdle: true, ...options });
-  }
-
-  #travel<Result>(move: () => Result): Result {
-    const result = this.#history.travel(move);
-    this.passBreakpoint();
-    return result;
   }
 }

@@ -1,3 +1,4 @@
+import type { Mb91660 } from '../chips/mb91660.js';
 import { InputError } from '../isa/input-error.js';
 import type { Remove } from '../runtime/debug/hooks.js';
 import type { System } from '../runtime/system.js';
@@ -39,7 +40,12 @@ function rangeOf(system: System, part: NonNullable<TraceOptions['within']>[numbe
   return { start, end };
 }
 
-export function addTrace(system: System, options: TraceOptions, onEvent: HitHandler<TraceEvent>): Remove {
+export function addTrace(
+  system: System,
+  options: TraceOptions,
+  onEvent: HitHandler<TraceEvent>,
+  blocks?: Mb91660,
+): Remove {
   checkOptions(options, 'trace', ['kinds', 'within', 'from', 'to']);
   checkFunction(onEvent, 'the handler');
   const { kinds = TRACE_KINDS, within } = options;
@@ -48,9 +54,14 @@ export function addTrace(system: System, options: TraceOptions, onEvent: HitHand
   if (within !== undefined && !Array.isArray(within)) throw new InputError('within is an array of places and ranges');
   const ranges = within?.map((part) => rangeOf(system, part)) ?? [EVERYWHERE];
   const { from, to } = windowOf(options, 'a trace');
-  return startTrace(system, { kinds: [...kinds], ranges, from, to }, (event) => {
-    if (onEvent(event) !== true) return;
-    if (event.kind === 'instruction') system.hooks.breakBeforeInstruction();
-    else system.runner.requestBreak();
-  });
+  return startTrace(
+    system,
+    { kinds: [...kinds], ranges, from, to },
+    (event) => {
+      if (onEvent(event) !== true) return;
+      if (event.kind === 'instruction') system.hooks.breakBeforeInstruction();
+      else system.runner.requestBreak();
+    },
+    blocks?.clocks.resets.issued,
+  );
 }

@@ -1,5 +1,6 @@
-import { branchTarget, decode } from '../isa/decode.js';
+import { branchTarget, decode, type Instruction } from '../isa/decode.js';
 import { formatInstruction } from '../isa/disassemble.js';
+import { dataAddressOf } from '../isa/operand-address.js';
 import type { System } from './system.js';
 
 export interface DisassembledInstruction {
@@ -12,7 +13,11 @@ export interface DisassembledInstruction {
 /** Absent outside plain memory, since reading a device to show its code could change it. */
 export function disassembleAt({ memory, symbols }: System, address: number): DisassembledInstruction | undefined {
   if (!memory.isReadable(address)) return undefined;
-  const instruction = decode(address, (at) => (memory.isReadable(at) ? memory.read(at, 2) : 0));
+  const decodeAt = (start: number): Instruction =>
+    decode(start, (at) => (memory.isReadable(at) ? memory.read(at, 2) : 0));
+  const instruction = decodeAt(address);
+  const dataAddress = dataAddressOf(instruction, (at) => (memory.isReadable(at) ? decodeAt(at) : undefined));
+  const dataName = dataAddress === undefined ? undefined : symbols.nameOfConstant(dataAddress);
   // A constant that merely lies near a symbol is unlikely to mean it, but a branch target does.
   const exactName = (target: number): string | undefined =>
     symbols.nearest(target)?.offset ? undefined : symbols.describe(target);
@@ -21,6 +26,6 @@ export function disassembleAt({ memory, symbols }: System, address: number): Dis
   return {
     address,
     size: instruction.size,
-    text: formatInstruction(instruction, exactName) + (near ? ` <${near}>` : ''),
+    text: formatInstruction(instruction, exactName, dataName) + (near ? ` <${near}>` : ''),
   };
 }

@@ -1,5 +1,6 @@
 import { hex } from '../isa/hex.js';
 import type { ImageSymbol, Segment } from '../isa/image.js';
+import { constantNames } from '../isa/operand-address.js';
 import { lastAtOrBelow } from './search.js';
 import { Sources } from './source/sources.js';
 
@@ -24,6 +25,7 @@ export class SymbolTable {
   private readonly awaitingData = new WeakSet<ImageSymbol>();
   private byName?: Map<string, number>;
   private spans?: readonly Span[];
+  private constants?: ReadonlyMap<number, string>;
 
   /** Adds what was loaded with `segments`. Earlier symbols go if their name is defined again, or their bytes replaced. */
   add(symbols: readonly ImageSymbol[], segments: readonly Segment[] = []): void {
@@ -33,7 +35,7 @@ export class SymbolTable {
     this.symbols = this.symbols.filter((symbol) => !isReplaced(symbol)).concat(symbols);
     if (segments.length === 0 && !this.hasData) for (const symbol of symbols) this.awaitingData.add(symbol);
     this.hasData ||= segments.length > 0;
-    this.byName = this.spans = undefined;
+    this.byName = this.spans = this.constants = undefined;
   }
 
   all(): readonly ImageSymbol[] {
@@ -44,6 +46,12 @@ export class SymbolTable {
   addressOf(name: string): number | undefined {
     this.byName ??= new Map(this.symbols.map((symbol) => [symbol.name, symbol.address]));
     return this.byName.get(name);
+  }
+
+  /** The name of a constant, such as a register's address in a link map, that has a value. */
+  nameOfConstant(value: number): string | undefined {
+    this.constants ??= constantNames(this.symbols);
+    return this.constants.get(value);
   }
 
   /** The closest symbol at or below an address that could cover it. */

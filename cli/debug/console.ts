@@ -1,11 +1,20 @@
 // Reads the debugger's commands from stdin: a terminal, where a mistake is only reported, or a script, which it ends.
 import { InputError } from '../../index.js';
+import { catchEndSignals } from '../signals.js';
 import { Status } from '../status.js';
 import type { Context } from './context.js';
 import { execute } from './dispatch.js';
-import { showPosition } from './moving.js';
+import { showPosition } from './showing.js';
 
 const PROMPT = '(fr80) ';
+
+/** A script has to ask for C expressions, and its author may not know that. */
+function sourceHint({ isSource, sources }: Context, line: string): string {
+  const takesExpression = /^(p|print|watch|display|set|quit)\b/.test(line);
+  return !isSource && takesExpression && sources.units().length > 0
+    ? " (for C's variables and operators, use --source)"
+    : '';
+}
 
 /** Returns the exit status. */
 export async function converse(context: Context): Promise<number> {
@@ -32,6 +41,12 @@ export async function converse(context: Context): Promise<number> {
   // A terminal in raw mode sends Ctrl-C as a key.
   reader.on('SIGINT', interrupt);
   process.on('SIGINT', interrupt);
+  // Any other signal ends the session in good order, so that the flash is saved.
+  catchEndSignals(['SIGINT']).addEventListener('abort', () => {
+    context.exitStatus = Status.interrupted;
+    running?.abort();
+    reader.close();
+  });
 
   if (isInteractive) showPosition(context);
   for (let [number, repeated] = [1, '']; context.exitStatus === undefined; number++) {
@@ -49,7 +64,7 @@ export async function converse(context: Context): Promise<number> {
       if ((await execute(context, line, running.signal)) && isInteractive) repeated = line;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      if (!isInteractive) throw new InputError(`line ${number}: ${error.message}`);
+      if (!isInteractive) throw new InputError(`line ${number}: ${error.message}${sourceHint(context, line)}`);
       output.note(error.message);
     } finally {
       running = undefined;

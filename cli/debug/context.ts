@@ -1,18 +1,26 @@
 // What the debugger's commands work with.
 import { setImmediate } from 'node:timers/promises';
+import type { FrameView, ValueView } from '../../api/source-values.js';
 import {
   InputError,
   type Debugger,
   type DebugOptions,
   type DisassembledInstruction,
   type Machine,
+  type SourceLine,
 } from '../../index.js';
 import { escapeInvisible } from '../../isa/escape.js';
 import { hex } from '../../isa/hex.js';
+import type { Sources } from '../../runtime/source/sources.js';
+import { placesOfFunction } from '../../tools/source/places.js';
+import { wholeNumberOf } from '../../tools/source/values/operators.js';
+import type { Value } from '../../tools/source/values/value.js';
 import type { Session } from '../session.js';
+import { SourceFiles } from '../source-files.js';
 import { COUNT } from '../values.js';
 import { quote } from '../wording.js';
 import { hostNow } from '../host-clock.js';
+import { evaluate, evaluateAddress } from './expression.js';
 import { Points } from './points.js';
 
 export interface DebugCommand {
@@ -34,6 +42,8 @@ export class Context {
   readonly machine: Machine;
   readonly debug: Debugger;
   readonly points: Points;
+  readonly sources: Sources;
+  readonly files: SourceFiles;
   /** What `run` goes back to. */
   readonly initialState: Uint8Array;
   /** Whether no command has yet moved the machine. */
@@ -44,16 +54,66 @@ export class Context {
   examined: { address?: number; format: string; size: number } = { format: 'x', size: 4 };
   /** How many values `print` has shown. */
   printed = 0;
+  /** With --source, those values. */
+  readonly values: Value[] = [];
+  /** The expressions that are shown at each stop, by number. */
+  readonly displays = new Map<number, string>();
+  lastDisplay = 0;
+  /** The number of the frame that expressions are evaluated in. */
+  selected = 0;
+  /** What `list` showed last, since the last stop. */
+  listed: { readonly file: string; readonly first: number; readonly last: number } | undefined;
+  /** How far one command may run the machine. */
+  maxCycles: number | undefined;
   private breatheAt = 0;
 
   constructor(
     readonly session: Session,
     options: DebugOptions,
+    /** Whether steps and expressions have GDB's meaning. Otherwise they deal in instructions and untyped words. */
+    readonly isSource: boolean,
   ) {
     this.machine = session.machine;
     this.initialState = this.machine.snapshot();
     this.debug = this.machine.debug(options);
-    this.points = new Points(this.machine);
+    this.points = new Points(this.debug.source);
+    this.sources = this.debug.source.target.system.symbols.sources;
+    this.files = new SourceFiles(session.paths);
+  }
+
+  /** The selected frame. It is worked out afresh each time, since `set` may have changed it. */
+  get frame(): FrameView {
+    const frames = this.debug.source.frameViews(this.selected + 1);
+    return frames[frames.length - 1];
+  }
+
+  hasMoved(): void {
+    this.isFresh = false;
+    this.selected = 0;
+    this.listed = undefined;
+  }
+
+  /** The line that a listing starts from. While the start-up code is yet to run, that is `main`'s. */
+  homeLine(): SourceLine | undefined {
+    const main = (): SourceLine | undefined => placesOfFunction(this.sources, 'main').at(0)?.line;
+    return this.isFresh ? (main() ?? this.frame.line) : (this.frame.line ?? main());
+  }
+
+  /** As C, in the selected frame. */
+  evaluate(expression: string, mayAssign = false): ValueView {
+    return this.frame.evaluate(expression, { history: this.values, mayAssign });
+  }
+
+  /** The low 32 bits of an expression's value. */
+  numberOf(expression: string): number {
+    if (!this.isSource) return evaluate(this.machine, expression).read();
+    return Number(BigInt.asUintN(32, wholeNumberOf(this.evaluate(expression).value, 'this command')));
+  }
+
+  addressOf(expression: string): number {
+    if (!this.isSource) return evaluateAddress(this.machine, expression);
+    const { value, address } = this.evaluate(expression);
+    return value.type.kind === 'struct' && address !== undefined ? address : this.numberOf(expression);
   }
 
   /** Names from the firmware pass through here, so they are made harmless. */

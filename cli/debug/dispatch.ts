@@ -3,18 +3,35 @@ import { InputError } from '../../index.js';
 import { nearest, quote } from '../wording.js';
 import type { Context, DebugCommand, DebugCommands } from './context.js';
 import { EXAMINING_COMMANDS } from './examining.js';
-import { evaluate } from './expression.js';
+import { FRAME_COMMANDS } from './frames.js';
 import { INFO_COMMANDS } from './info.js';
+import { INPUT_COMMANDS } from './inputs.js';
 import { MOVING_COMMANDS } from './moving.js';
+import { PRINTING_COMMANDS } from './printing.js';
 import { STOPPING_COMMANDS } from './stopping.js';
 
-const USAGE_COLUMNS = 28;
+const USAGE_COLUMNS = 30;
+
+/** The first release's commands and subjects. A beginning that only one of these has still means that one. */
+const FIRST_NAMES = new Set(
+  `run continue stepi nexti finish reverse-stepi reverse-continue break tbreak watch rwatch awatch delete print set x
+  disassemble backtrace info help quit breakpoints registers peripherals record`.split(/\s+/),
+);
+
+/** Without --source, the commands that go by lines are other names for those that go by instructions. */
+const BY_INSTRUCTION: Partial<Record<string, string>> = {
+  step: 'stepi',
+  next: 'nexti',
+  'reverse-step': 'reverse-stepi',
+  'reverse-next': 'reverse-nexti',
+};
 
 function find(commands: DebugCommands, word: string, what: string): [name: string, command: DebugCommand] {
   const all = Object.entries(commands);
   const exact = all.find(([name, { aliases }]) => name === word || aliases?.includes(word));
   const begun = exact ? [exact] : all.filter(([name]) => word !== '' && name.startsWith(word));
-  if (begun.length === 1) return begun[0];
+  const first = begun.filter(([name]) => FIRST_NAMES.has(name));
+  if (begun.length === 1 || first.length === 1) return first[0] ?? begun[0];
   if (begun.length > 1) throw new InputError(`${quote(word)} could be ${begun.map(([name]) => name).join(' or ')}`);
   const guess = nearest(word, Object.keys(commands));
   throw new InputError(`unknown ${what} ${quote(word)}: ${guess ? `did you mean ${guess}?` : 'try help'}`);
@@ -28,7 +45,9 @@ async function dispatch(
   signal: AbortSignal,
 ): Promise<DebugCommand> {
   const word = /^([\w-]+|\S*)/.exec(line)?.[0] ?? '';
-  const [name, command] = find(commands, word.toLowerCase(), what);
+  const [found] = find(commands, word.toLowerCase(), what);
+  const name = context.isSource ? found : (BY_INSTRUCTION[found] ?? found);
+  const command = commands[name];
   const operands = line.slice(word.length).trim();
   if (operands && !command.operands) throw new InputError(`${name} takes nothing after it`);
   await command.run(context, operands, signal);
@@ -45,7 +64,10 @@ function describe(prefix: string, [name, { operands, aliases, help }]: [string, 
 export const DEBUG_COMMANDS: DebugCommands = {
   ...MOVING_COMMANDS,
   ...STOPPING_COMMANDS,
+  ...FRAME_COMMANDS,
+  ...PRINTING_COMMANDS,
   ...EXAMINING_COMMANDS,
+  ...INPUT_COMMANDS,
   info: {
     aliases: ['i'],
     operands: 'SUBJECT',
@@ -67,7 +89,7 @@ export const DEBUG_COMMANDS: DebugCommands = {
     operands: '[EXPR]',
     help: 'Leave, with an exit status of 0 or the one given',
     run(context, text) {
-      const status = text ? evaluate(context.machine, text).read() : 0;
+      const status = text ? context.numberOf(text) : 0;
       // A status has 8 bits, and a failure must not look like success.
       context.exitStatus = status & 0xff || Number(status !== 0);
     },

@@ -1,9 +1,10 @@
 // The subjects of `info`.
+import type { SourceValue } from '../../api/source-values.js';
 import { InputError, type IoRegister } from '../../index.js';
 import { hex } from '../../isa/hex.js';
+import { formatPeripheralRegister } from '../../tools/source/values/format.js';
 import { grouped, quote } from '../wording.js';
 import type { Context, DebugCommands } from './context.js';
-import { formatRegister } from './examining.js';
 import { CPU_REGISTERS, cpuRegister, peripheralRegister } from './operands.js';
 import { listPoints } from './stopping.js';
 
@@ -16,7 +17,7 @@ function describeStatus(ps: number): string {
 }
 
 function listPeripheralRegister(register: IoRegister): string {
-  return `${register.name.padEnd(12)}${hex(register.address, 4)}  ${formatRegister(register)}`;
+  return `${register.name.padEnd(12)}${hex(register.address, 4)}  ${formatPeripheralRegister(register)}`;
 }
 
 function listRegister({ machine }: Context, typed: string): string {
@@ -33,7 +34,37 @@ function listRegister({ machine }: Context, typed: string): string {
   return `${name.padEnd(5)}${hex(value)}  ${meaning}`;
 }
 
+function listValues(context: Context, values: readonly SourceValue[], ifNone: string): void {
+  if (!context.frame.frame.routine) return context.say('This code has no debug information.');
+  context.say(...(values.length > 0 ? values.map(({ name, text }) => `${name} = ${text}`) : [ifNone]));
+}
+
 export const INFO_COMMANDS: DebugCommands = {
+  locals: {
+    help: "Show the chosen frame's variables",
+    run: (context) => listValues(context, context.frame.locals(), 'No locals.'),
+  },
+  args: {
+    help: 'Show its parameters',
+    run: (context) => listValues(context, context.frame.parameters(), 'No arguments.'),
+  },
+  display: {
+    help: 'List the expressions that are shown at each stop',
+    run: (context) =>
+      context.say(
+        ...(context.displays.size > 0
+          ? Array.from(context.displays, ([number, text]) => `${number}: ${text}`)
+          : ['No displays.']),
+      ),
+  },
+  sources: {
+    help: 'List the source files, and say which cannot be found',
+    run(context) {
+      const { files } = context.debug.source;
+      if (files.length === 0) context.say('The firmware has no source lines.');
+      for (const file of files) context.say(context.files.pathOf(file) ?? `${file} (not found)`);
+    },
+  },
   breakpoints: { aliases: ['watchpoints'], help: 'List the breakpoints and watchpoints', run: listPoints },
   registers: {
     aliases: ['r'],

@@ -1,80 +1,69 @@
 // The commands that move the machine, forwards or backwards.
-import type { MemoryAccess, ReverseStop } from '../../index.js';
+import type { FrameView } from '../../api/source-values.js';
+import { InputError } from '../../index.js';
 import { hex } from '../../isa/hex.js';
-import { runInSlices, type Ending } from '../run-loop.js';
+import { returnedValue } from '../../tools/source/values/result.js';
+import { formatValue } from '../../tools/source/values/format.js';
+import type { LineStep } from '../../tools/source/stepping/context.js';
+import { runInSlices } from '../run-loop.js';
 import { OutputFull } from '../session.js';
 import { grouped } from '../wording.js';
 import { countOf, type Context, type DebugCommand, type DebugCommands } from './context.js';
+import { placesNamed } from './locations.js';
+import { explain, showPosition, type Outcome } from './showing.js';
 
-type Resume = () => Promise<Ending>;
-type Outcome = Ending | ReverseStop;
+/** What a command has to move the machine with. */
+interface Move {
+  readonly context: Context;
+  readonly operands: string;
+  readonly signal: AbortSignal;
+  /** Runs the machine until something stops it. */
+  resume(): Promise<Outcome>;
+}
 
 /** Steps that are undone between looks for Ctrl-C. */
 const REVERSE_BATCH = 20_000;
 
-function describeAccess(context: Context, { kind, address, width, value, previous, origin, pc }: MemoryAccess): string {
-  const show = (word: number): string => `${word | 0} (${hex(word, 2 * width)})`;
-  const doer = origin === 'dma' ? 'DMA' : context.describe(pc);
-  if (kind === 'read') return `${doer} reads ${show(value)} from ${hex(address)}`;
-  return `${doer} writes ${show(value)} to ${hex(address)}${previous === undefined ? '' : `, over ${show(previous)}`}`;
+/** Names the call that is running, so that a step can tell whether it has gone to another. */
+function callOf({ frame }: FrameView): string {
+  return `${frame.activation.shadow?.enteredAt} ${frame.routine?.entry} ${frame.depth}`;
 }
 
-function explain(context: Context, outcome: Outcome): string[] {
-  const { points, machine } = context;
-  const breakpoints = (): string[] => points.hitAt(machine.cpu.pc).map(({ kind, number }) => `${kind} ${number}`);
-  switch (outcome.reason) {
-    case 'breakpoint': {
-      const { access } = outcome;
-      if (!access) return breakpoints();
-      const watches = points.hitBy(access).map(({ kind, number, watch }) => `${kind} ${number}: ${watch?.expression}`);
-      return [...watches, describeAccess(context, access), ...breakpoints()];
-    }
-    case 'limit':
-      return breakpoints();
-    case 'exit':
-      return [`The program has exited with code ${outcome.code}.`];
-    case 'fault':
-      return [`Fault: ${outcome.message.split('\n')[0]}`];
-    case 'idle':
-      return ['The CPU is idle, and nothing is left to wake it.'];
-    case 'start-of-history':
-      return ['No more reverse-execution history.'];
-    default:
-      return ['Interrupted.'];
-  }
-}
-
-export function showPosition(context: Context): void {
-  const { cpu, cycles } = context.machine;
-  const { end } = context.debug.history;
-  const text = context.machine.disassemble(cpu.pc)[0]?.text ?? '(no memory)';
-  const when = `cycle ${grouped(cycles)}${cycles < end ? ` of ${grouped(end)}` : ''}`;
-  context.say(`${context.list({ address: cpu.pc, text })}  [${when}]`);
-}
-
-/** `move` gets the operands, and a way to run the machine. */
 function moving(
-  details: Omit<DebugCommand, 'run'>,
-  move: (context: Context, operands: string, resume: Resume, signal: AbortSignal) => Promise<Outcome>,
+  details: Omit<DebugCommand, 'run'> & { readonly isByInstruction?: boolean },
+  move: (move: Move) => Promise<Outcome>,
 ): DebugCommand {
   return {
     repeats: true,
     ...details,
     async run(context, operands, signal): Promise<void> {
-      const resume: Resume = async () => (await runInSlices(context.session, { signal })).ending;
-      const outcome = await move(context, operands, resume, signal);
-      context.isFresh = false;
-      context.say(...explain(context, outcome));
-      showPosition(context);
+      const { session, points, isSource } = context;
+      const callBefore = isSource && context.selected === 0 ? callOf(context.frame) : undefined;
+      let cyclesLeft = context.maxCycles ?? Infinity;
+      async function resume(): Promise<Outcome> {
+        const { ending, cycles } = await runInSlices(session, { signal, maxCycles: Math.max(cyclesLeft, 0) });
+        cyclesLeft -= cycles;
+        return ending.reason === 'limit' ? { reason: 'run-limit' } : ending;
+      }
+      points.prepare();
+      const outcome = await move({ context, operands, resume, signal });
+      context.hasMoved();
+      const reasons = explain(context, outcome);
+      context.say(...reasons);
+      if (isSource && outcome.reason === 'exit') return;
+      const withFrame = isSource && (reasons.length > 0 || callOf(context.frame) !== callBefore);
+      showPosition(context, { withInstruction: details.isByInstruction || outcome.reason === 'fault', withFrame });
     },
   };
 }
 
 /** Stops early at a breakpoint. */
-async function repeat(context: Context, count: number, signal: AbortSignal, step: Resume): Promise<Outcome> {
-  const { machine, points } = context;
+async function repeat({ context, operands, signal }: Move, step: () => Promise<Outcome>): Promise<Outcome> {
+  const { machine, points, maxCycles = Infinity } = context;
+  const [count, lastCycle] = [countOf(operands), machine.cycles + maxCycles];
   for (let done = 0; done < count; done++) {
-    if (done > 0 && points.all.some(({ address, watch }) => !watch && address === machine.cpu.pc)) break;
+    if (done > 0 && points.stopsHere) break;
+    if (done > 0 && machine.cycles >= lastCycle) return { reason: 'run-limit' };
     if (!(await context.breathe(signal))) return { reason: 'interrupted' };
     try {
       const ending = await step();
@@ -86,43 +75,144 @@ async function repeat(context: Context, count: number, signal: AbortSignal, step
   return { reason: 'limit' };
 }
 
+function restart(context: Context): void {
+  if (!context.isFresh) context.machine.restore(context.initialState);
+}
+
+/** Code with no lines is run to its end if it has a caller. If it has none, a step is one instruction. */
+function canStepLines({ debug }: Context): boolean {
+  const [innermost, caller] = debug.source.frameViews(2);
+  return innermost.line !== undefined || (caller !== undefined && debug.source.files.length > 0);
+}
+
+function entered({ files, debug }: Context): (file: string) => boolean {
+  return files.enteredFrom(debug.source.frameViews(1)[0].line?.file);
+}
+
+function stepLines(move: Move, how: LineStep): Promise<Outcome> {
+  const { context, resume } = move;
+  const { debug } = context;
+  return repeat(move, () => {
+    if (canStepLines(context)) return debug.source.stepWith(how, resume, entered(context));
+    return how === 'into' ? debug.stepWith(resume) : debug.stepOverWith(resume);
+  });
+}
+
+function reverseLines(move: Move, how: LineStep): Promise<Outcome> {
+  const { context, signal } = move;
+  const { debug } = context;
+  return repeat(move, async () =>
+    canStepLines(context) ? debug.source.reverseLine(how, signal, entered(context)) : debug.reverseStep(),
+  );
+}
+
+async function finish({ context, resume }: Move): Promise<Outcome> {
+  const { debug, machine, frame, isSource } = context;
+  const { routine } = frame.frame;
+  const ending = await (isSource || context.selected > 0
+    ? debug.source.finishWith(frame, resume)
+    : debug.stepOutWith(resume));
+  const hasReturned =
+    ending.reason === 'limit' || (isSource && ending.reason === 'breakpoint' && debug.source.hasReturnedFrom(frame));
+  if (!hasReturned || frame.frame.activation.shadow?.vector !== -1 || (isSource && frame.isInlined)) return ending;
+  const [result, { target }] = [machine.cpu.r[4], debug.source];
+  const value = isSource && routine ? returnedValue(routine, machine.cpu) : undefined;
+  if (value)
+    context.say(`Value returned is $${(context.printed = context.values.push(value))} = ${formatValue(value, target)}`);
+  else if (!isSource || !routine) context.say(`Returned with R4 = ${result | 0} (${hex(result)})`);
+  return ending;
+}
+
 export const MOVING_COMMANDS: DebugCommands = {
-  run: moving({ aliases: ['r'], help: 'Run from the beginning', repeats: false }, (context, _, resume) => {
-    if (!context.isFresh) context.machine.restore(context.initialState);
+  run: moving({ aliases: ['r'], help: 'Run from the beginning', repeats: false }, ({ context, resume }) => {
+    restart(context);
     return resume();
   }),
-  continue: moving({ aliases: ['c'], help: 'Run on until something stops the program' }, ({ debug }, _, resume) => {
-    debug.passBreakpoint();
+  start: moving({ help: 'Run from the beginning to main', repeats: false }, ({ context, resume }) => {
+    context.points.addBreakpoint(placesNamed(context, 'main'), { isTemporary: true });
+    restart(context);
     return resume();
   }),
+  continue: moving({ aliases: ['c'], help: 'Run on until something stops the program' }, ({ context, resume }) => {
+    context.debug.passBreakpoint();
+    return resume();
+  }),
+  step: moving({ aliases: ['s'], operands: '[N]', help: 'Run to another line, entering calls' }, (move) =>
+    stepLines(move, 'into'),
+  ),
+  next: moving({ aliases: ['n'], operands: '[N]', help: 'Run to another line, with all that this one calls' }, (move) =>
+    stepLines(move, 'over'),
+  ),
+  until: moving(
+    { aliases: ['u'], operands: '[PLACE]', help: 'Run to a later line, or to a place, in this call' },
+    (move) => {
+      const { context, operands, resume } = move;
+      return operands
+        ? context.debug.source.runToWith(placesNamed(context, operands), false, resume)
+        : stepLines(move, 'past');
+    },
+  ),
+  advance: moving(
+    { operands: 'PLACE', help: 'Run to a place, or until this call returns', repeats: false },
+    ({ context, operands, resume }) => {
+      if (!operands) throw new InputError('advance needs a place to run to');
+      return context.debug.source.runToWith(placesNamed(context, operands), true, resume);
+    },
+  ),
   stepi: moving(
-    { aliases: ['si', 's', 'step'], operands: '[N]', help: 'Run one instruction, or enter a handler' },
-    (context, count, resume, signal) => repeat(context, countOf(count), signal, () => context.debug.stepWith(resume)),
+    { aliases: ['si'], operands: '[N]', help: 'Run one instruction, or enter a handler', isByInstruction: true },
+    (move) => repeat(move, () => move.context.debug.stepWith(move.resume)),
   ),
   nexti: moving(
-    { aliases: ['ni', 'n', 'next'], operands: '[N]', help: 'Run one instruction, with all that it calls' },
-    (context, count, resume, signal) =>
-      repeat(context, countOf(count), signal, () => context.debug.stepOverWith(resume)),
+    { aliases: ['ni'], operands: '[N]', help: 'Run one instruction, with all that it calls', isByInstruction: true },
+    (move) => repeat(move, () => move.context.debug.stepOverWith(move.resume)),
   ),
-  finish: moving({ help: 'Run until the present function or handler returns' }, async (context, _, resume) => {
-    const isFunction = context.debug.backtrace()[0].vector === undefined;
-    const ending = await context.debug.stepOutWith(resume);
-    const result = context.machine.cpu.r[4];
-    if (ending.reason === 'limit' && isFunction) context.say(`Returned with R4 = ${result | 0} (${hex(result)})`);
-    return ending;
-  }),
+  finish: moving({ help: 'Run until the chosen function or handler returns' }, finish),
+  'reverse-continue': moving(
+    { aliases: ['rc'], help: 'Go back to the last hit of a breakpoint or watchpoint' },
+    ({ context, signal }) => context.debug.reverseContinue({ signal }),
+  ),
+  'reverse-step': moving({ aliases: ['rs'], operands: '[N]', help: 'Go back a line, entering calls' }, (move) =>
+    reverseLines(move, 'into'),
+  ),
+  'reverse-next': moving({ aliases: ['rn'], operands: '[N]', help: 'Go back a line, past calls' }, (move) =>
+    reverseLines(move, 'over'),
+  ),
+  'reverse-until': moving(
+    { operands: '[PLACE]', help: 'Go back to an earlier line, or to a place, in this call' },
+    (move) => {
+      const { context, operands, signal } = move;
+      return operands
+        ? context.debug.source.reverseTo(placesNamed(context, operands), signal)
+        : reverseLines(move, 'past');
+    },
+  ),
   'reverse-stepi': moving(
-    { aliases: ['rsi', 'rs'], operands: '[N]', help: 'Undo one step' },
-    async (context, count, _, signal) => {
-      for (let left = countOf(count); ; left -= REVERSE_BATCH) {
+    { aliases: ['rsi'], operands: '[N]', help: 'Undo one stepi', isByInstruction: true },
+    async ({ context, operands, signal }) => {
+      for (let left = countOf(operands); ; left -= REVERSE_BATCH) {
         const stop = context.debug.reverseStep(Math.min(left, REVERSE_BATCH));
         if (stop.reason !== 'limit' || left <= REVERSE_BATCH) return stop;
         if (!(await context.breathe(signal))) return { reason: 'interrupted' };
       }
     },
   ),
-  'reverse-continue': moving(
-    { aliases: ['rc'], help: 'Go back to the last hit of a breakpoint or watchpoint' },
-    ({ debug }, _operands, _resume, signal) => debug.reverseContinue({ signal }),
+  'reverse-nexti': moving(
+    { aliases: ['rni'], operands: '[N]', help: 'Undo one nexti', isByInstruction: true },
+    (move) => repeat(move, () => move.context.debug.source.reverseOverInstruction(move.signal)),
   ),
+  'reverse-finish': moving({ help: 'Go back to the call of the chosen function' }, ({ context, signal }) =>
+    context.debug.source.reverseFinish(context.frame, signal),
+  ),
+  limit: {
+    operands: '[N|off]',
+    help: 'Stop each command after N cycles, or show the limit',
+    run(context, text) {
+      if (text) context.maxCycles = text === 'off' ? undefined : countOf(text);
+      else
+        context.say(
+          context.maxCycles === undefined ? 'There is no limit.' : `The limit is ${grouped(context.maxCycles)} cycles.`,
+        );
+    },
+  },
 };

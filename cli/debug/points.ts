@@ -1,38 +1,65 @@
 // The numbered breakpoints and watchpoints of a debugging session.
-import { InputError, type Machine, type MemoryAccess, type WatchpointOptions } from '../../index.js';
+import { Machine } from '../../api/machine.js';
+import type { SourceDebugger } from '../../api/source-debugger.js';
+import type { FrameView } from '../../api/source-values.js';
+import { InputError, type MemoryAccess, type WatchpointOptions } from '../../index.js';
+import type { CodePlace } from '../../tools/source/places.js';
 import { quote } from '../wording.js';
+import { AccessTrigger, PlaceTrigger, ResetTrigger, ValueTrigger, type Trigger, type TriggerHit } from './triggers.js';
 
 export interface Point {
   readonly number: number;
-  readonly kind: 'Breakpoint' | 'Temporary breakpoint' | 'Watchpoint' | 'Read watchpoint' | 'Access watchpoint';
-  readonly address: number;
-  /** Only a watchpoint has these. */
-  readonly watch?: Required<WatchpointOptions> & { readonly expression: string };
+  readonly kind:
+    'Breakpoint' | 'Temporary breakpoint' | 'Watchpoint' | 'Read watchpoint' | 'Access watchpoint' | 'Catchpoint';
+  readonly trigger: Trigger;
+  isEnabled: boolean;
   hits: number;
+}
+
+export interface Hit extends TriggerHit {
+  readonly point: Point;
 }
 
 const WATCH_KINDS = { write: 'Watchpoint', read: 'Read watchpoint', access: 'Access watchpoint' } as const;
 
 export class Points {
-  private readonly removers = new Map<Point, () => void>();
+  /** Each with what disarms it, while it is enabled. */
+  private readonly points = new Map<Point, (() => void) | undefined>();
   private lastNumber = 0;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly source: SourceDebugger) {}
 
   get all(): Point[] {
-    return [...this.removers.keys()];
+    return [...this.points.keys()];
   }
 
-  addBreakpoint(address: number, isTemporary: boolean): Point {
+  addBreakpoint(places: readonly CodePlace[], { isTemporary = false, condition = '' } = {}): Point {
     return this.add(
-      { kind: isTemporary ? 'Temporary breakpoint' : 'Breakpoint', address },
-      this.machine.breakpoint(address),
+      isTemporary ? 'Temporary breakpoint' : 'Breakpoint',
+      new PlaceTrigger(this.source, places),
+      condition,
     );
   }
 
-  addWatchpoint(address: number, watch: NonNullable<Point['watch']>): Point {
-    const { length, on } = watch;
-    return this.add({ kind: WATCH_KINDS[on], address, watch }, this.machine.watchpoint(address, { length, on }));
+  /** Stops at each access, whether or not it changes anything. The names in `condition` are those of `frame`. */
+  addAccessWatch(
+    frame: FrameView,
+    address: number,
+    watch: Required<WatchpointOptions> & { expression: string },
+    condition = '',
+  ): Point {
+    return this.add(WATCH_KINDS[watch.on], new AccessTrigger(this.source, frame, address, watch), condition);
+  }
+
+  /** Stops when a C expression changes. With `isFixed`, it watches the memory that the expression names now. */
+  addValueWatch(frame: FrameView, expression: string, { isFixed = false, condition = '' } = {}): Point {
+    return this.add('Watchpoint', new ValueTrigger(this.source, frame, expression, isFixed), condition);
+  }
+
+  addResetCatch(machine: Machine): Point {
+    const resets = Machine.partsOf(machine).blocks?.clocks.resets.issued;
+    if (!resets) throw new InputError('nothing can reset the flat chip');
+    return this.add('Catchpoint', new ResetTrigger(this.source, resets), '');
   }
 
   numbered(text: string): Point {
@@ -41,33 +68,47 @@ export class Points {
     return point;
   }
 
+  setEnabled(point: Point, isEnabled: boolean): void {
+    if (!this.points.has(point)) return;
+    this.points.get(point)?.();
+    this.points.set(point, isEnabled ? point.trigger.arm() : undefined);
+    point.isEnabled = isEnabled;
+  }
+
   remove(point: Point): void {
-    this.removers.get(point)?.();
-    this.removers.delete(point);
+    this.setEnabled(point, false);
+    this.points.delete(point);
   }
 
-  /** Counts a hit for each breakpoint at an address, and deletes those that are temporary. */
-  hitAt(address: number): Point[] {
-    return this.hit(this.all.filter((point) => !point.watch && point.address === address));
+  /** Call it before the machine runs or goes back. */
+  prepare(): void {
+    for (const { trigger, isEnabled } of this.all) if (isEnabled) trigger.prepare?.();
   }
 
-  hitBy({ kind, address, width }: MemoryAccess): Point[] {
-    const covers = ({ address: start, watch }: Point): boolean =>
-      !!watch && [kind, 'access'].includes(watch.on) && address < start + watch.length && address + width > start;
-    return this.hit(this.all.filter(covers));
+  /** Whether a breakpoint would stop the machine where it is. */
+  get stopsHere(): boolean {
+    return this.all.some(({ trigger, isEnabled }) => isEnabled && trigger instanceof PlaceTrigger && trigger.hit());
   }
 
-  private hit(points: Point[]): Point[] {
-    for (const point of points) {
+  /** The points that account for a stop, watchpoints first. It counts their hits, and deletes those that are done with. */
+  takeHits(access?: MemoryAccess): Hit[] {
+    const hits = this.all.flatMap((point) => {
+      const hit = point.isEnabled ? point.trigger.hit(access) : undefined;
+      return hit ? [{ ...hit, point }] : [];
+    });
+    for (const { point, hasLeftScope } of hits) {
       point.hits++;
-      if (point.kind === 'Temporary breakpoint') this.remove(point);
+      if (point.kind === 'Temporary breakpoint' || hasLeftScope) this.remove(point);
     }
-    return points;
+    const isBreakpoint = ({ point }: Hit): number => Number(point.trigger instanceof PlaceTrigger);
+    return hits.sort((a, b) => isBreakpoint(a) - isBreakpoint(b));
   }
 
-  private add(details: Omit<Point, 'number' | 'hits'>, remove: () => void): Point {
-    const point = { ...details, number: ++this.lastNumber, hits: 0 };
-    this.removers.set(point, remove);
+  private add(kind: Point['kind'], trigger: Trigger, condition: string): Point {
+    trigger.setCondition(condition);
+    const disarm = trigger.arm();
+    const point = { kind, trigger, number: ++this.lastNumber, isEnabled: true, hits: 0 };
+    this.points.set(point, disarm);
     return point;
   }
 }

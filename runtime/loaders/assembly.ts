@@ -4,7 +4,6 @@ import { escapeInvisible } from '../../isa/escape.js';
 import type { Segment } from '../../isa/image.js';
 import { InputError } from '../../isa/input-error.js';
 import { assembledDebugInfo } from '../source/assembled-lines.js';
-import type { UnreadDebugInfo } from '../source/model.js';
 import { wholePiece, type Contents } from './pieces.js';
 import { decodeText } from './text.js';
 
@@ -14,12 +13,7 @@ const REPLACEMENT = '\uFFFD';
 /** Finds the file that the source file `from` includes as `path`. An InputError says why it cannot be had. */
 export type IncludeFinder = (path: string, from: string) => { readonly name: string; readonly bytes: Uint8Array };
 
-export function readAssembly(
-  bytes: Uint8Array,
-  file: string,
-  base: number,
-  findInclude?: IncludeFinder,
-): Contents & { debugInfo?: UnreadDebugInfo } {
+export function readAssembly(bytes: Uint8Array, file: string, base: number, findInclude?: IncludeFinder): Contents {
   const source = decodeText(bytes);
   const texts = new Map([[file, source]]);
   const readInclude: IncludeReader | undefined =

@@ -1,7 +1,6 @@
 import type { ImageSymbol } from '../../isa/image.js';
 import { debugInfoOf } from './elf-debug-info.js';
 import { ElfFile, type ProgramHeader, type SectionHeader } from './elf-file.js';
-import type { UnreadDebugInfo } from '../source/model.js';
 import { wholePiece, type Contents, type Piece } from './pieces.js';
 
 const PT_LOAD = 1;
@@ -18,7 +17,7 @@ const STT_FUNC = 2;
  * Reads what a flash programmer would write: the sections' contents at their load addresses. Segments are only the
  * fallback, because they also take in the ELF headers, padding, and any .bss that lies between two sections.
  */
-export function readElf(bytes: Uint8Array, file: string): Contents & { debugInfo?: UnreadDebugInfo } {
+export function readElf(bytes: Uint8Array, file: string): Contents {
   const elf = new ElfFile(bytes, file);
   const segments = elf.programHeaders.filter(({ type, filesz }) => type === PT_LOAD && filesz > 0);
   const sections = elf.sections.filter((section) => isInMemory(section) && section.type !== SHT_NOBITS && section.size);

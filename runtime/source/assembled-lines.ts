@@ -7,7 +7,7 @@ function sequencesOf(lines: readonly AssembledLine[], { mapPath }: ReadingOption
   for (const { address, size, file, line } of lines.toSorted((a, b) => a.address - b.address)) {
     if (sequences.at(-1)?.end !== address) sequences.push({ start: address, end: address, rows: [] });
     const sequence = sequences[sequences.length - 1];
-    const row = { address, file: paths.get(file) ?? file, line, isStatement: true };
+    const row = { address, file: paths.get(file) ?? file, line, column: 0, isStatement: true };
     const previous = sequence.rows.at(-1);
     if (previous?.line !== line || previous.file !== row.file) sequence.rows.push(row);
     sequence.end += size;

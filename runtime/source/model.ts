@@ -17,6 +17,8 @@ export interface LineRow extends SourceLine {
   readonly address: number;
   /** Whether a statement begins here, which makes it a good place to stop. */
   readonly isStatement: boolean;
+  /** From 1, or 0 if it is not known. */
+  readonly column: number;
 }
 
 /** Rows in order of address, for code with no gaps. */

@@ -3,6 +3,7 @@
 import { CPU, CPU_BYTES, IN_SLOT } from '../../core-as/layout.js';
 import type { HistoryPort } from '../../runtime/debug/history-port.js';
 import type { System } from '../../runtime/system.js';
+import { callBefore } from '../source/instructions.js';
 import { CallStack } from './call-stack.js';
 import { Recording, type Checkpoint } from './recording.js';
 
@@ -13,7 +14,7 @@ const MAX_SHARE = 0.08;
 
 export class History implements HistoryPort {
   edited = false;
-  readonly calls = new CallStack();
+  readonly calls: CallStack;
   private recording: Recording;
   private inPast = false;
   /** While replaying: the furthest cycle that the machine has reached, and the next checkpoint that it must take up. */
@@ -34,6 +35,7 @@ export class History implements HistoryPort {
     readonly system: System,
     private readonly maxBytes: number,
   ) {
+    this.calls = new CallStack((address) => callBefore(system.memory, address) !== undefined);
     this.recording = new Recording(system, this.calls, maxBytes);
     this.cpuLeft = this.cpuWords.slice();
     this.checkpoint(true);

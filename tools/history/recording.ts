@@ -68,8 +68,9 @@ export class Recording {
 
   restore({ machine, calls, places }: Checkpoint): void {
     this.system.flowLog.drain();
-    this.copies.restore(machine);
+    // The calls go first, since those who hear of the restore may ask for them.
     this.calls.restore(calls);
+    this.copies.restore(machine);
     for (const [index, tape] of this.tapes.entries()) tape.place = places[index];
   }
 

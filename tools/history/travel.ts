@@ -1,9 +1,16 @@
 // Finds places in the past by replaying it. A place is the cycle of a boundary between instructions.
+import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Stop } from '../../runtime/stop.js';
 import type { System } from '../../runtime/system.js';
 import type { History } from './history.js';
 
 export type Hit = Extract<Stop, { reason: 'breakpoint' }>;
+
+interface PastHit {
+  readonly hit: Hit;
+  readonly cycle: number;
+  readonly halted: boolean;
+}
 
 /** Cycles that are allowed for each step when looking back. Too few cost only another look. */
 const STEP_CYCLES = 32;
@@ -50,21 +57,29 @@ export class Traveller {
   }
 
   /**
-   * Goes to the last hit between two boundaries, or else to the first boundary. It stops short of the instruction that
-   * hit a watchpoint. A breakpoint at `end` does not count.
+   * Replays from one boundary to another, with any hooks that `watch` sets, and returns the last hit. A breakpoint at
+   * `end` does not count.
    */
-  goToLastHit(from: number, end: number): Hit | undefined {
-    const { core, cpu, runner } = this.system;
-    let last: { hit: Hit; cycle: number; halted: boolean } | undefined;
+  findLastHit(from: number, end: number, watch?: () => Remove[]): PastHit | undefined {
+    const { core, runner } = this.system;
+    let last: PastHit | undefined;
     this.goTo(from);
-    this.runTo(end, (hit) => {
-      if (hit.access || core.cycles < end) last = { hit, cycle: core.cycles, halted: runner.halted };
-    });
-    if (!last) return void this.goTo(from);
-    const { hit, cycle, halted } = last;
+    const removers = watch?.() ?? [];
+    try {
+      this.runTo(end, (hit) => {
+        if (hit.access || core.cycles < end) last = { hit, cycle: core.cycles, halted: runner.halted };
+      });
+    } finally {
+      for (const remove of removers) remove();
+    }
+    return last;
+  }
+
+  /** It stops short of the instruction that hit a watchpoint. */
+  goToHit({ hit, cycle, halted }: PastHit): Hit {
     if (!hit.access) this.goTo(cycle);
     else this.goBefore(cycle, halted && hit.access.origin === 'dma');
-    return { ...hit, address: cpu.pc };
+    return { ...hit, address: this.system.cpu.pc };
   }
 
   /** While the CPU is halted every cycle is a boundary, but for those that DMA takes from it. */

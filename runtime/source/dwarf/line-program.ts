@@ -32,7 +32,8 @@ enum Standard {
   AdvancePc,
   AdvanceLine,
   SetFile,
-  NegateStmt = 6,
+  SetColumn,
+  NegateStmt,
   ConstAddPc = 8,
   FixedAdvancePc,
 }
@@ -126,13 +127,13 @@ function readSequence(reader: Reader, header: Header): { rows: LineRow[]; end: n
   const firstSpecial = operandCounts.length + 1;
   const advanceOf = (opcode: number): number => instructionBytes * Math.floor((opcode - firstSpecial) / lineRange);
   const rows: LineRow[] = [];
-  let [address, fileNumber, line, isStatement] = [0, 1, 1, header.startsAsStatement];
+  let [address, fileNumber, line, column, isStatement] = [0, 1, 1, 0, header.startsAsStatement];
 
   function addRow(): void {
     const file = files[fileNumber];
     if (file === undefined) throw reader.error(`an unknown file (${fileNumber})`);
     if (line < 0 || line >= 2 ** 32 || address < (rows.at(-1)?.address ?? 0)) throw reader.error('an impossible row');
-    rows.push({ address, file, line, isStatement });
+    rows.push({ address, file, line, column, isStatement });
   }
 
   for (;;) {
@@ -150,6 +151,7 @@ function readSequence(reader: Reader, header: Header): { rows: LineRow[]; end: n
     else if (opcode === Standard.AdvancePc) address += instructionBytes * reader.uleb();
     else if (opcode === Standard.AdvanceLine) line += reader.sleb();
     else if (opcode === Standard.SetFile) fileNumber = reader.uleb();
+    else if (opcode === Standard.SetColumn) column = reader.uleb();
     else if (opcode === Standard.NegateStmt) isStatement = !isStatement;
     else if (opcode === Standard.ConstAddPc) address += advanceOf(LAST_OPCODE);
     else if (opcode === Standard.FixedAdvancePc) address += reader.u16();

@@ -1,0 +1,26 @@
+import type { System } from '../../runtime/system.js';
+import type { CallStack } from '../history/call-stack.js';
+
+/** The guest's address space. A read has no side effects, and a bad address is an InputError. */
+export interface TargetMemory {
+  read(address: number, length: number): Uint8Array;
+  write(address: number, bytes: Uint8Array): void;
+}
+
+export interface PeripheralRegister {
+  readonly name: string;
+  readonly address: number;
+  readonly size: number;
+  readonly value: number;
+  readonly fields: Readonly<Record<string, number>>;
+  write(value: number | Readonly<Record<string, number>>): void;
+}
+
+/** The machine as the source debugger reaches it. */
+export interface Target {
+  readonly system: System;
+  readonly memory: TargetMemory;
+  peripheralRegister(name: string): PeripheralRegister | undefined;
+  /** The shadow stack, brought up to date. */
+  calls(): CallStack;
+}
