@@ -2,6 +2,7 @@ import { InputError } from '../../index.js';
 import { disassembleImage } from '../../isa/disassemble.js';
 import { hex } from '../../isa/hex.js';
 import type { ImageSymbol } from '../../isa/image.js';
+import { Sources } from '../../runtime/source/sources.js';
 import type { Command } from '../command.js';
 import type { OptionTable } from '../options.js';
 import { combineFirmware, FIRMWARE_OPTIONS, readFirmwareFiles } from '../session.js';
@@ -20,6 +21,18 @@ function addressOf(place: number | string | undefined, symbols: readonly ImageSy
   throw unknownSymbol(place, symbols);
 }
 
+const COMMENT_COLUMN = 56;
+
+/** Adds a comment to each instruction at which the source line changes. An instruction's row begins with its address. */
+function* withSourceLines(listing: Iterable<string>, sources: Sources): Iterable<string> {
+  let previous: string | undefined;
+  for (const row of listing) {
+    const line = row.startsWith(' ') ? sources.describeLine(parseInt(row, 16)) : undefined;
+    yield line && line !== previous ? `${row.padEnd(COMMENT_COLUMN)} ; ${line}` : row;
+    previous = line;
+  }
+}
+
 export const disasm: Command = {
   summary: "List firmware's instructions",
   operands: 'FILE...',
@@ -36,6 +49,9 @@ export const disasm: Command = {
       const upTo = range.end === undefined ? '' : ` up to ${hex(range.end)}`;
       throw new InputError(`the firmware has no code${from}${upTo}`);
     }
-    return output.print(disassembleImage(image, range));
+    for (const warning of image.warnings) output.note(`warning: ${warning}`);
+    const sources = new Sources();
+    sources.add(image.debugInfo, image.segments, (warning) => output.note(`warning: ${warning}`));
+    return output.print(withSourceLines(disassembleImage(image, range), sources));
   },
 };

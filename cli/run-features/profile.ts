@@ -1,4 +1,5 @@
-import type { ProfileReport } from '../../index.js';
+import type { ProfileReport, SourceLine } from '../../index.js';
+import { formatLine } from '../../runtime/source/sources.js';
 import { OutputFile } from '../files.js';
 import type { OptionTable } from '../options.js';
 import { formatTable } from '../table.js';
@@ -13,13 +14,17 @@ const OPTIONS = {
   'profile-top': { value: COUNT, help: `How many functions that lists. The default is ${DEFAULT_ROWS}` },
 } satisfies OptionTable;
 
+function withLine({ name, line }: { name: string; line?: SourceLine }): string {
+  return line ? `${name} at ${formatLine(line)}` : name;
+}
+
 function functionTable(report: ProfileReport, context: string, heading: string, limit: number): string[] {
   const all = report.functions.filter((row) => row.context === context);
   if (all.length === 0) return [];
   const share = (cycles: number): string[] => [grouped(cycles), `${grouped((100 * cycles) / report.cycles || 0, 1)}%`];
   const rows = all
     .slice(0, limit)
-    .map((row) => [...share(row.selfCycles), ...share(row.inclusiveCycles), grouped(row.calls), row.name]);
+    .map((row) => [...share(row.selfCycles), ...share(row.inclusiveCycles), grouped(row.calls), withLine(row)]);
   const rest = all.slice(limit).reduce((sum, row) => sum + row.selfCycles, 0);
   if (all.length > limit) rows.push([...share(rest), '', '', '', `(${grouped(all.length - limit)} more)`]);
   return ['', ...formatTable([['self', '', 'inclusive', '', 'calls', heading], ...rows], 5)];
@@ -35,6 +40,28 @@ function interruptTable({ interrupts }: ProfileReport): string[] {
   return ['', ...formatTable([['vector', 'count', 'cycles', 'worst latency', 'handler'], ...rows], 4)];
 }
 
+function stackTable({ stacks }: ProfileReport): string[] {
+  // The heading already has the peak of a program's only stack.
+  if (stacks.length < 2 && stacks.every(({ sizeBytes, overflow }) => sizeBytes === undefined && !overflow)) return [];
+  const rows = stacks.map(({ name, peakBytes, sizeBytes }) => [
+    grouped(peakBytes),
+    ...(sizeBytes ? [grouped(sizeBytes), `${grouped((100 * peakBytes) / sizeBytes)}%`] : ['-', '']),
+    name,
+  ]);
+  return ['', ...formatTable([['peak bytes', 'size', '', 'stack'], ...rows], 3), ...stacks.flatMap(describeOverflow)];
+}
+
+function describeOverflow({ name, sizeBytes, overflow }: ProfileReport['stacks'][number]): string[] {
+  if (!overflow) return [];
+  const { cycle, into, backtrace } = overflow;
+  const what = sizeBytes === undefined ? `the stack at ${name} reached the data below it` : `SP left ${name}`;
+  return [
+    '',
+    `stack overflow: ${what} by cycle ${grouped(cycle)}${into ? `, and was in ${into}` : ''}`,
+    ...backtrace.map((frame, index) => `  #${String(index).padEnd(2)} ${withLine(frame)}`),
+  ];
+}
+
 function asText(report: ProfileReport, limit: number): string {
   const cyclesIn = (context: string): string =>
     grouped(report.functions.reduce((sum, row) => sum + (row.context === context ? row.selfCycles : 0), 0));
@@ -44,6 +71,7 @@ function asText(report: ProfileReport, limit: number): string {
     ...functionTable(report, 'main', 'function', limit),
     ...functionTable(report, 'interrupt', 'function, in handlers', limit),
     ...interruptTable(report),
+    ...stackTable(report),
   ].join('\n');
 }
 

@@ -16,7 +16,7 @@ const PLACES = listOf('PLACES', 'symbols, registers or ranges such as 0x80000..0
 });
 
 const OPTIONS = {
-  trace: { help: 'List instructions, I/O accesses and interrupts on stderr. Each --trace option implies it' },
+  trace: { help: 'List instructions, I/O accesses, interrupts and resets on stderr. Each --trace option implies it' },
   'trace-only': { value: KINDS, help: `Trace only these: ${TRACE_KINDS.join(', ')}` },
   'trace-in': { value: PLACES, help: 'Trace only in these symbols, registers or ranges, as in main,0x80000..0x80100' },
   'trace-from': { value: WHEN, help: 'Begin the trace at a cycle, or at a guest time such as 1.5ms' },
@@ -67,9 +67,8 @@ export const trace: RunFeature = {
     const values = args.of(OPTIONS);
     if (!Object.values(values).some(Boolean)) return undefined;
     const { 'trace-only': kinds, 'trace-in': within, 'trace-from': from, 'trace-to': to, 'trace-file': path } = values;
-    // First, so that a bad filter leaves an old file alone.
-    session.machine.trace({ kinds, within, from, to }, ({ text }) => sink.add(text));
     const sink = path ? fileSink(session, path) : stderrSink(session);
+    session.machine.trace({ kinds, within, from, to }, ({ text }) => sink.add(text));
     return sink.finish;
   },
 };

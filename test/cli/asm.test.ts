@@ -59,7 +59,7 @@ describe('disasm', () => {
   test('lists between symbols', () => {
     const { fr80 } = workspace({ 'a.s': SOURCE });
     expect(fr80('disasm a.s --start leave_now --end after').stdout).toBe(
-      'leave_now:\n  00080002  c010            ldi:8 0x1,r0\n  00080004  1f0a            int 0xa\n',
+      'leave_now:\n  00080002  c010            ldi:8 0x1,r0                 ; a.s:2\n  00080004  1f0a            int 0xa                      ; a.s:3\n',
     );
     expect(fr80('disasm a.s --start _start')).toEqual(
       refusal('the firmware has no symbol "_start": did you mean "start"?'),

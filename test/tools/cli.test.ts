@@ -14,11 +14,11 @@ test('--profile lists functions, handlers and interrupts, and writes the flame g
 57 in the program, 50 in handlers, 0 asleep
 
 self         inclusive         calls  function
-  38  35.5%         38  35.5%      2  work
+  38  35.5%         38  35.5%      2  work at a.s:10
   19  17.8%                           (1 more)
 
 self         inclusive         calls  function, in handlers
-  36  33.6%         50  46.7%      2  on_delay
+  36  33.6%         50  46.7%      2  on_delay at a.s:15
   14  13.1%                           (1 more)
 
 vector  count  cycles  worst latency  handler

@@ -24,7 +24,7 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
     const { events, machine, cycles } = await trace(NESTED, {});
     expect(events).toHaveLength(machine.instructions);
     expect(cycles().slice(0, 7)).toEqual([0, 3, 5, 6, 7, 9, 14]);
-    expect(words(events[1])).toBe('3 0.000000091 0x00010006 _start+0x6 call outer');
+    expect(words(events[1])).toBe('3 0.000000091 0x00010006 _start+0x6 call outer at test.s:2');
   });
 
   test('names the registers and fields that an access covers', async () => {
@@ -36,7 +36,9 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
       { kind: 'write', cycle: 7, address, width: 2, value: 0x0c12, registers: [{ fields: { CSL: 6, ...low } }] },
       { kind: 'read', cycle: 9, address: address + 1, value: 0x12, registers: [{ name: 'TMCSR0', fields: low }] },
     ]);
-    expect(events[1].text).toMatch(/read 0x004F = 0x12 TMCSR0 \{(?!.*CSL).*RELD=1 INTE=0 UF=0 CNTE=1 TRG=0\}$/);
+    expect(events[1].text).toMatch(
+      /read 0x004F = 0x12 TMCSR0 \{(?!.*CSL).*RELD=1 INTE=0 UF=0 CNTE=1 TRG=0\} at test.s:3$/,
+    );
   });
 
   test('an access is within its register and its function, and comes once', async () => {
@@ -56,7 +58,7 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
       { ...entry, cycle: 32, seconds: 16e-6 },
       { ...entry, cycle: 78 },
     ]);
-    expect(words(events[0])).toMatch(/on_delay interrupt 63 from 0x\w+ <work\+0x10>$/);
+    expect(words(events[0])).toMatch(/on_delay interrupt 63 from 0x\w+ <work\+0x10> at test.s:15$/);
   });
 
   test.each<[TraceOptions, number[]]>([

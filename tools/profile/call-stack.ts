@@ -1,6 +1,7 @@
 // A shadow of the guest's call stack. An FR call pushes nothing, so a function returns to its link address with the SP
 // that it was entered with. A return that does otherwise is a longjmp or a switch of tasks.
 import type { SymbolTable } from '../../runtime/symbols.js';
+import { NO_STACK, type Stack, type Stacks } from './stacks.js';
 
 /** Gives each activation a context of the observer's own choosing, and hears of its end. */
 export interface CallObserver<Context> {
@@ -12,9 +13,13 @@ export interface CallObserver<Context> {
   returned?(context: Context, outer: Context): void;
 }
 
+/** Hears that SP has gone below a stack's floor, with the function that was running and then each return address. */
+export type OverflowListener = (stack: Stack, sp: number, addresses: readonly number[]) => void;
+
 /** A deeper stack is forgotten, and followed afresh. Suspended tasks together may hold as many frames. */
 const MAX_DEPTH = 1 << 16;
 const MAX_SUSPENDED = 256;
+const MAX_BACKTRACE = 64;
 const NO_LINK = -1;
 const EIT_FRAME_BYTES = 8;
 
@@ -30,8 +35,7 @@ class Frame<Context> {
   /** The PC and SP that its return will give. */
   link = NO_LINK;
   sp = 0;
-  /** The address from which its stack grows down, or 0 if none is known. */
-  stackTop = 0;
+  stack = NO_STACK;
 
   constructor(
     readonly outer: Frame<Context> | undefined,
@@ -60,10 +64,12 @@ export class CallStack<Context> {
   constructor(
     private readonly observer: CallObserver<Context>,
     private readonly symbols: SymbolTable,
+    private readonly stacks: Stacks,
+    private readonly onOverflow: OverflowListener,
     pc: number,
     sp: number,
   ) {
-    this.top = this.rootAt(pc, sp);
+    this.top = this.rootAt(pc, this.stacks.holding(sp));
   }
 
   get context(): Context {
@@ -74,12 +80,12 @@ export class CallStack<Context> {
   restart(pc: number, sp: number): void {
     this.suspended.clear();
     this.suspendedFrames = 0;
-    this.top = this.rootAt(pc, sp);
+    this.top = this.rootAt(pc, this.stacks.holding(sp));
   }
 
-  /** How much of the present stack is in use with SP there. */
-  bytesAt(sp: number): number {
-    return sp === 0 ? 0 : this.top.stackTop - sp;
+  /** The stack that is in use. */
+  get stack(): Stack {
+    return this.top.stack;
   }
 
   call(target: number, link: number, sp: number, lowestSp: number): void {
@@ -113,8 +119,8 @@ export class CallStack<Context> {
     const { top, lowestBeforeEntry } = this;
     if (sp === top.sp || !top.outer) return this.noteDepth(lowestBeforeEntry);
     const lowest = lowestBeforeEntry === top.sp - EIT_FRAME_BYTES ? sp : lowestBeforeEntry;
-    this.peakBytes = Math.max(this.peakBytes, top.outer.stackTop - lowest);
-    top.stackTop = top.sp;
+    this.noteDepth(lowest, top.outer);
+    top.stack = this.stacks.holding(top.sp);
     top.sp = sp;
   }
 
@@ -138,24 +144,41 @@ export class CallStack<Context> {
     this.switchTo(next, target, sp);
   }
 
-  noteDepth(lowestSp: number): void {
-    const bytes = this.bytesAt(lowestSp);
-    if (bytes > this.peakBytes) this.peakBytes = bytes;
+  /** Takes account of the lowest SP that a frame's function has had. */
+  noteDepth(lowestSp: number, frame = this.top): void {
+    if (lowestSp < frame.stack.lowest && lowestSp !== 0) this.deepen(frame, lowestSp);
   }
 
-  private rootAt(pc: number, sp: number): Frame<Context> {
+  private deepen(frame: Frame<Context>, sp: number): void {
+    const { stack } = frame;
+    if (this.hasSwitched(frame, sp)) return;
+    stack.lowest = sp;
+    this.peakBytes = Math.max(this.peakBytes, stack.top - sp);
+    if (sp >= stack.floor || stack.overflow) return;
+    const addresses = [frame.address];
+    for (let inner = frame; inner.outer && addresses.length < MAX_BACKTRACE; inner = inner.outer)
+      addresses.push(inner.link);
+    this.onOverflow(stack, sp, addresses);
+  }
+
+  /** Whether a frame's function has loaded SP with a lower stack. One that has outgrown its own looks much the same. */
+  private hasSwitched({ stack, address }: Frame<Context>, sp: number): boolean {
+    return sp < stack.floor && this.stacks.switchesStacks(address);
+  }
+
+  private rootAt(pc: number, stack: Stack): Frame<Context> {
     const address = this.symbols.nearest(pc)?.symbol.address ?? pc;
     const root = new Frame(undefined, this.observer.begin(address, address === pc));
     root.address = address;
     root.sp = Number.MAX_SAFE_INTEGER;
-    root.stackTop = sp;
+    root.stack = stack;
     return root;
   }
 
   private push(context: Context, address: number, link: number, sp: number): Frame<Context> {
     const outer = this.top;
     if (outer.depth === MAX_DEPTH) {
-      this.top = this.rootAt(address, outer.stackTop);
+      this.top = this.rootAt(address, outer.stack);
       return this.top;
     }
     const frame = (outer.inner ??= new Frame(outer, context));
@@ -165,7 +188,7 @@ export class CallStack<Context> {
     frame.address = address;
     frame.link = link;
     frame.sp = sp;
-    frame.stackTop = Math.max(outer.stackTop, sp);
+    frame.stack = sp > outer.stack.top || this.hasSwitched(outer, sp) ? this.stacks.holding(sp) : outer.stack;
     return (this.top = frame);
   }
 
@@ -247,7 +270,7 @@ export class CallStack<Context> {
   }
 
   private switchTo(task: Suspended<Context> | undefined, target: number, sp: number): void {
-    this.top = task?.top ?? this.rootAt(target, sp);
+    this.top = task?.top ?? this.rootAt(target, this.stacks.startingAt(sp));
     if (task && !task.wasInterrupted) this.returnFrom(task.top);
   }
 }

@@ -1,11 +1,25 @@
 // Writes the tree as a .cpuprofile, which is the DevTools protocol's Profiler.Profile. Each node has one sample, as long
 // as its self time, so a viewer's time axis shows a flame graph and not the order of events.
+import type { SourceLine } from '../../runtime/source/model.js';
 import type { SymbolTable } from '../../runtime/symbols.js';
 import { ROOT, type ContextTree } from './context-tree.js';
-import { nameOf, type Totals } from './report.js';
+import { lineOfFunction, nameOf, type Totals } from './report.js';
 
-function profileNode(node: number, functionName: string, hitCount: number, children: readonly number[]): object {
-  const callFrame = { functionName, scriptId: '0', url: '', lineNumber: -1, columnNumber: -1 };
+function profileNode(
+  node: number,
+  functionName: string,
+  hitCount: number,
+  children: readonly number[],
+  line?: SourceLine,
+): object {
+  // The protocol counts lines from 0.
+  const callFrame = {
+    functionName,
+    scriptId: '0',
+    url: line?.file ?? '',
+    lineNumber: (line?.line ?? 0) - 1,
+    columnNumber: -1,
+  };
   return { id: node + 1, callFrame, hitCount, children: children.map((child) => child + 1) };
 }
 
@@ -27,7 +41,15 @@ export function writeCpuProfile(tree: ContextTree, totals: Totals, symbols: Symb
   function visit(node: number): void {
     const below = children[node].sort((a, b) => inclusiveSeconds[b] - inclusiveSeconds[a]);
     const name = nameOf(tree.label[node], symbols);
-    nodes.push(profileNode(node, name, selfCycles[node], node === ROOT ? [...below, end] : below));
+    nodes.push(
+      profileNode(
+        node,
+        name,
+        selfCycles[node],
+        node === ROOT ? [...below, end] : below,
+        lineOfFunction(tree.label[node], symbols),
+      ),
+    );
     below.forEach(visit);
     if (selfCycles[node] === 0) return;
     samples.push(node + 1);

@@ -1,15 +1,20 @@
 import { FLOW_CALL, FLOW_EIT, FLOW_JUMP, FLOW_RETURN, PS_S } from '../../core-as/layout.js';
+import { hex } from '../../isa/hex.js';
 import { SP } from '../../runtime/cpu.js';
 import type { FlowListener } from '../../runtime/debug/flow-log.js';
 import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Milestone } from '../../runtime/debug/milestones.js';
 import type { System } from '../../runtime/system.js';
+import { callBefore } from '../source/instructions.js';
 import { CallStack, type CallObserver } from './call-stack.js';
+import { Stacks, type Stack, type StackRow } from './stacks.js';
 
 export interface FlowObserver<Context> extends CallObserver<Context> {
   /** The context of a halted CPU. */
   readonly asleep: Context;
   spend(context: Context, cycles: number, seconds: number): void;
+  /** Hears once of each stack that overflows. */
+  overflowed?(stack: StackRow): void;
 }
 
 /** What has passed since the last `spend`. */
@@ -37,6 +42,7 @@ export class Follower<Context> {
   private epochSeconds = 0;
   private halted: boolean;
   private readonly stack: CallStack<Context>;
+  private readonly stacks: Stacks;
   private removers: readonly Remove[];
 
   /** A jump to `alsoStart` is a tail call, as is one to a function's symbol. */
@@ -49,7 +55,15 @@ export class Follower<Context> {
     this.cycle = this.epochCycle = core.cycles;
     this.adoptRate();
     this.halted = milestones.halted;
-    this.stack = new CallStack(observer, symbols, cpu.pc, cpu.r[SP]);
+    this.stacks = new Stacks(system);
+    this.stack = new CallStack(
+      observer,
+      symbols,
+      this.stacks,
+      (...details) => this.onOverflow(...details),
+      cpu.pc,
+      cpu.r[SP],
+    );
     this.removers = [
       flowLog.listen(this.onRecord, { alsoStart }),
       hooks.atEntry(() => this.onEntry()),
@@ -63,13 +77,19 @@ export class Follower<Context> {
   }
 
   /** Brings the observer up to the last record. Spending the rest too would make the sums depend on when they were read. */
-  catchUp(): Unspent<Context> & { peakStackBytes: number } {
+  catchUp(): Unspent<Context> & { peakStackBytes: number; stacks: StackRow[] } {
     const { flowLog, core, history } = this.system;
     const isLive = this.removers.length > 0 && !history?.replaying;
     if (isLive) flowLog.drain();
     const cycles = isLive ? core.cycles - this.cycle : 0;
-    const peakStackBytes = Math.max(this.stack.peakBytes, isLive ? this.stack.bytesAt(flowLog.lowestSp) : 0);
-    return { context: this.context, cycles, seconds: cycles * this.period, peakStackBytes };
+    if (isLive) this.stack.noteDepth(flowLog.lowestSp);
+    return {
+      context: this.context,
+      cycles,
+      seconds: cycles * this.period,
+      peakStackBytes: this.stack.peakBytes,
+      stacks: this.stacks.rows(),
+    };
   }
 
   stop(): void {
@@ -106,6 +126,18 @@ export class Follower<Context> {
     else stack.noteDepth(lowestSp);
   };
 
+  private onOverflow(stack: Stack, sp: number, addresses: readonly number[]): void {
+    const { symbols, memory } = this.system;
+    const backtrace = addresses.map((address, index) => {
+      const at = index === 0 ? address : (callBefore(memory, address) ?? address);
+      const line = symbols.sources.lineAt(at);
+      return { name: symbols.nearest(at)?.symbol.name ?? hex(at), ...(line && { line }) };
+    });
+    const into = this.stacks.objectAt(sp)?.name;
+    stack.overflow = { cycle: this.cycle, ...(into && { into }), backtrace };
+    this.observer.overflowed?.(this.stacks.rowOf(stack));
+  }
+
   private onEntry(): void {
     const { flowLog, cpu, memory } = this.system;
     flowLog.drain();
@@ -133,4 +165,23 @@ export class Follower<Context> {
       else this.halted = milestone === 'halt';
     }
   }
+}
+
+/**
+ * Follows the guest only to hear of each stack that overflows. The news comes with the flow log's batches, so call
+ * `catchUp` to be sure of having it.
+ */
+export function watchStacks(
+  system: System,
+  overflowed: (stack: StackRow) => void,
+): Pick<Follower<undefined>, 'catchUp' | 'stop'> {
+  const nothing = (): undefined => undefined;
+  return new Follower(system, {
+    asleep: undefined,
+    begin: nothing,
+    call: nothing,
+    interrupt: nothing,
+    spend: nothing,
+    overflowed,
+  });
 }

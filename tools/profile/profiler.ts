@@ -47,7 +47,7 @@ export function startProfiler(system: System, controller: InterruptController | 
 
   return {
     report(): ProfileReport {
-      const { peakStackBytes, ...unspent } = follower.catchUp();
+      const { peakStackBytes, stacks, ...unspent } = follower.catchUp();
       const totals = totalsOf(tree, unspent);
       const labels = tree.label.subarray(0, tree.size);
       const interrupts = Array.from(vectors, ([vector, { count, handler, worstLatency }]) => ({
@@ -61,6 +61,7 @@ export function startProfiler(system: System, controller: InterruptController | 
         cycles: totals.inclusiveCycles[ROOT],
         seconds: roundSeconds(totals.inclusiveSeconds[ROOT]),
         peakStackBytes,
+        stacks,
         functions: functionRows(tree, totals, symbols),
         interrupts: interrupts.sort((a, b) => a.vector - b.vector),
       };

@@ -1,15 +1,19 @@
 // Turns the tree into a table of functions.
 import { escapeInvisible } from '../../isa/escape.js';
 import { hex } from '../../isa/hex.js';
+import type { SourceLine } from '../../runtime/source/model.js';
 import type { SymbolTable } from '../../runtime/symbols.js';
 import { Label, ROOT, type ContextTree } from './context-tree.js';
 import { roundSeconds, type Unspent } from './follower.js';
+import type { StackRow } from './stacks.js';
 
 export interface FunctionRow {
   /** Invisible characters are escaped. Code with no symbol is named by its address. */
   readonly name: string;
   /** Absent for sleep. */
   readonly address?: number;
+  /** Where its code begins, if that is known. */
+  readonly line?: SourceLine;
   /** A function that runs both in and out of interrupt handlers has a row for each. */
   readonly context: 'main' | 'interrupt' | 'sleep';
   readonly calls: number;
@@ -38,6 +42,8 @@ export interface ProfileReport {
   readonly seconds: number;
   /** The most of any one stack that has been in use. */
   readonly peakStackBytes: number;
+  /** Each task's stack, and the handlers' if they have their own. The highest comes first. */
+  readonly stacks: readonly StackRow[];
   /** Most self cycles first. */
   readonly functions: readonly FunctionRow[];
   /** In order of vector. */
@@ -70,6 +76,12 @@ export function nameOf(label: number, symbols: SymbolTable): string {
   return label === Label.root ? '(root)' : label === Label.sleep ? '(sleep)' : '(untracked)';
 }
 
+/** At a function's first address, the first statement is its heading. Later ones there may be those of inlined calls. */
+export function lineOfFunction(label: number, { sources }: SymbolTable): SourceLine | undefined {
+  const first = label < 0 ? undefined : (sources.linesAt(label)?.statementsAt(label).at(0) ?? sources.lineAt(label));
+  return first && { file: first.file, line: first.line };
+}
+
 type Sums = { -readonly [Key in keyof FunctionRow]: FunctionRow[Key] };
 
 export function functionRows(tree: ContextTree, totals: Totals, symbols: SymbolTable): FunctionRow[] {
@@ -78,9 +90,11 @@ export function functionRows(tree: ContextTree, totals: Totals, symbols: SymbolT
     const label = tree.label[node];
     if (totals.selfCycles[node] === 0 && (label < 0 || totals.inclusiveCycles[node] + tree.calls[node] === 0)) continue;
     const key = 2 * label + tree.inHandler[node];
+    const line = rows.has(key) ? undefined : lineOfFunction(label, symbols);
     const row = rows.get(key) ?? {
       name: nameOf(label, symbols),
       ...(label >= 0 && { address: label }),
+      ...(line && { line }),
       context: label === Label.sleep ? 'sleep' : tree.inHandler[node] ? 'interrupt' : 'main',
       ...{ calls: 0, selfCycles: 0, inclusiveCycles: 0, selfSeconds: 0, inclusiveSeconds: 0 },
     };

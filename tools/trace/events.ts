@@ -1,6 +1,7 @@
 // What a trace reports, and how each event reads as a line.
 import { escapeInvisible } from '../../isa/escape.js';
 import { hex } from '../../isa/hex.js';
+import type { IssuedReset } from '../../peripherals/power/reset-controller.js';
 import type { MemoryAccess } from '../../runtime/debug/hooks.js';
 import { disassembleAt } from '../../runtime/disassembly.js';
 import { selectedRegister, type Cell } from '../../runtime/registers/io-space.js';
@@ -12,7 +13,7 @@ export interface Moment {
 }
 
 interface Event extends Moment {
-  /** The instruction; for an interrupt, the handler's first; for DMA, the CPU's next. */
+  /** The instruction; for an interrupt, the handler's first; for DMA, the CPU's next; for a reset, where the CPU was. */
   readonly pc: number;
   /** One line with all of it, as `fr80 run --trace` prints it. Invisible characters are escaped. */
   readonly text: string;
@@ -32,13 +33,17 @@ interface IoEvent extends Event, Pick<MemoryAccess, 'address' | 'width' | 'value
 export type TraceEvent =
   | (Event & { readonly kind: 'instruction' })
   | IoEvent
-  | (Event & { readonly kind: 'interrupt'; readonly vector: number; readonly returnAddress: number });
+  | (Event & { readonly kind: 'interrupt'; readonly vector: number; readonly returnAddress: number })
+  | (Event & { readonly kind: 'reset'; readonly cause: IssuedReset['cause'] });
 
 const PLACE_COLUMNS = 24;
+const EVENT_COLUMNS = 24;
 
 function line({ symbols }: System, { cycle, seconds }: Moment, pc: number, what: string): string {
   const place = escapeInvisible(symbols.describe(pc) ?? '').padEnd(PLACE_COLUMNS);
-  return `${String(cycle).padStart(10)} ${seconds.toFixed(9)} ${hex(pc)} ${place} ${escapeInvisible(what)}`;
+  const source = symbols.sources.describeLine(pc);
+  const event = source ? `${escapeInvisible(what).padEnd(EVENT_COLUMNS)} at ${source}` : escapeInvisible(what);
+  return `${String(cycle).padStart(10)} ${seconds.toFixed(9)} ${hex(pc)} ${place} ${event}`;
 }
 
 export function instructionEvent(system: System, moment: Moment): TraceEvent {
@@ -78,4 +83,8 @@ export function interruptEvent(system: System, moment: Moment, vector: number, r
   const symbol = system.symbols.describe(returnAddress);
   const what = `  interrupt ${vector} from ${hex(returnAddress)}${symbol ? ` <${symbol}>` : ''}`;
   return { kind: 'interrupt', ...moment, pc, vector, returnAddress, text: line(system, moment, pc, what) };
+}
+
+export function resetEvent(system: System, moment: Moment, { cause, message, pc }: IssuedReset): TraceEvent {
+  return { kind: 'reset', ...moment, pc, cause, text: line(system, moment, pc, `  reset: ${message}`) };
 }

@@ -1,8 +1,10 @@
 // Hooks only what a trace asks for, and only while its window is open, so the rest of the run keeps its speed.
+import type { IssuedReset } from '../../peripherals/power/reset-controller.js';
 import { IO_AREA_SIZE } from '../../runtime/chip.js';
 import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
+import type { Listeners } from '../../runtime/listeners.js';
 import type { System } from '../../runtime/system.js';
-import { instructionEvent, interruptEvent, ioEvent, type Moment, type TraceEvent } from './events.js';
+import { instructionEvent, interruptEvent, ioEvent, resetEvent, type Moment, type TraceEvent } from './events.js';
 
 export const TRACE_KINDS = ['instructions', 'io', 'interrupts'] as const;
 export type TraceKind = (typeof TRACE_KINDS)[number];
@@ -39,8 +41,13 @@ function merged(ranges: readonly Range[]): Range[] {
   return result;
 }
 
-/** Returns a function that ends the trace. */
-export function startTrace(system: System, filter: TraceFilter, report: (event: TraceEvent) => void): Remove {
+/** Returns a function that ends the trace. The flat chip has no `resets`. */
+export function startTrace(
+  system: System,
+  filter: TraceFilter,
+  report: (event: TraceEvent) => void,
+  resets?: Listeners<IssuedReset>,
+): Remove {
   const { core, cpu, hooks, scheduler, timeline } = system;
   const { kinds, from, to } = filter;
   const ranges = merged(filter.ranges);
@@ -80,6 +87,11 @@ export function startTrace(system: System, filter: TraceFilter, report: (event: 
     offer(core.cycles, isWanted, (moment) => interruptEvent(system, moment, vector, returnAddress));
   }
 
+  /** A reset is listed whatever the ranges, since it explains why the code in them starts again. */
+  function onReset(reset: IssuedReset): void {
+    system.runner.callUser(() => offer(scheduler.now, true, (moment) => resetEvent(system, moment, reset)));
+  }
+
   function hookInstructions(): Remove[] {
     const bytes = ranges.reduce((sum, { start, end }) => sum + end - start, 0);
     if (bytes > MAX_MARKED_BYTES) return [hooks.atEveryInstruction(onInstruction)];
@@ -109,6 +121,7 @@ export function startTrace(system: System, filter: TraceFilter, report: (event: 
       ...(kinds.includes('instructions') ? hookInstructions() : []),
       ...(kinds.includes('io') ? hookIo() : []),
       ...(kinds.includes('interrupts') ? [hooks.atEntry(onEntry)] : []),
+      ...(kinds.includes('interrupts') && resets ? [resets.add(onReset)] : []),
     ];
   }
 

@@ -42,7 +42,7 @@ export class OpenDialog {
       this.element.close();
       this.onLoaded(firmware);
     } catch (error) {
-      this.ask(firmware, chip, messageOf(error).replace('with --base', 'below'));
+      this.ask(firmware, chip, messageOf(error).replace('with the base option', 'below'));
     }
   }
 
