@@ -101,7 +101,7 @@ export class Pin {
         if (seenAs(level) === last) return;
         last = seenAs(level);
         if (quiet) return;
-        const seconds = timeline.seconds.toNumber();
+        const seconds = timeline.secondsAsNumber;
         const edge = { level: level === true, floating: level === null, seconds, cycle: scheduler.now };
         runner.callUser(() => listener(edge));
       },

@@ -1,9 +1,8 @@
-import { GRANULE_SIZE } from '../core-as/layout.js';
+import { GRANULE_SIZE, HOST_VECTOR } from '../core-as/layout.js';
 import type { Access } from './bus.js';
 import { reachesFiles, Semihosting, type SemihostingPorts, type SemihostingResult } from './semihosting.js';
 import type { System } from './system.js';
 
-const SEMIHOSTING_VECTOR = 10;
 const BYTE: Access = { width: 1, origin: 'debugger', readModifyWrite: false };
 /** No memory that a device serves is larger. Its mirrors can be, and would keep the host busy for minutes. */
 const LONGEST_SERVED_BUFFER = 0x2000000;
@@ -67,7 +66,7 @@ export function attachSemihosting(
   const closeFiles = (): void => void (system.history?.replaying || semihosting.closeAll());
   system.block('semihosting').hooks = { reset: closeFiles, exited: closeFiles };
   system.serveTrap = (vector) => {
-    if (vector !== SEMIHOSTING_VECTOR) return false;
+    if (vector !== HOST_VECTOR) return false;
     const { r } = cpu;
     const outcome = call(r[0], r[4], r[5], r[6]);
     if ('exit' in outcome) {

@@ -5,6 +5,7 @@ import { saveState } from './save-state.js';
 import { stats } from './stats.js';
 import { recording, stimulus } from './stimulus.js';
 import { trace } from './trace.js';
+import { translations } from './translations.js';
 import { waveforms } from './waveforms.js';
 
 /** They start and finish in this order. */
@@ -13,6 +14,7 @@ export const RUN_FEATURES: readonly RunFeature[] = [
   recording,
   stimulus,
   cache,
+  translations,
   trace,
   waveforms,
   profile,
