@@ -1,4 +1,5 @@
 import { InputError } from '../isa/input-error.js';
+import { halvesOf } from '../runtime/registers/pairs.js';
 import type { System } from '../runtime/system.js';
 
 /** An address, or the name of a symbol or an I/O register, with an optional offset: `'main'`, `'buffer+4'`, `'TMCSR0'`. */
@@ -10,10 +11,15 @@ export interface Extent {
   readonly size?: number;
 }
 
+function registerNamed(io: System['io'], name: string): Extent | undefined {
+  const high = halvesOf(io, name)?.[0];
+  return io.cellNamed(name)?.place ?? (high && { address: high.place.address, size: 2 });
+}
+
 function named({ symbols, io }: System, name: string): Extent | undefined {
   const address = symbols.addressOf(name);
   if (address === undefined)
-    return io.cellNamed(name)?.place ?? (/^(0x[\da-f]+|\d+)$/i.test(name) ? { address: Number(name) } : undefined);
+    return registerNamed(io, name) ?? (/^(0x[\da-f]+|\d+)$/i.test(name) ? { address: Number(name) } : undefined);
   return {
     address,
     size: symbols.all().find((symbol) => symbol.name === name && symbol.address === address)?.size || undefined,

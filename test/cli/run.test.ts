@@ -52,7 +52,7 @@ describe('each kind of stop has its status and its JSON', () => {
   });
 
   test('idle', () => {
-    const stderr = expect.stringMatching(/^fr80: .* idle.*\n$/);
+    const stderr = expect.stringMatching(/^fr80: .* idle.*\n {2}PC .*\n$/);
     expect(stop('1: bra 1b')).toMatchObject({ status: 0, stdout: '', stderr, stats: { reason: 'idle' } });
   });
 

@@ -32,7 +32,7 @@ describe('output', () => {
     const { fr80, path, read } = workspace({ 'a.s': write(1, 'a') + write(2, 'b') + write(1, 'c') + SPIN });
     const both = openForWriting(path('log'));
     fr80(`${RUN} --max-cycles 99`, { stdio: ['ignore', both, both] });
-    expect(read('log')).toBe('abc\nfr80: stopped after 99 cycles: the limit of --max-cycles\n');
+    expect(read('log')).toMatch(/^abc\nfr80: stopped after 99 cycles: the limit of --max-cycles\n {2}PC .*\n$/);
   });
 
   test('is complete when its reader is slow', async () => {
