@@ -16,7 +16,7 @@ const OPTIONS = {
 
 const JSON_VERSION = 1;
 
-function asJson({ machine, engine }: Session, { ending, hostSeconds }: RunResult): string {
+function asJson({ machine, engine, resets }: Session, { ending, hostSeconds }: RunResult): string {
   const { chip, cycles, instructions, translatedInstructions, seconds: guestSeconds } = machine;
   const figures = {
     cycles,
@@ -26,7 +26,8 @@ function asJson({ machine, engine }: Session, { ending, hostSeconds }: RunResult
     hostSeconds,
     ...activityOf(Machine.partsOf(machine).system),
   };
-  return `${JSON.stringify({ version: JSON_VERSION, ...ending, chip, engine, ...figures }, null, 2)}\n`;
+  const anyResets = Object.values(resets).some(Boolean) && { resets };
+  return `${JSON.stringify({ version: JSON_VERSION, ...ending, chip, engine, ...figures, ...anyResets }, null, 2)}\n`;
 }
 
 /** Such as "1,200 (1,000 deadline, 200 event)". */
@@ -42,16 +43,18 @@ function accessTally({ core, peripherals }: AccessCounts): string {
   return tally({ 'by the core': core, 'by peripherals': peripherals });
 }
 
-function asText({ machine, engine }: Session, { ending, cycles, hostSeconds }: RunResult): string {
+function asText({ machine, engine, resets }: Session, { ending, cycles, hostSeconds }: RunResult): string {
   const hertz = cycles / hostSeconds || 0;
   // Rounded down, so that 100% means all.
   const translated = Math.floor((1e4 * machine.translatedInstructions) / machine.instructions || 0) / 100;
   const { io, exits } = activityOf(Machine.partsOf(machine).system);
+  const resetCounts = Object.entries(resets).flatMap(([cause, count]) => (count ? `${grouped(count)} ${cause}` : []));
   const rows = {
     stopped: ending.reason === 'exit' ? `exit ${ending.code}` : ending.reason,
     machine: `${machine.chip}, ${engine}`,
     cycles: grouped(machine.cycles),
     instructions: `${grouped(machine.instructions)} (${translated}% as translated code)`,
+    ...(resetCounts.length > 0 && { resets: resetCounts.join(', ') }),
     ...(io && { 'I/O reads': accessTally(io.reads), 'I/O writes': accessTally(io.writes) }),
     ...(exits && { exits: tally(exits) }),
     'guest time': `${grouped(machine.seconds, 6)} s`,

@@ -31,7 +31,7 @@ export class Watchdog {
   constructor(
     block: Block,
     private readonly pclk: Clock,
-    private readonly requestReset: () => void,
+    private readonly requestReset: (reason: 'overflow' | 'pattern' | 'standby') => void,
   ) {
     const state = (this.state = block.state(IDLE));
     this.wdtcr = block.register('WDTCR0', control, {
@@ -44,7 +44,7 @@ export class Watchdog {
     });
     block.register('WDTCPR0', clearPattern, {
       afterWrite: ({ before, written }) => {
-        if (state.active && (before.CPAT ^ written.CPAT) !== 0xff) return this.bite();
+        if (state.active && (before.CPAT ^ written.CPAT) !== 0xff) return this.bite('pattern');
         state.active = true;
         state.count = 0;
       },
@@ -57,7 +57,7 @@ export class Watchdog {
         },
       },
     });
-    this.overflow = block.alarm('overflow', pclk, () => this.bite());
+    this.overflow = block.alarm('overflow', pclk, () => this.bite('overflow'));
     this.cpuSleeping = block.system.signal('cpu-sleeping');
     this.cpuSleeping.watch(() => state.active && block.refresh());
     block.isSelfContained = true;
@@ -67,13 +67,13 @@ export class Watchdog {
   /** Tells it of an attempt to enter standby. False if it answers with a reset. */
   allowStandby(): boolean {
     if (!this.state.active || !this.wdtcr.RSTP) return true;
-    this.requestReset();
+    this.requestReset('standby');
     return false;
   }
 
-  private bite(): void {
+  private bite(reason: 'overflow' | 'pattern'): void {
     this.state.active = false;
-    this.requestReset();
+    this.requestReset(reason);
   }
 
   private settle(): void {
