@@ -5,7 +5,7 @@ import type { FarEnd, I2cTarget, SpiTarget } from '../peripherals/serial/far-end
 import { inLineOrder } from '../peripherals/serial/frame.js';
 import type { Pad, PadListener } from '../runtime/pins/pad.js';
 import type { System } from '../runtime/system.js';
-import { checkAnswering } from './checks.js';
+import { checkAnswering, checkWhole } from './checks.js';
 
 /** A device with both methods is part of snapshots, which then restore only where a device is attached in its place. */
 interface Device {
@@ -26,8 +26,10 @@ export interface SpiDevice extends Device {
 
 /** `seconds` is the guest time of each call. */
 export interface I2cDevice extends Device {
-  /** It has been addressed, after a start or a repeated start. Return false to refuse. */
-  start?(reading: boolean, seconds: number): boolean;
+  /** How many addresses in a row it answers at, from the one at which it is attached. The default is 1. */
+  readonly addressCount?: number;
+  /** It has been addressed, after a start or a repeated start: `index` says at which of those. Return false to refuse. */
+  start?(reading: boolean, seconds: number, index?: number): boolean;
   /** Return false to refuse the byte. */
   write(byte: number, seconds: number): boolean;
   read(seconds: number): number;
@@ -93,15 +95,24 @@ export class SerialDevices {
 
   attachI2c(device: I2cDevice, address: number): () => void {
     requireMethods(device, 'I2C', ['write', 'read']);
+    const { i2cTargets } = this.farEnd;
+    const count = checkWhole(device.addressCount ?? 1, "an I2C device's addressCount", 1, 0x80 - address);
+    const addresses = Array.from({ length: count }, (_, index) => address + index);
+    const taken = addresses.find((each) => i2cTargets.has(each));
+    if (taken !== undefined) {
+      throw new InputError(`serial channel ${this.channel} already has a device at I2C address ${hex(taken, 2)}`);
+    }
     const leave = this.occupy(`i2c.${hex(address, 2)}`, device, `I2C address ${hex(address, 2)}`);
-    const target: I2cTarget = {
-      start: (reading) => this.call(device, (seconds) => device.start?.(reading, seconds) !== false) ?? false,
+    const targetAt = (index: number): I2cTarget => ({
+      start: (reading) => this.call(device, (seconds) => device.start?.(reading, seconds, index) !== false) ?? false,
       write: (byte) => this.call(device, (seconds) => device.write(byte, seconds) !== false) ?? false,
       read: () => (this.call(device, (seconds) => device.read(seconds)) ?? 0xff) & 0xff,
       stop: () => this.call(device, (seconds) => device.stop?.(seconds)),
+    });
+    for (const [index, each] of addresses.entries()) i2cTargets.set(each, targetAt(index));
+    return () => {
+      if (leave()) for (const each of addresses) i2cTargets.delete(each);
     };
-    this.farEnd.i2cTargets.set(address, target);
-    return () => void (leave() && this.farEnd.i2cTargets.delete(address));
   }
 
   private call<Result>(device: Device, method: (seconds: number) => Result): Result | undefined {

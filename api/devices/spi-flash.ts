@@ -1,5 +1,6 @@
 // An example SPI device: a 25-series NOR flash with 3-byte addresses. The commands are those common to the family, model-recalled.
-// Left out: block protection, power-down, and the dual and quad modes. Any other command is ignored.
+// Left out: block protection, so a write to a status register changes no bit; power-down; and the dual and quad
+// modes. Any other command is ignored.
 import { InputError } from '../../isa/input-error.js';
 import { checkDuration, createMemory, packMemory, unpackMemory, type PackedMemory } from './device-memory.js';
 import type { Bytes } from '../../runtime/bytes.js';
@@ -12,7 +13,7 @@ interface SpiFlashOptions {
   readonly size?: number;
   /** What command 9F answers. The default is EF 40 and the size's logarithm, as on the W25Q series. */
   readonly id?: readonly number[];
-  /** How long it is busy after programming a page, and after any erase. The defaults are 1 ms and 50 ms. */
+  /** How long it is busy after programming a page or a status register, and after any erase. The defaults are 1 ms and 50 ms. */
   readonly programSeconds?: number;
   readonly eraseSeconds?: number;
 }
@@ -34,6 +35,8 @@ const ERASE_SIZES: Partial<Record<number, number>> = {
   0x60: Infinity,
   0xc7: Infinity,
 };
+/** These write status registers 1, 2 and 3. */
+const WRITE_STATUS = [0x01, 0x31, 0x11];
 const [BUSY, WRITE_ENABLED] = [1, 2];
 const PAGE = 256;
 const ADDRESS_BYTES = 3;
@@ -94,6 +97,8 @@ export class SpiFlash implements SpiDevice {
     Object.assign(this.#state, { command: IGNORED, count: 0, address: 0, page: [] });
     if (command === Command.writeEnable || command === Command.writeDisable) {
       this.#state.writeEnabled = command === Command.writeEnable;
+    } else if (writeEnabled && WRITE_STATUS.includes(command) && count > 1) {
+      this.#workUntil(seconds + this.#programSeconds);
     } else if (writeEnabled && page.length > 0) {
       page.forEach((byte, offset) => (memory[address - (address % PAGE) + offset] &= byte));
       this.#workUntil(seconds + this.#programSeconds);

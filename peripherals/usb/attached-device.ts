@@ -3,6 +3,7 @@
 import { InputError } from '../../isa/input-error.js';
 import type { Block } from '../../runtime/block.js';
 import { EVERY_RESET } from '../../runtime/registers/layout.js';
+import { AFTER_BUS_RESET, StandardRequests } from './device-requests.js';
 import type { Transaction } from './function.js';
 import * as usb from './protocol.js';
 
@@ -11,8 +12,9 @@ export interface UsbDevice {
   /** With its interface and endpoint descriptors, which decide the endpoints that answer. */
   readonly configurationDescriptor: Uint8Array;
   /**
-   * Answers a control request: with its data, or `true` if it has none for the host. Anything else stalls it. Those two
-   * descriptors, the address, the configuration and clearing a halt are dealt with already.
+   * Answers a control request: with its data, or `true` if it has none for the host. Otherwise a standard request
+   * gets the answer that the descriptors imply, and any other stalls. Only SET_INTERFACE can be refused, with `false`. It
+   * is not asked for those two descriptors, the address or the configuration.
    */
   control?(request: usb.UsbRequest, data: Uint8Array): Uint8Array | boolean | undefined;
   /** The next packet of an IN endpoint. Nothing means NAK. */
@@ -32,13 +34,17 @@ export interface Reply {
 }
 
 const AFTER_RESET = {
-  address: 0,
-  configuration: 0,
-  /** The endpoint addresses whose next packet is DATA1. */
-  odd: [] as number[],
+  ...AFTER_BUS_RESET,
   /** `data` is what is left to send, or what has come. */
   transfer: null as { request: usb.UsbRequest; data: number[] } | null,
 };
+
+/** The user's device is not asked about these. */
+const OURS_ALONE: (number | undefined)[] = [
+  usb.Standard.setAddress,
+  usb.Standard.getConfiguration,
+  usb.Standard.setConfiguration,
+];
 
 function only(handshake: usb.Handshake): Reply {
   return { handshake, data: [], outOfStep: false };
@@ -70,28 +76,30 @@ export class AttachedDevice {
     if (token === 'setup') return endpoint === 0 ? this.setUp(model, data) : only('silence');
 
     const pipe = endpoint | (token === 'in' ? usb.TO_HOST : 0);
-    if (endpoint > 0 && !(state.configuration && pipe in usb.endpointsIn(model.configurationDescriptor))) {
-      return only('silence');
-    }
+    const packetSize = endpoint > 0 ? new StandardRequests(model, state).endpointAt(pipe)?.packetSize : 0;
+    if (packetSize === undefined) return only('silence');
+    if (state.halted.includes(pipe)) return only('stall');
     const outOfStep = toggle !== state.odd.includes(pipe);
     // It looks like a packet sent again, so the device acknowledges and drops it.
     if (outOfStep && token === 'out') return { ...only('ack'), outOfStep };
-    const reply = endpoint === 0 ? this.continueControl(model, token, data) : this.move(model, token, endpoint, data);
+    const reply = endpoint === 0 ? this.continueControl(model, token, data) : this.move(model, pipe, packetSize, data);
     if (reply.handshake !== 'ack') return reply;
     state.odd = state.odd.includes(pipe) ? state.odd.filter((other) => other !== pipe) : [...state.odd, pipe];
     return { ...reply, outOfStep };
   }
 
-  private move(model: UsbDevice, token: usb.Token, endpoint: number, data: readonly number[]): Reply {
+  private move(model: UsbDevice, pipe: number, packetSize: number, data: readonly number[]): Reply {
+    const [token, endpoint] = [pipe & usb.TO_HOST ? 'in' : 'out', pipe & usb.ENDPOINT_NUMBER];
     const reply = this.block.system.runner.askUser((): Reply => {
       const answer = token === 'in' ? model.read?.(endpoint) : model.write?.(endpoint, Uint8Array.from(data));
       if (answer === 'stall' || answer === 'nak') return only(answer);
       if (token === 'out') return only('ack');
       if (answer === undefined) return only('nak');
-      const { packetSize } = usb.endpointsIn(model.configurationDescriptor)[endpoint | usb.TO_HOST];
       if (answer instanceof Uint8Array && answer.length <= packetSize) return { ...only('ack'), data: [...answer] };
       throw new InputError(`read(${endpoint}) of a USB device must give a Uint8Array of at most ${packetSize} bytes`);
     });
+    const others = this.state.stalled.filter((other) => other !== pipe);
+    this.state.stalled = reply?.handshake === 'stall' ? [...others, pipe] : others;
     return reply ?? only('silence');
   }
 
@@ -120,25 +128,14 @@ export class AttachedDevice {
 
   /** Undefined to stall. */
   private answer(model: UsbDevice, request: usb.UsbRequest, data: readonly number[]): number[] | undefined {
-    const { state } = this;
-    const { value, index } = request;
     const code = usb.standardCodeOf(request);
-    if (code === usb.Standard.getDescriptor) {
-      if (value === usb.Descriptor.device << 8) return [...model.deviceDescriptor];
-      if (value === usb.Descriptor.configuration << 8) return [...model.configurationDescriptor];
-    }
-    if (code === usb.Standard.getConfiguration) return [state.configuration];
-    if (code === usb.Standard.setAddress) {
-      state.address = value & 0x7f;
-    } else if (code === usb.Standard.setConfiguration) {
-      state.configuration = value & 0xff;
-      state.odd = state.odd.filter((pipe) => (pipe & usb.ENDPOINT_NUMBER) === 0);
-    } else if (code === usb.Standard.clearFeature && usb.recipientOf(request) === usb.Recipient.endpoint) {
-      state.odd = state.odd.filter((pipe) => pipe !== index);
-    } else {
-      const answer = this.block.system.runner.askUser(() => model.control?.({ ...request }, Uint8Array.from(data)));
-      return answer instanceof Uint8Array ? [...answer] : answer === true ? [] : undefined;
-    }
-    return [];
+    const standard = new StandardRequests(model, this.state).answer(request);
+    const isOurs = OURS_ALONE.includes(code) || (code === usb.Standard.getDescriptor && standard !== undefined);
+    const { runner } = this.block.system;
+    const answer = isOurs ? undefined : runner.askUser(() => model.control?.({ ...request }, Uint8Array.from(data)));
+    if (answer === false && code === usb.Standard.setInterface) return undefined;
+    Object.assign(this.state, standard?.changes);
+    if (answer instanceof Uint8Array) return [...answer];
+    return standard?.data ?? (answer === true ? [] : undefined);
   }
 }

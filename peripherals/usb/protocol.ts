@@ -45,7 +45,7 @@ export const Standard = {
   synchFrame: 12,
 } as const;
 export const Recipient = { device: 0, interface: 1, endpoint: 2 } as const;
-export const Descriptor = { device: 1, configuration: 2, endpoint: 5 } as const;
+export const Descriptor = { device: 1, configuration: 2, interface: 4, endpoint: 5 } as const;
 /** Where a device descriptor gives the packet size of endpoint 0. */
 export const CONTROL_SIZE_AT = 7;
 

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import type { UsbDevice } from '../../../index.js';
 import { CONFIGURATION, counting, DEVICE, usbBench } from './support.js';
 
@@ -184,4 +184,54 @@ test('a packet with nowhere to go and a missing clock are reported, and a bad de
   expect(() => token(IN, 2, 1)).toThrow('at most 8 bytes');
   io.UCCR.write(0);
   expect(seen.diagnostics).toEqual([expect.stringMatching(/lost a packet/), expect.stringMatching(/clock is stopped/)]);
+});
+
+// The expected answers are those of USB 2.0, section 9.4.
+describe("an attached device's standard requests", () => {
+  const SET_INTERFACE = [1, 11, 0, 0, 0, 0, 0, 0];
+  const halt = (request: number, endpoint: number) => [2, request, 0, 0, endpoint, 0, 0, 0];
+  const statusOf = (recipient: number, index = 0) => [0x80 | recipient, 0, 0, 0, index, 0, 2, 0];
+
+  function configured(device: Partial<UsbDevice> = {}) {
+    const opened = host(device);
+    opened.configure();
+    const ask = (setup: number[]) => {
+      opened.token(SETUP, 0, 0, setup);
+      return opened.token(IN, 0, 1) === ACK ? opened.take(1) : 'stall';
+    };
+    return { ...opened, ask };
+  }
+
+  test.each([
+    ['SET_INTERFACE', SET_INTERFACE],
+    ['CLEAR_FEATURE', halt(1, 1)],
+  ])('%s puts the toggle back to DATA0, and the device hears of it', (_, setup) => {
+    const [written, heard]: number[][] = [[], []];
+    const { token, command } = configured({
+      control: ({ request }) => void heard.push(request),
+      write: (_, packet) => written.push(...packet),
+    });
+    expect([token(OUT, 1, 0, [1]), command(setup), token(OUT, 1, 0, [2])]).toEqual([ACK, ACK, ACK]);
+    expect([written, heard]).toEqual([[1, 2], [setup[1]]]);
+  });
+
+  test('a halt stalls its endpoint, and shows in its status, until it is cleared', () => {
+    const { token, command, ask } = configured();
+    expect([command(halt(3, 0x82)), token(IN, 2, 0), ask(statusOf(2, 0x82))]).toEqual([ACK, STALL, [1, 0]]);
+    expect([command(halt(1, 0x82)), token(IN, 2, 0), ask(statusOf(2, 0x82))]).toEqual([ACK, NAK, [0, 0]]);
+  });
+
+  test.each([
+    ["the device's status", statusOf(0), [0, 0]],
+    ["an interface's status", statusOf(1), [0, 0]],
+    ["an interface's setting", [0x81, 10, 0, 0, 0, 0, 1, 0], [0]],
+    ['the status of an interface that is not there', statusOf(1, 1), 'stall'],
+    ['the status of an endpoint that is not there', statusOf(2, 0x81), 'stall'],
+    ['a configuration that is not there', [0, 9, 7, 0, 0, 0, 0, 0], 'stall'],
+    ['a setting that is not there', [1, 11, 1, 0, 0, 0, 0, 0], 'stall'],
+    ['an address above 127', [0, 5, 128, 0, 0, 0, 0, 0], 'stall'],
+    ['a remote wake-up that the descriptor does not offer', [0, 3, 1, 0, 0, 0, 0, 0], 'stall'],
+  ])('%s', (_, setup, answer) => {
+    expect(configured().ask(setup)).toEqual(answer);
+  });
 });
