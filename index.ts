@@ -55,6 +55,8 @@ export type { PeripheralAlarm, PeripheralBuilder, PeripheralClock } from './api/
 
 // The tools
 export type { Debugger, DebugOptions, Frame, ReverseStop } from './api/debugger.js';
+export type { LineBreakpoint, SourceDebugger, SourceStep, SourceStepOptions } from './api/source-debugger.js';
+export type { SourceFrame, SourceValue } from './api/source-values.js';
 export type { Stimulus } from './api/stimulus.js';
 export type { TraceOptions } from './api/trace.js';
 export type { WaveformOptions } from './api/waveforms.js';

@@ -276,7 +276,7 @@ export class Machine {
 
   /** Tells `onEvent` of instructions, I/O accesses and interrupts. Returns a function that ends the trace. */
   trace(options: TraceOptions, onEvent: HitHandler<TraceEvent>): () => void {
-    return addTrace(this.#parts.system, options, onEvent);
+    return addTrace(this.#parts.system, options, onEvent, this.#parts.blocks);
   }
 
   /** Gives `write` a VCD file of pins, interrupt requests and D/A outputs, in pieces. Returns a function that completes it. */
