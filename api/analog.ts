@@ -68,7 +68,7 @@ export class Analog {
     checkFunction(listener, 'the listener');
     const { runner, timeline, scheduler } = this.#system;
     const watcher = (volts: number | undefined): void =>
-      runner.callUser(() => listener({ volts, seconds: timeline.seconds.toNumber(), cycle: scheduler.now }));
+      runner.callUser(() => listener({ volts, seconds: timeline.secondsAsNumber, cycle: scheduler.now }));
     watchers.add(watcher);
     return () => void watchers.delete(watcher);
   }
@@ -82,7 +82,7 @@ export class Analog {
   #sample(name: string, source: (seconds: number) => number): number {
     const { runner, timeline } = this.#system;
     const volts = runner.askUser(() => {
-      const volts = source(timeline.seconds.toNumber());
+      const volts = source(timeline.secondsAsNumber);
       if (!Number.isFinite(volts))
         throw new InputError(`the function for ${name} gave ${String(volts)}, not a voltage`);
       return volts;

@@ -107,7 +107,8 @@ export function assembleMachine(options: MachineOptions, engine: Engine): Machin
     ? undefined
     : buildMb91660(system, {
         crystals,
-        onSerialOutput: (channel, byte) => events.emit('serial', Uint8Array.of(byte), channel),
+        onSerialOutput: (channel, byte) =>
+          void (events.isHeard('serial') && events.emit('serial', Uint8Array.of(byte), channel)),
       });
   blocks?.clocks.resets.issued.add((reset) => {
     if (!events.isHeard('reset')) return;

@@ -98,7 +98,7 @@ export class Machine {
 
   /** Guest time since the machine was made. */
   get seconds(): number {
-    return this.#parts.system.timeline.seconds.toNumber();
+    return this.#parts.system.timeline.secondsAsNumber;
   }
 
   /** The CPU clock's frequency as the firmware has set it, which is the rate of `cycles` even while the CPU is halted. */

@@ -117,7 +117,7 @@ export class SerialDevices {
 
   private call<Result>(device: Device, method: (seconds: number) => Result): Result | undefined {
     const { runner, timeline } = this.system;
-    const callback = (): Result => method(timeline.seconds.toNumber());
+    const callback = (): Result => method(timeline.secondsAsNumber);
     return device.save ? runner.callModel(callback) : runner.askUser(callback);
   }
 

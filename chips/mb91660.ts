@@ -55,7 +55,7 @@ export function buildMb91660(system: System, options: ChipOptions): Mb91660 {
   const interrupts = new InterruptController(system.block('interrupt-controller'), system.chip.vectors);
   const clocks = wireClocks(system, { pclk, hclk, tclk }, interrupts, options.crystals, () => externalBus.dmaBusyUntil);
   addInterruptBatchRead(system.block('interrupt-batch-read'));
-  addDelayInterrupt(system.block('delay-interrupt'));
+  addDelayInterrupt(system.block('delay-interrupt'), interrupts);
   for (const channel of [0, 1, 2]) new ReloadTimer(system.block(`reload${channel}`), channel, pclk);
   wireTimers(system, pclk);
   const externalBus = wireExternalBus(system, tclk, () => board.pad('P60'));

@@ -7,13 +7,13 @@ import type { InterruptController } from './interrupt-controller.js';
 const control = register(8, { DLYI: bit(0) }, { ones: 0xfe });
 const DLYI_BIT = control.maskOf('DLYI');
 
-export function addDelayInterrupt(block: Block, controller?: InterruptController): void {
+export function addDelayInterrupt(block: Block, controller: InterruptController): void {
   const request = block.interrupt('delay');
   const update = (): void => request.set(dicr.DLYI === 1);
 
   /** A kernel sets and clears the request at every task switch, which the core can do by itself. */
   function terms(): LatchTerms | undefined {
-    const choices = controller?.preview(request);
+    const choices = controller.preview(request);
     if (!choices) return undefined;
     const { ifClear, ifSet } = choices;
     return {

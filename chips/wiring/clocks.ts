@@ -69,13 +69,14 @@ export function wireClocks(
   const watchdog = new Watchdog(system.block('watchdog'), pclk, (reason?: ResetReason) =>
     resets.request(reason ?? 'overflow'),
   );
-  new LowPower(system.block('low-power'), {
+  const lowPower = new LowPower(system.block('low-power'), {
     pclk,
     generator,
     interruptPending: interrupts.pending,
     wakeSources: wakeSources(system, interrupts),
     allowStandby: () => watchdog.allowStandby(),
   });
+  interrupts.isFollowedBy.push(() => lowPower.isRequested);
   return {
     resets,
     mclk: main.clock,

@@ -81,6 +81,11 @@ export class LowPower {
     wiring.generator.sourceReady.watch((ready) => ready && state.mode === 'oscillation-wait' && this.wake());
   }
 
+  /** Whether any mode is in force or has been asked for, so that an interrupt request may change it. */
+  get isRequested(): boolean {
+    return this.state.mode !== 'run' || this.stbcr.DOZE === 1 || (this.stbcr.value & MODE_BITS) !== 0;
+  }
+
   /** Whether STBCR has been written, and its next read would enter a mode. */
   private get isModeRequested(): boolean {
     return (this.stbcr.value & MODE_BITS) !== 0 && this.state.mode === 'run';
