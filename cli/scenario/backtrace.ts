@@ -1,7 +1,8 @@
 // Says where the guest is, and which calls have brought it there.
 import { describeAddress } from '../../runtime/fault-report.js';
 import type { System } from '../../runtime/system.js';
-import { CallStack, type OpenFrame, type SavedCalls } from '../../tools/history/call-stack.js';
+import { CallStack, type OpenFrame } from '../../tools/history/call-stack.js';
+import { callBefore } from '../../tools/source/instructions.js';
 
 /** Enough to get from inside printf to the program's own code. */
 const SHOWN_CALLERS = 20;
@@ -15,7 +16,7 @@ export interface Position {
 }
 
 export class Backtracer {
-  private readonly calls = new CallStack();
+  private readonly calls = new CallStack((address) => callBefore(this.system.memory, address) !== undefined);
 
   /** Following calls slows the guest down. Without it, a backtrace has only the PC. */
   constructor(
@@ -28,12 +29,6 @@ export class Backtracer {
   position(pc = this.system.cpu.pc): Position {
     this.system.flowLog.drain();
     return { pc, frames: this.calls.top };
-  }
-
-  /** The calls in progress, for another follower to start from. */
-  savedCalls(): SavedCalls {
-    this.system.flowLog.drain();
-    return this.calls.save();
   }
 
   /** Call at a reset, which ends every call in progress. */

@@ -6,7 +6,8 @@ import type { Check, TimingCheck } from '../../tools/stimulus/scenario.js';
 import { quote } from '../wording.js';
 import { counted, Failure, formatMeasured, formatSeconds } from './failure.js';
 import type { Trial } from './trial.js';
-import { formatInteger, probeVariable } from './variables.js';
+import { probeVariable } from './variable-probe.js';
+import { formatInteger } from './variables.js';
 import { carryOut, describeLevel } from './waits.js';
 
 const DEDICATED_REGISTERS = ['pc', 'ps', 'tbr', 'rp', 'ssp', 'usp', 'mdh', 'mdl'] as const;

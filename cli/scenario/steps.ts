@@ -8,8 +8,7 @@ import { showBytes } from '../transcript.js';
 import { prepareCheck } from './checks.js';
 import { Failure, formatSeconds } from './failure.js';
 import { guardLatency, guardRegisters } from './interrupt-guards.js';
-import { guardBuffer, guardVariable } from './memory-guards.js';
-import { guardStack } from './stack-guard.js';
+import { guardBuffer, guardStack, guardVariable } from './memory-guards.js';
 import type { Trial } from './trial.js';
 import { carryOut, searchFor, waitFor } from './waits.js';
 

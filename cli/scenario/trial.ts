@@ -42,8 +42,10 @@ export class Trial {
   stop: Stop = { reason: 'limit' };
   /** Set when the guest reads its standard input, and the scenario has given it nothing more. */
   awaitsStdin = false;
+  /** Rules that are checked whenever the machine has stopped. They come before the others, as the likelier cause. */
+  readonly inspections: (() => Failure | undefined)[] = [];
   /** The first rule that the guest has broken. */
-  violation: Failure | undefined;
+  private violation: Failure | undefined;
   private breathedAt = hostNow();
 
   /** One that `explains` also follows calls and writes, which is slow, so that a failure can say what led to it. */
@@ -92,6 +94,10 @@ export class Trial {
   }
 
   throwIfAmiss(expected: string): void {
+    for (const inspect of this.inspections) {
+      const failure = inspect();
+      if (failure) throw failure;
+    }
     if (this.violation) throw this.violation;
     const surprise = this.incidents.firstUnexpected;
     if (!surprise) return;
@@ -110,7 +116,6 @@ export class Trial {
     } catch (error) {
       if (!(error instanceof OutputFull)) throw error;
     }
-    this.system.flowLog.drain();
     const { stop } = this;
     if (stop.reason !== 'fault') return;
     // The fault's own message has the PC.

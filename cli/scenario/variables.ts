@@ -1,12 +1,15 @@
-// Finds a scenario's variables in the firmware, and compares them with what it wants.
+// Finds the variables that a scenario names: by their C types if the firmware has debug information, or else by symbol.
+import { framesWithoutDebugger, targetOf } from '../../api/inspection.js';
 import { locate } from '../../api/place.js';
 import { InputError } from '../../index.js';
 import { hex } from '../../isa/hex.js';
-import type { IntegerType, VariableTest } from '../../tools/stimulus/scenario.js';
-import { showBytes } from '../transcript.js';
+import { compile } from '../../tools/source/values/expression.js';
+import { formatValue } from '../../tools/source/values/format.js';
+import { Names } from '../../tools/source/values/names.js';
+import { numberOf } from '../../tools/source/values/operators.js';
+import { addressOf, byteCountOf, type Value } from '../../tools/source/values/value.js';
+import type { IntegerType } from '../../tools/stimulus/scenario.js';
 import { quote, unknownSymbol } from '../wording.js';
-import type { Position } from './backtrace.js';
-import { formatSeconds } from './failure.js';
 import type { Trial } from './trial.js';
 
 export interface Extent {
@@ -14,18 +17,26 @@ export interface Extent {
   readonly size: number;
 }
 
-export interface VariableProbe extends Extent {
-  /** Completes "expected ...". */
-  readonly expected: string;
-  holds(): boolean;
-  /** Its value, and if the trial explains, what last changed it. */
-  describe(): string;
+/** Each method looks at the machine afresh, since an expression may go through a pointer. */
+export interface Variable {
+  /** Its own bytes. Throws an InputError if it is only a value, or if its size is not known. */
+  extent(): Extent;
+  number(): number;
+  /** Where its characters are, and how many of them there can be. */
+  characters(): { readonly address: number; readonly size?: number };
+  describeNumber(): string;
 }
 
 const WORD_BYTES = 4;
-const LONGEST_STRING = 4096;
+/** A symbol with an optional offset in bytes, or an address. */
+const PLACE = /^[\w.$]+(?:[+-](?:0x[\da-f]+|\d+))?$/i;
 
-/** A symbol with an optional offset, or an address. Only a whole symbol can have a size. */
+/** Such as "300 (0x12C)". */
+export function formatInteger(value: number): string {
+  return value > 9 ? `${value} (${hex(value, 2)})` : `${value}`;
+}
+
+/** Only a whole symbol can have a size. */
 export function findPlace({ system }: Trial, name: string): { address: number; size?: number } {
   try {
     return locate(system, name);
@@ -34,77 +45,76 @@ export function findPlace({ system }: Trial, name: string): { address: number; s
   }
 }
 
-export function findObject(trial: Trial, name: string): Extent {
-  const { address, size } = findPlace(trial, name);
-  if (!size) throw new InputError(`the firmware does not say how large ${quote(name)} is`);
-  return { address, size };
-}
-
-/** Such as "300 (0x12C)". */
-export function formatInteger(value: number): string {
-  return value > 9 && Number.isInteger(value) && value < 2 ** 32 ? `${value} (${hex(value, 2)})` : `${value}`;
-}
-
-function readInteger({ machine }: Trial, address: number, { bytes, isSigned }: IntegerType): number {
-  const contents = Buffer.from(machine.memory.read(address, bytes));
-  return isSigned ? contents.readIntBE(0, bytes) : contents.readUIntBE(0, bytes);
-}
-
-function readString({ machine }: Trial, { address, size }: Extent): Buffer {
-  const bytes = [];
-  for (let byte; bytes.length < size && (byte = machine.memory.read8(address + bytes.length)) !== 0;) bytes.push(byte);
-  return Buffer.from(bytes);
-}
-
-/** Returns what says which instruction last changed the bytes. It says nothing unless the trial explains. */
-function followChanges(trial: Trial, { address, size }: Extent): () => string[] {
-  const { machine, backtracer, explains } = trial;
-  if (!explains) return () => [];
-  let last: { position: Position; origin: string; seconds: number } | undefined;
-  machine.watchpoint(address, { length: size }, ({ value, previous, origin, pc }) => {
-    if (value !== previous) last = { position: backtracer.position(pc), origin, seconds: machine.seconds };
-  });
-  return () => {
-    if (!last) return ['nothing has changed it'];
-    const when = `it was last changed at ${formatSeconds(last.seconds)}`;
-    if (last.origin === 'dma') return [`${when}, by DMA`];
-    return [`${when}, by ${backtracer.describe(last.position.pc)}`, ...backtracer.callers(last.position)];
-  };
-}
-
-type Reading = Extent & { holds(): boolean; show(): string };
-
-function readingOf(trial: Trial, { name, type, wanted }: VariableTest): Reading {
-  const { address, size } = findPlace(trial, name);
-  if (wanted.kind === 'string') {
-    const extent = { address, size: Math.min(size ?? wanted.bytes.length + 1, LONGEST_STRING) };
-    return {
-      ...extent,
-      holds: () => readString(trial, extent).equals(wanted.bytes) === wanted.isEqual,
-      show: () => `"${showBytes(readString(trial, extent).toString('latin1'))}"`,
-    };
+/** `isSigned` counts only if there is no `type`. */
+function untypedVariable(
+  { machine }: Trial,
+  name: string,
+  place: () => { address: number; size?: number },
+  type: IntegerType | undefined,
+  isSigned: boolean,
+): Variable {
+  function number(): number {
+    const { address, size } = place();
+    const bytes = type?.bytes ?? size ?? WORD_BYTES;
+    if (![1, 2, 4].includes(bytes))
+      throw new InputError(`${quote(name)} has ${bytes} bytes: put a type such as u8 or s32 after its name`);
+    const contents = Buffer.from(machine.memory.read(address, bytes));
+    return (type?.isSigned ?? isSigned) ? contents.readIntBE(0, bytes) : contents.readUIntBE(0, bytes);
   }
-  const bytes = type?.bytes ?? size ?? WORD_BYTES;
-  if (bytes !== 1 && bytes !== 2 && bytes !== 4)
-    throw new InputError(`${quote(name)} has ${bytes} bytes: put a type such as u8 or s32 after its name`);
-  const isSigned = type?.isSigned ?? (wanted.kind === 'number' && wanted.comparison.isSigned);
-  const read = (): number => readInteger(trial, address, { bytes, isSigned });
-  const other = wanted.kind === 'name' ? findPlace(trial, wanted.name).address : 0;
   return {
-    address,
-    size: bytes,
-    holds: () => (wanted.kind === 'number' ? wanted.comparison.accepts(read()) : (read() === other) === wanted.isEqual),
-    show: () => formatInteger(read()),
+    extent: () => ({ address: place().address, size: type?.bytes ?? place().size ?? WORD_BYTES }),
+    number,
+    characters: place,
+    describeNumber: () => formatInteger(number()),
   };
 }
 
-export function probeVariable(trial: Trial, test: VariableTest): VariableProbe {
-  const { name, wanted } = test;
-  const { show, ...reading } = readingOf(trial, test);
-  const describeChange = followChanges(trial, reading);
+function typedVariable({ system }: Trial, expression: string): Variable {
+  const target = targetOf(system);
+  // With no scopes and no address, the names are those of globals and statics wherever the guest may be.
+  const evaluator = compile(expression, new Names(target, 0, []));
+  const evaluate = (): Value =>
+    evaluator({ target, frame: () => framesWithoutDebugger(system, 1)[0].environment.frame() });
+  const number = (): number => Number(numberOf(evaluate(), 'a comparison'));
+  function extent(): Extent {
+    const value = evaluate();
+    const address = addressOf(value);
+    if (address === undefined) throw new InputError(`${quote(expression)} is a value, and not a place in memory`);
+    return { address, size: byteCountOf(value) };
+  }
   return {
-    ...reading,
-    expected: `${name} ${wanted.kind === 'number' ? wanted.comparison.text : wanted.text}`,
-    describe: () => [`${name} is ${show()}`, ...describeChange()].join('\n'),
+    extent,
+    number() {
+      if (evaluate().type.kind !== 'array') return number();
+      throw new InputError(`${quote(expression)} is an array: compare one of its elements, or a string`);
+    },
+    characters: () => (evaluate().type.kind === 'pointer' ? { address: number() } : extent()),
+    describeNumber: () =>
+      evaluate().type.kind === 'integer' ? formatInteger(number()) : formatValue(evaluate(), target),
   };
+}
+
+/** Whether a name means a place among the symbols, and not a C expression. */
+function isPlace({ system }: Trial, name: string): boolean {
+  const units = system.symbols.sources.units();
+  const isDeclared = units.some((unit) => unit.enumWith(name) || unit.globals.some((global) => global.name === name));
+  const isMember = /^[a-z_]\w*\.[a-z_]/i.test(name) && system.symbols.addressOf(name) === undefined;
+  return PLACE.test(name) && !isDeclared && !isMember;
+}
+
+/** With a `type`, the variable's own is ignored. Without either, it is signed if `isSigned` says so. */
+export function findVariable(trial: Trial, name: string, type?: IntegerType, isSigned = false): Variable {
+  if (isPlace(trial, name)) {
+    const place = findPlace(trial, name);
+    return untypedVariable(trial, name, () => place, type, isSigned);
+  }
+  const typed = typedVariable(trial, name);
+  return type ? untypedVariable(trial, name, typed.extent, type, isSigned) : typed;
+}
+
+/** For a guard, which needs the whole of an array. Returns what gives its extent. */
+export function findObject(trial: Trial, name: string): () => Extent {
+  if (isPlace(trial, name) && !findPlace(trial, name).size)
+    throw new InputError(`the firmware does not say how large ${quote(name)} is`);
+  return findVariable(trial, name).extent;
 }

@@ -7,7 +7,8 @@ import { searchStreams, type Piece } from '../transcript.js';
 import { Failure, formatSeconds } from './failure.js';
 import { describeIncident } from './incidents.js';
 import type { Trial } from './trial.js';
-import { findPlace, probeVariable } from './variables.js';
+import { probeVariable } from './variable-probe.js';
+import { findPlace } from './variables.js';
 
 export interface Wait {
   /** Completes "expected ...". */
@@ -92,9 +93,10 @@ export function waitFor(trial: Trial, awaited: Awaited): Wait {
       };
     }
     case 'variable': {
-      const { address, size, expected, holds, describe } = probeVariable(trial, awaited);
+      const { extent, expected, holds, describe } = probeVariable(trial, awaited);
       function watch(arrive: () => void): Remove {
         if (holds()) arrive();
+        const { address, size } = extent();
         return machine.watchpoint(address, { length: size }, () => void (holds() && arrive()));
       }
       return { expected, watch, shortfall: describe };

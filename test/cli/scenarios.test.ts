@@ -66,6 +66,9 @@ test('each kind of wait and check can fail, and says what it saw', () => {
     [onShell('wait symbol reboot within 5ms'), /to reach reboot within 5 ms\n.*never got there/],
     [onShell('wait variable blink_ticks > 100 within 5ms'), /blink_ticks is 100 \(0x64\)\n.*last changed .*<memcpy/],
     [onShell('check variable commands_run 1'), /commands_run is 0\n +nothing has changed it/],
+    [onShell('check variable tasks[1].state == TASK_FINISHED'), /tasks\[1\].state is TASK_SLEEPING\n.*<task_sleep/],
+    [onShell('check variable current_task->name == "shell"'), /current_task->name is "idle"/],
+    [onShell('wait variable prime_job.state==JOB_DONE within 1ms'), /prime_job.state is JOB_NONE/],
     [onShell('check variable line != ""'), /line is ""/],
     [onShell('check register TMCSR0.RELD == 0'), /expected: TMCSR0.RELD == 0\n.*TMCSR0.RELD is 1/],
     [onShell('check pin P50 low'), /P50 to be low\n.*it is floating/],
@@ -189,7 +192,7 @@ describe('guards', () => {
   test('stack sees a frame that writes nothing, and lets a switch of stacks pass', () => {
     run('guard stack stack', [
       [ticking('call leaf'), /^PASS/],
-      [ticking('call frame'), /it went 16 bytes too far, to 0x0003C030 <other\+0x30>\n.*<frame/],
+      [ticking('call frame'), /it went 16 bytes too far, into other\n.*in frame/],
       [ticking('addsp #-60'), /bytes too far/],
       [ticking('ldi:20 #other+60,sp | call leaf'), /^PASS/],
       [ticking('ldi:20 #other+60,r1 | mov r1,usp | orccr #0x20 | call leaf'), /^PASS/],

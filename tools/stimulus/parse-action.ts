@@ -46,7 +46,7 @@ class Words {
 
   takeName(what: string): string {
     const word = this.take();
-    if (word === undefined || !/^[\w.$*(][!-~]{0,500}$/.test(word)) throw expected(what, word);
+    if (word === undefined || !/^[\w.$*('][!-~]{0,500}$/.test(word)) throw expected(what, word);
     const [name, ...comparison] = word.split(JOINED_COMPARISON);
     this.left = [...comparison, ...this.left];
     return name;
