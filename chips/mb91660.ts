@@ -15,6 +15,7 @@ import { wireAnalog, type AnalogBlocks } from './wiring/analog.js';
 import { wireClocks, type Clocks, type Crystals } from './wiring/clocks.js';
 import { wireDma } from './wiring/dma.js';
 import { wireExternalBus } from './wiring/external-bus.js';
+import { wireI2cPins } from './wiring/i2c-pins.js';
 import { wirePins } from './wiring/pins.js';
 import { wireProgramMemory } from './wiring/program-memory.js';
 import { wireSlaveInterface } from './wiring/slave-interface.js';
@@ -67,5 +68,6 @@ export function buildMb91660(system: System, options: ChipOptions): Mb91660 {
   const usb = wireUsb(system, clocks, options.crystals);
   // Keep the pins last.
   const board: Board = wirePins(system, pclk);
+  wireI2cPins(serial, board);
   return { serial, analog, flash, usb, board, pclk, hclk, tclk, clocks, interrupts, externalBus, externalCpu };
 }

@@ -36,13 +36,13 @@ export class SerialChannel implements ChannelParts {
   readonly buffers: Buffers;
   readonly farEnd: FarEnd;
   readonly inputs: ChannelParts['inputs'];
+  readonly i2c: I2c | undefined;
   private readonly bgr1: Fields<typeof baudHigh>;
   private readonly bgr0: Fields<typeof baudLow>;
   private readonly state: { externalTicks: number };
   private readonly uart: Uart;
   private readonly csioMaster: CsioMaster;
   private readonly csioSlave: CsioSlave;
-  private readonly i2c: I2c | undefined;
   private readonly lines: Lines;
   private readonly due: Alarm;
   private readonly requests: Record<'receive' | 'transmit' | 'stopDma', Signal>;

@@ -62,13 +62,57 @@ export class I2cController {
     if (pause) this.registers.ibcr.INT = 1;
   }
 
-  /** False if none was owed. */
-  sendAcknowledge(period: number): boolean {
-    if (!this.state.owesAcknowledge) return false;
+  /** The bit to answer with, or undefined if none is owed. */
+  takeAcknowledge(): number | undefined {
+    if (!this.state.owesAcknowledge) return undefined;
     const { ibcr } = this.registers;
     this.state.owesAcknowledge = false;
-    this.begin('acknowledge', 'chip', period, ibcr.ACT && ibcr.ACKE ? ACK : NACK);
-    return true;
+    return ibcr.ACT && ibcr.ACKE ? ACK : NACK;
+  }
+
+  /** False if none was owed. */
+  sendAcknowledge(period: number): boolean {
+    const answer = this.takeAcknowledge();
+    if (answer !== undefined) this.begin('acknowledge', 'chip', period, answer);
+    return answer !== undefined;
+  }
+
+  forgetAcknowledge(): void {
+    this.state.owesAcknowledge = this.state.paused = false;
+  }
+
+  /**
+   * Another master has sent an address byte. Returns the bit to answer with, or undefined if the guest is to decide.
+   * `outbid` means that the guest began as a master at the same moment, with a higher address.
+   */
+  addressed(byte: number, outbid: boolean): number | undefined {
+    const { ibcr, ibsr, isba, ismk } = this.registers;
+    const address = byte >> 1;
+    const reserved = isReserved(address);
+    const matches = ismk.EN === 1 && isba.SAEN === 1 && ((address ^ isba.SA) & ismk.SM) === 0;
+    const concerned = matches || (ismk.EN === 1 && reserved);
+    if (outbid) {
+      ibsr.AL = 1;
+      ibcr.MSS = 0;
+      if (!concerned) ibcr.INT = 1;
+    }
+    if (!concerned) return NACK;
+    ibcr.ACT = 1;
+    ibsr.RSA = Number(reserved);
+    ibsr.TRX = byte & 1;
+    this.parts.buffers.show(byte);
+    if (!reserved) return ACK;
+    this.oweAcknowledge(true);
+    return undefined;
+  }
+
+  /** Another master has ended its transfer, perhaps in the middle of a byte. */
+  stopped(insideByte: boolean): void {
+    const { ibcr, ibsr } = this.registers;
+    if (ibcr.ACT && insideByte) ibcr.BER = ibcr.INT = 1;
+    else if (ibcr.ACT) ibsr.SPC = 1;
+    ibsr.BB = 0;
+    this.withdraw();
   }
 
   /** An acknowledge bit has ended. `leaving` means that the guest has already asked for a stop or a repeated start. */
@@ -88,6 +132,6 @@ export class I2cController {
 
   abort(): void {
     this.bus.release();
-    this.state.owesAcknowledge = this.state.paused = false;
+    this.forgetAcknowledge();
   }
 }

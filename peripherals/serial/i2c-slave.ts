@@ -2,7 +2,7 @@
 // start. It stops at the first refusal.
 import { finishRequest, type I2cRequest, type Lane } from './host-queue.js';
 import { ACK, NACK, type Step, type StepKind } from './i2c-bus.js';
-import { isReserved, type I2cController } from './i2c-controller.js';
+import type { I2cController } from './i2c-controller.js';
 
 const IDLE = {
   period: 0,
@@ -99,34 +99,14 @@ export class I2cSlave {
 
   private addressed(byte: number): void {
     const { controller, state } = this;
-    const { ibcr, ibsr, isba, ismk } = controller.registers;
-    const address = byte >> 1;
-    const reserved = isReserved(address);
-    const matches = ismk.EN === 1 && isba.SAEN === 1 && ((address ^ isba.SA) & ismk.SM) === 0;
-    const concerned = matches || (ismk.EN === 1 && reserved);
-    if (state.outbid) {
-      state.outbid = false;
-      ibsr.AL = 1;
-      ibcr.MSS = 0;
-      if (!concerned) ibcr.INT = 1;
-    }
-    if (concerned) {
-      ibcr.ACT = 1;
-      ibsr.RSA = Number(reserved);
-      ibsr.TRX = byte & 1;
-      controller.parts.buffers.show(byte);
-    }
-    if (concerned && reserved) controller.oweAcknowledge(true);
-    else controller.begin('acknowledge', 'chip', state.period, matches ? ACK : NACK);
+    const answer = controller.addressed(byte, state.outbid);
+    state.outbid = false;
+    if (answer !== undefined) controller.begin('acknowledge', 'chip', state.period, answer);
   }
 
   private stopped(): void {
     const { controller, state } = this;
-    const { ibcr, ibsr } = controller.registers;
-    if (ibcr.ACT && state.brokenOff) ibcr.BER = ibcr.INT = 1;
-    else if (ibcr.ACT) ibsr.SPC = 1;
-    ibsr.BB = 0;
-    controller.withdraw();
+    controller.stopped(state.brokenOff);
     controller.parts.farEnd.transfers.emit({ received: finishRequest(this.lane), acknowledged: !state.refused });
   }
 }

@@ -5,13 +5,15 @@
 // - FBT stays set until the first data byte begins. A slave can then read its address in RDR, though RDRF is not set.
 // - A reserved address pauses a slave before the acknowledge, which ACKE then decides.
 // - A FIFO serves the next byte without INT while it can, and the last one was acknowledged.
-// - Arbitration is settled by the address byte, and the guest wins a tie. AL and BER are cleared with INT.
+// - Arbitration with the host is settled by the address byte, and the guest wins a tie. On the pins it goes bit by bit.
+//   AL and BER are cleared with INT.
 // - Clearing EN lets go of the bus at once, with no stop.
-// Left out: reading the pins. The other side of the bus is always the host's devices or the host itself.
+// - The pins are read only once both are routed to the channel. The host and its devices need no pins.
 import type { RegisterWrite } from '../../runtime/registers/register.js';
 import type { Signal } from '../../runtime/signal.js';
 import { I2cController, type I2cRegisters } from './i2c-controller.js';
 import { I2cMaster } from './i2c-master.js';
+import { I2cPinSlave } from './i2c-pin-slave.js';
 import { firstByteOf, I2cSlave } from './i2c-slave.js';
 import type { Drive } from './lines.js';
 import type { ChannelParts, Protocol } from './protocol.js';
@@ -21,13 +23,23 @@ const MSS_BIT = busControl.maskOf('MSS');
 const ACT_BIT = busControl.maskOf('ACT');
 const SETTINGS = busControl.maskOf('ACKE', 'WSEL', 'CNDE', 'INTE');
 
+export interface I2cPins {
+  /** Whether the firmware has given the channel both of its pins. */
+  readonly routed: boolean;
+  /** Whether they are routed, and a wire or the host's driver can pull one of them low. */
+  readonly shared: boolean;
+}
+
 export class I2c implements Protocol {
+  /** The chip's wiring sets this, once there are pins. */
+  describePins: () => I2cPins = () => ({ routed: false, shared: false });
   /** I2C has no TBI. */
   readonly sending = false;
   private readonly registers: I2cRegisters;
   private readonly controller: I2cController;
   private readonly master: I2cMaster;
   private readonly slave: I2cSlave;
+  private readonly pinSlave: I2cPinSlave;
   private readonly request: Signal;
 
   /** `onControlByte` hears each write to IBCR. */
@@ -58,11 +70,12 @@ export class I2c implements Protocol {
     this.controller = new I2cController(parts, this.registers);
     this.master = new I2cMaster(this.controller);
     this.slave = new I2cSlave(this.controller);
+    this.pinSlave = new I2cPinSlave(this.controller);
     this.request = block.interrupt(`serial${number}.status`);
   }
 
   get receiving(): boolean {
-    return this.controller.bus.step?.kind === 'data';
+    return this.controller.bus.step?.kind === 'data' || this.pinSlave.receiving;
   }
 
   settle(now: number): void {
@@ -72,21 +85,36 @@ export class I2c implements Protocol {
     if (step) role.finish(step);
   }
 
-  update(): number {
+  update(now: number): number {
     const { bus, holdsClock } = this.controller;
+    const { pinSlave } = this;
+    const { SCK, SOUT } = this.parts.inputs;
     const enabled = this.registers.ismk.EN === 1;
-    if (!bus.master && enabled) this.arbitrate();
+    if (!bus.master && !pinSlave.isBusy && enabled) this.arbitrate();
     else if (bus.master && !bus.step && !holdsClock) (bus.master === 'chip' ? this.master : this.slave).goOn();
-    this.parts.inputs.SOUT.listen(enabled && !bus.master ? this.dataChanged : undefined);
-    return bus.due;
+
+    // Following the pins takes an alarm for each edge, so a master does so only if something could change them.
+    const leadsOnPins = bus.master === 'chip' && this.describePins().shared;
+    const followsPins = leadsOnPins || pinSlave.isBusy;
+    SCK.listen(followsPins ? this.clockChanged : undefined);
+    SOUT.listen(followsPins || (enabled && !bus.master) ? this.dataChanged : undefined);
+    if (leadsOnPins) this.leadOnPins(now);
+    else bus.leavePins(now);
+    if (pinSlave.isBusy) return pinSlave.update(now);
+    return leadsOnPins ? bus.nextHalf(now) : bus.due;
+  }
+
+  /** Call it when the host has driven, released or wired one of the channel's pins. */
+  pinsChanged(): void {
+    if (this.controller.bus.master === 'chip') this.parts.block.refresh();
   }
 
   abort(): void {
-    for (const part of [this.controller, this.master, this.slave]) part.abort();
+    for (const part of [this.controller, this.master, this.slave, this.pinSlave]) part.abort();
   }
 
   drive(now: number, drive: Drive): number {
-    return this.controller.bus.drive(now, drive);
+    return (this.pinSlave.isBusy ? this.pinSlave : this.controller.bus).drive(now, drive);
   }
 
   setRequest(): void {
@@ -125,7 +153,7 @@ export class I2c implements Protocol {
     const { ibcr, ibsr } = this.registers;
     ibcr.value &= SETTINGS;
     ibsr.value = 0;
-    if (this.controller.bus.master === 'chip') this.abort();
+    if (this.controller.bus.master !== 'far') this.abort();
   }
 
   private arbitrate(): void {
@@ -135,9 +163,25 @@ export class I2c implements Protocol {
     else if (request) this.slave.start(request, guestByte !== undefined);
   }
 
+  private leadOnPins(now: number): void {
+    const { SCK, SOUT } = this.parts.inputs;
+    const lost = this.controller.bus.followPins(now, SCK.level, SOUT.level);
+    if (!lost) return;
+    this.controller.abort();
+    this.master.abort();
+    this.pinSlave.takeOver(lost.kind === 'address', lost.value, lost.bits);
+  }
+
+  private readonly clockChanged = (level: number): void => this.pinSlave.clockChanged(level);
+
+  /** While the bus is busy, the `update` that follows each edge does all that is needed. */
   private readonly dataChanged = (level: number): void => {
     const { block, number, inputs } = this.parts;
-    if (level || !inputs.SCK.level) return;
-    block.report('not-modelled', `SDA${number}: an I2C master on the pins is not modelled, only the host as master`);
+    if (this.controller.bus.master || this.pinSlave.isBusy || level || !inputs.SCK.level) return;
+    if (this.describePins().routed) return this.pinSlave.start();
+    block.report(
+      'not-modelled',
+      `SDA${number}: a start on the pin is ignored, since SOUT${number} and SCK${number} are not both routed`,
+    );
   };
 }

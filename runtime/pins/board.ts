@@ -1,4 +1,5 @@
 import type { Block } from '../block.js';
+import { Listeners } from '../listeners.js';
 import type { Alarm } from '../time/scheduler.js';
 import { TimedQueue } from '../time/timed-queue.js';
 import { Net } from './net.js';
@@ -17,6 +18,8 @@ interface SavedBoard {
 /** What the host has put around the chip: drivers, resistors, wires, and levels still to come. Resets leave it alone. */
 export class Board {
   readonly pads = new Map<string, Pad>();
+  /** Told of a net after the host has driven, released, wired or unwired one of its pads. */
+  readonly changed = new Listeners<Net>();
   private readonly queue = new TimedQueue<TimedDrive>(([at]) => at);
   private readonly due: Alarm;
   private readonly warn: (message: string) => void;
@@ -40,7 +43,7 @@ export class Board {
 
   drive(pad: Pad, level: Drive): void {
     pad.driven = level;
-    pad.net.update();
+    this.announce(pad.net);
   }
 
   /** A time that has passed means now. */
@@ -55,13 +58,18 @@ export class Board {
   }
 
   connect(a: Pad, b: Pad): void {
-    if (a.net !== b.net) this.join([...a.net.pads, ...b.net.pads]).update();
+    if (a.net !== b.net) this.announce(this.join([...a.net.pads, ...b.net.pads]));
   }
 
   /** The other pads of its net stay wired together. */
   disconnect(pad: Pad): void {
     const others = pad.net.pads.filter((other) => other !== pad);
-    if (others.length > 0) for (const net of [this.join([pad]), this.join(others)]) net.update();
+    if (others.length > 0) for (const net of [this.join([pad]), this.join(others)]) this.announce(net);
+  }
+
+  private announce(net: Net): void {
+    net.update();
+    this.changed.emit(net);
   }
 
   private join(members: readonly Pad[]): Net {

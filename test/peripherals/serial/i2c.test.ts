@@ -171,10 +171,10 @@ describe('a slave', () => {
     expect(io.IBCR.read()).toBe(0);
   });
 
-  test('reports a master on its pins', () => {
+  test('reports a master on pins that are not routed', () => {
     const { machine, seen } = open();
     machine.pin('SOUT1').drive(false);
-    expect(seen.diagnostics).toEqual(['SDA1: an I2C master on the pins is not modelled, only the host as master']);
+    expect(seen.diagnostics).toEqual(['SDA1: a start on the pin is ignored, since SOUT1 and SCK1 are not both routed']);
   });
 });
 
