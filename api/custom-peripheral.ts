@@ -46,11 +46,13 @@ export interface PeripheralBuilder {
   act(work: () => void): void;
 }
 
+type Hook = (first: unknown, second: unknown) => unknown;
+
 /** Has what the user's functions throw reach the caller of `run`, with the machine left whole. */
 function guarded<Hooks extends object>({ system: { runner } }: Block, hooks: Hooks): Hooks {
   const guard = (hook: unknown): unknown =>
     typeof hook === 'function'
-      ? (first: unknown, second: unknown) => runner.callModel(() => hook(first, second))
+      ? (first: unknown, second: unknown) => runner.callModelWith(hook as Hook, first, second)
       : hook;
   return Object.fromEntries(Object.entries(hooks).map(([name, hook]) => [name, guard(hook)])) as Hooks;
 }
@@ -143,6 +145,7 @@ export function addPeripheral<Result>(
       block.hooks = guarded(block, hooks);
       // The user's `settle` may change stored bits with no alarm, and the CPU must see that all the same.
       block.seesEveryRead = hooks.settle !== undefined;
+      system.published.mirrors.removeAll();
     },
     act: (work) => block.act(work),
   });

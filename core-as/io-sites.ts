@@ -42,10 +42,10 @@ export function quickWrite(address: i32, width: i32, value: i32): bool {
 
 /** Whether a callback has changed a word that the region may hold in a local, apart from those that it will reload. */
 function localsAreStale(reloaded: i32): bool {
-  for (let at = 0; at < LOCALS_BYTES; at += 4, reloaded >>>= 1) {
-    if (load<i32>(at, CPU) != load<i32>(at, LOCALS_COPY) && !(reloaded & 1)) return true;
-  }
-  return false;
+  for (; reloaded; reloaded &= reloaded - 1) set(LOCALS_COPY + 4 * ctz(reloaded), get(CPU + 4 * ctz(reloaded)));
+  let differences: i64 = 0;
+  for (let at = 0; at < LOCALS_BYTES; at += 8) differences |= load<i64>(at, CPU) ^ load<i64>(at, LOCALS_COPY);
+  return differences != 0;
 }
 
 /**

@@ -28,7 +28,7 @@ export function coreHost(system: System): CoreHost {
   function hostCall<Result>(work: () => Result): Result {
     system.runner.beginHostCall();
     const result = work();
-    system.runner.updateDeadline();
+    system.runner.resumeCpu();
     return result;
   }
 

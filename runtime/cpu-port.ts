@@ -35,7 +35,10 @@ export class CpuPort {
     private readonly io: IoSpace,
     private readonly published: PublishedRegisters,
   ) {
-    io.onLayoutChange = () => this.recent.fill(undefined);
+    io.onLayoutChange = () => {
+      this.recent.fill(undefined);
+      published.mirrors.removeAll();
+    };
   }
 
   /** Addresses and values are signed, as the core has them. */
@@ -103,9 +106,14 @@ export class CpuPort {
   }
 
   private publishRead(route: Route, value: number, { readModifyWrite }: Access): void {
-    if (route.lastRead === ReadKind.Steady) return this.published.offerRead(route, value, readModifyWrite);
+    const { published } = this;
+    if (route.lastRead === ReadKind.Steady) {
+      if (route.sole && route.isStored && published.mirrors.hasRoom) published.offerMirror(route, route.sole);
+      else published.offerRead(route, value, readModifyWrite);
+      return;
+    }
     const counting = readModifyWrite ? undefined : route.lastReached?.hooks.counting?.();
-    if (counting) this.published.offerCounter(route, value, counting);
+    if (counting) published.offerCounter(route, value, counting);
   }
 
   private writeLatch(route: Route, register: Register, value: number, access: Access): void {

@@ -129,11 +129,16 @@ export class Runner implements Saveable<RunState> {
    * During a run, what it throws is held until the machine is between instructions.
    */
   callModel<Result>(callback: () => Result): Result | undefined {
-    if (!this.running) return callback();
+    return this.callModelWith(callback, undefined, undefined);
+  }
+
+  /** As `callModel`, for hooks that are called too often to make a closure for their arguments each time. */
+  callModelWith<A, B, Result>(callback: (a: A, b: B) => Result, a: A, b: B): Result | undefined {
+    if (!this.running) return callback(a, b);
     this.core.set(USER_CODE_RAN, 1);
     this.userCodeRan = true;
     try {
-      return callback();
+      return callback(a, b);
     } catch (error) {
       this.needsAttention = true;
       this.thrown ??= { error };
@@ -166,10 +171,12 @@ export class Runner implements Saveable<RunState> {
 
   endAccess(): void {
     this.system.diagnostics.throwIfFaulted();
-    this.updateDeadline();
+    this.resumeCpu();
   }
 
-  updateDeadline(): void {
+  /** Tells the core what the host has changed. Call it last in each call from the core. */
+  resumeCpu(): void {
+    this.published.mirrors.refresh();
     this.core.deadline = this.needsAttention && this.mustStopCpu() ? 0 : this.nextDeadline;
   }
 
@@ -273,6 +280,7 @@ export class Runner implements Saveable<RunState> {
   /** True if the core has found an idle loop. */
   private runCpu(): boolean {
     const { core, published } = this;
+    published.mirrors.refresh();
     core.deadline = this.nextDeadline;
     this.inInstruction = true;
     try {

@@ -78,8 +78,9 @@ export class Buffers {
     ssr.value |= errors;
     if (errors || !hasRoom) fifos?.stopReceiving();
     if (!hasRoom) return;
-    if (fifos?.receives) fifos.store(word, now);
-    else [state.received, state.receiveFull] = [word, true];
+    if (fifos?.receives) return fifos.store(word, now);
+    state.received = word;
+    state.receiveFull = true;
   }
 
   /** Puts a word in an empty RDR without raising RDRF. */

@@ -125,9 +125,10 @@ export class SerialChannel implements ChannelParts {
 
   /** Undefined in a prohibited mode. */
   private get protocol(): Protocol | undefined {
-    if (this.isUart) return this.uart;
-    if (this.smr.MD === Mode.csio) return this.scr.MS ? this.csioSlave : this.csioMaster;
-    return this.smr.MD === Mode.i2c ? this.i2c : undefined;
+    const { MD } = this.smr;
+    if (MD <= Mode.multiprocessor) return this.uart;
+    if (MD === Mode.csio) return this.scr.MS ? this.csioSlave : this.csioMaster;
+    return MD === Mode.i2c ? this.i2c : undefined;
   }
 
   now(): number {

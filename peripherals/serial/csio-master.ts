@@ -6,6 +6,7 @@
 // - SOUT keeps its last bit until SOP raises it.
 // - BGR = 0 is reported, and runs as 1.
 import { endOf, idleClock, lengthOf, phaseAt, reorder, type ClockedFrame } from './csio-format.js';
+import type { SpiTarget } from './far-end.js';
 import { bitOf, sampleUpTo, type Sampling } from './frame.js';
 import type { Drive, IsWatched } from './lines.js';
 import type { ChannelParts, Protocol } from './protocol.js';
@@ -13,6 +14,7 @@ import type { ChannelParts, Protocol } from './protocol.js';
 /** A device's answer is whole from the start. */
 type Frame = ClockedFrame & Sampling & { readonly answered: boolean };
 
+const NO_TARGETS: readonly SpiTarget[] = [];
 const IDLE = { frame: null as Frame | null, restingOutput: 1 };
 
 export class CsioMaster implements Protocol {
@@ -46,7 +48,8 @@ export class CsioMaster implements Protocol {
     if (starts) this.start(parts.nextWholeTick());
     const { frame } = state;
     const readsPin = frame !== null && !frame.answered;
-    parts.inputs.SIN.listen(readsPin ? this.pinChanged : undefined);
+    // Starting to listen takes longer than the rest of a frame, so between frames it goes on until the pin changes.
+    if (frame) parts.inputs.SIN.listen(readsPin ? this.pinChanged : undefined);
     if (starts && readsPin) frame.level = parts.inputs.SIN.level;
     return frame ? endOf(frame) : Infinity;
   }
@@ -76,16 +79,18 @@ export class CsioMaster implements Protocol {
     const period = Math.max(2, parts.period());
     const length = lengthOf(parts);
     const out = reorder(parts, parts.buffers.takeToSend());
-    const targets = [...parts.farEnd.spiTargets].filter((target) => target.selected);
+    const { spiTargets } = parts.farEnd;
+    const targets = spiTargets.size > 0 ? [...spiTargets].filter((target) => target.selected) : NO_TARGETS;
     const answered = targets.length > 0;
     // Where devices disagree, a 0 wins.
-    const bits = targets.reduce((all, target) => all & target.exchange(out, length), answered ? -1 : 0);
+    let bits = answered ? -1 : 0;
+    for (const target of targets) bits &= target.exchange(out, length);
     this.state.frame = { start, period, length, out, answered, bits, sampled: answered ? length : 0, level: 0 };
   }
 
   private readonly pinChanged = (level: number): void => {
     const { frame } = this.state;
-    if (!frame) return;
+    if (!frame) return this.parts.inputs.SIN.listen(undefined);
     sampleUpTo(frame, this.parts.now(), frame.length);
     frame.level = level;
   };

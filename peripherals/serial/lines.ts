@@ -11,17 +11,44 @@ export type Drive = Partial<Record<'SCK' | 'farSCK' | 'SOUT' | 'farSOUT' | 'farS
 /** Whether something needs each edge of a line. */
 export type IsWatched = (line: keyof Drive) => boolean;
 
-interface Line {
-  readonly name: keyof Drive;
-  readonly level: Signal;
-  readonly enable: Signal;
+/** What one end drives onto a wire. */
+class Line {
+  private readonly level: Signal;
+  private readonly enable: Signal;
+
+  constructor(block: Block, signal: string) {
+    this.level = block.output(signal);
+    this.enable = block.output(`${signal}.enable`);
+  }
+
+  get observed(): boolean {
+    return this.level.observed || this.enable.observed;
+  }
+
+  driveIfGiven(level: number | undefined): void {
+    if (level === undefined) return;
+    this.level.set(level === 1);
+    this.enable.set(true);
+  }
+
+  letGoUnlessGiven(level: number | undefined): void {
+    if (level !== undefined) return;
+    this.enable.set(false);
+    this.level.set(false);
+  }
+}
+
+/** One end takes a wire over before the other lets go, or it would float for a moment. */
+function setWire(near: Line, nearLevel: number | undefined, far: Line, farLevel: number | undefined): void {
+  near.driveIfGiven(nearLevel);
+  far.driveIfGiven(farLevel);
+  near.letGoUnlessGiven(nearLevel);
+  far.letGoUnlessGiven(farLevel);
 }
 
 /** It is a block of its own so that a look at a pin never moves the channel on. */
 export class Lines {
-  /** The clock comes first: I2C data may change only once SCL has fallen. */
-  private readonly wires: readonly (readonly Line[])[];
-  private readonly lines: readonly Line[];
+  private readonly lines: Record<keyof Drive, Line>;
   private readonly edge: Alarm;
   /** As of the last look. A line that gains its first watcher refreshes this block, so it is never wrongly false. */
   private wasObserved = false;
@@ -35,17 +62,13 @@ export class Lines {
     clock: Clock,
     private readonly describe: (drive: Drive, isWatched: IsWatched) => number,
   ) {
-    const line = (name: keyof Drive, signal: string): Line => ({
-      name,
-      level: block.output(signal),
-      enable: block.output(`${signal}.enable`),
-    });
-    this.wires = [
-      [line('SCK', `SCK${channel}`), line('farSCK', `SCK${channel}.far`)],
-      [line('SOUT', `SOUT${channel}`), line('farSOUT', `SOUT${channel}.far`)],
-      [line('farSIN', `SIN${channel}.far`)],
-    ];
-    this.lines = this.wires.flat();
+    this.lines = {
+      SCK: new Line(block, `SCK${channel}`),
+      farSCK: new Line(block, `SCK${channel}.far`),
+      SOUT: new Line(block, `SOUT${channel}`),
+      farSOUT: new Line(block, `SOUT${channel}.far`),
+      farSIN: new Line(block, `SIN${channel}.far`),
+    };
     this.edge = block.alarm('edge', clock);
     block.hooks = { update: () => void this.settler.settle() };
   }
@@ -59,29 +82,22 @@ export class Lines {
   }
 
   private get observed(): boolean {
-    for (const { level, enable } of this.lines) if (level.observed || enable.observed) return true;
-    return false;
+    const { SCK, farSCK, SOUT, farSOUT, farSIN } = this.lines;
+    return farSIN.observed || SOUT.observed || SCK.observed || farSOUT.observed || farSCK.observed;
   }
 
-  private readonly isWatched: IsWatched = (wanted) =>
-    this.lines.some(({ name, level, enable }) => name === wanted && (level.observed || enable.observed));
+  private readonly isWatched: IsWatched = (line) => this.lines[line].observed;
 
   private apply(): void {
-    const drive: Drive = {};
+    const { SCK, farSCK, SOUT, farSOUT, farSIN } = this.lines;
+    // Giving it every key from the start keeps it the same shape in every mode.
+    const drive: Drive = { SCK: undefined, farSCK: undefined, SOUT: undefined, farSOUT: undefined, farSIN: undefined };
     const next = this.describe(drive, this.isWatched);
-    for (const wire of this.wires) {
-      // One end takes a wire over before the other lets go, or it would float for a moment.
-      for (const { name, level, enable } of wire) {
-        if (drive[name] === undefined) continue;
-        level.set(drive[name] === 1);
-        enable.set(true);
-      }
-      for (const { name, level, enable } of wire) {
-        if (drive[name] !== undefined) continue;
-        enable.set(false);
-        level.set(false);
-      }
-    }
+    // The clock comes first: I2C data may change only once SCL has fallen.
+    setWire(SCK, drive.SCK, farSCK, drive.farSCK);
+    setWire(SOUT, drive.SOUT, farSOUT, drive.farSOUT);
+    farSIN.driveIfGiven(drive.farSIN);
+    farSIN.letGoUnlessGiven(drive.farSIN);
     this.wasObserved = this.observed;
     this.edge.setAt(this.wasObserved ? next : Infinity);
   }

@@ -100,6 +100,7 @@ export class Hooks {
   watch(watch: Watch): Remove {
     return this.watches.add(watch, () => {
       this.applyMarks();
+      this.system.published.mirrors.removeAll();
       this.system.bus.watcher = this.watches.items.length > 0 ? this.watchBus : undefined;
     });
   }

@@ -27,6 +27,7 @@ import { LATCH_WRITTEN } from '../../core-as/layout.js';
 import type { Core } from '../core.js';
 import { DividedClock } from '../time/divided-clock.js';
 import type { Scheduler } from '../time/scheduler.js';
+import { Mirrors } from './mirrors.js';
 import type { Counting, LatchTerms, Register, RegisterOwner } from './register.js';
 import type { Route } from './route.js';
 
@@ -35,6 +36,7 @@ const LONGEST_COUNTING = 2 ** 31 - 1;
 const NOT_WRITTEN = -1;
 
 export class PublishedRegisters {
+  readonly mirrors: Mirrors;
   /** The first `count` of these may have a record. The array is never shortened, since that is slow. */
   private readonly routes: Route[] = [];
   private count = 0;
@@ -44,7 +46,16 @@ export class PublishedRegisters {
   constructor(
     private readonly core: Core,
     private readonly scheduler: Scheduler,
-  ) {}
+  ) {
+    this.mirrors = new Mirrors(core);
+  }
+
+  /** For a route that `isStored`. It outlasts withdrawals. */
+  offerMirror(route: Route, register: Register): void {
+    const index = this.indexOf(route.record);
+    if (index < this.count) this.routes[index] = this.routes[--this.count];
+    this.mirrors.add(route, register);
+  }
 
   offerRead(route: Route, value: number, readModifyWrite: boolean): void {
     const { words } = this.core;
@@ -148,13 +159,20 @@ export class PublishedRegisters {
     return this.core.doubles[(record + LATCH_CYCLE) >> 3];
   }
 
+  /** Of the route that has the record, or else `count`. */
+  private indexOf(record: number): number {
+    let index = 0;
+    while (index < this.count && this.routes[index].record !== record) index++;
+    return index;
+  }
+
   /** Takes the route's record from any other address that shares it, and returns all that it then offers. */
   private offer(route: Route, offers: number, keepsOthers = true): number {
     const { routes } = this;
     const { words } = this.core;
     const { record } = route;
-    let index = 0;
-    while (index < this.count && routes[index].record !== record) index++;
+    const index = this.indexOf(record);
+    this.mirrors.remove(record);
     if (index === this.count) this.count++;
     else if (keepsOthers && routes[index] === route) offers |= words[(record + RECORD_TAG) >> 2] & RECORD_INDEX_BITS;
     routes[index] = route;

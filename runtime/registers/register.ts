@@ -167,14 +167,21 @@ export class Register<Name extends string = string> implements Saveable<number> 
   read(lanes: number, access: Access): number {
     const { hooks } = this;
     this.owner.settle();
-    let value = (hooks.read ? hooks.read(access) : this.storage.bits & ~this.hidden) | this.ones;
-    if (access.readModifyWrite) value = (value | this.clearedByZero) & ~this.clearedByOne;
+    const value = this.asRead(
+      hooks.read ? hooks.read(access) : this.storage.bits & ~this.hidden,
+      access.readModifyWrite,
+    );
     this.lastRead = hooks.steady ? ReadKind.Steady : ReadKind.Changing;
     if (hooks.afterRead && access.origin !== 'debugger' && hooks.afterRead(access, lanes >>> 0) !== false) {
       this.owner.update();
       this.lastRead = ReadKind.SideEffect;
     }
     return value & lanes;
+  }
+
+  /** What a read gives, if the register shows `bits`. */
+  asRead(bits: number, readModifyWrite: boolean): number {
+    return readModifyWrite ? (bits | this.ones | this.clearedByZero) & ~this.clearedByOne : bits | this.ones;
   }
 
   write(value: number, lanes: number, access: Access): void {

@@ -58,9 +58,10 @@ export class Route {
   isRegular: boolean;
   /** Where its record lies in the core's memory: see published.ts. */
   readonly record: number;
-  /** Present in the commonest case: the access is exactly one register, whatever mode its block is in. */
-  private readonly sole: Register | undefined;
-  private readonly allLanes: number;
+  /** Present in the commonest case: the access lies within one register, whatever mode its block is in. */
+  readonly sole: Register | undefined;
+  private readonly soleLanes: number;
+  private readonly soleShift: number;
   private readonly parts: Part[] = [];
   private readonly coversLatchInPart: boolean;
 
@@ -84,10 +85,13 @@ export class Route {
     this.coversLatchInPart = latched !== this.latched;
     this.isRegular = this.parts.length > 0;
     this.record = recordOf(address, width);
-    this.allLanes = lowBytes(width) | 0;
+    const [{ lanes, shift } = { lanes: 0, shift: 0 }] = this.parts;
     const [first] = registers;
-    const isExact = this.parts.length === 1 && first?.layout.width === 8 * width && (first.widths & width) !== 0;
-    this.sole = this.lastReached = isExact && !first.hooks.selected ? first : undefined;
+    const liesWithin = this.parts.length === 1 && first?.layout.width >= 8 * width && (first.widths & width) !== 0;
+    this.sole = liesWithin && !first.hooks.selected ? first : undefined;
+    this.soleLanes = lanes;
+    this.soleShift = shift;
+    this.lastReached = shift === 0 ? this.sole : undefined;
   }
 
   /** Whether the core may repeat a read by itself. It keeps a latch up to date only for accesses of the latch's width. */
@@ -95,18 +99,30 @@ export class Route {
     return this.isRegular && !this.coversLatchInPart && this.owner?.seesEveryRead === false;
   }
 
+  /** Whether a read is nothing but a look at what its sole register holds. */
+  get isStored(): boolean {
+    const hooks = this.sole?.hooks;
+    return hooks !== undefined && !hooks.read && !hooks.afterRead && !hooks.latch;
+  }
+
+  /** For a route that `isStored`: what a read would give. */
+  storedValue(register: Register, readModifyWrite: boolean): number {
+    const value = register.asRead(register.storage.bits & ~register.hidden, readModifyWrite);
+    return (value & this.soleLanes) >>> this.soleShift;
+  }
+
   /** Returns a signed number, as the core takes it. */
   read(access: Access): number {
     const { sole } = this;
     if (sole === undefined) return this.readParts(access);
-    const value = sole.read(this.allLanes, access);
+    const value = sole.read(this.soleLanes, access) >>> this.soleShift;
     this.lastRead = sole.lastRead;
-    return value;
+    return value | 0;
   }
 
   write(value: number, access: Access): void {
     if (this.sole === undefined) this.writeParts(value, access);
-    else this.sole.write(value, this.allLanes, access);
+    else this.sole.write(value << this.soleShift, this.soleLanes, access);
   }
 
   private readParts(access: Access): number {

@@ -1,4 +1,5 @@
 // Ways to put each block of the chip to work. A random firmware combines a few of them.
+import { IO_MAP } from '../../../chips/io-map.js';
 import type { Random } from '../random.js';
 
 export type Write = readonly [register: string, value: number | string];
@@ -216,10 +217,25 @@ function userPeripherals(random: Random): Scene {
   };
 }
 
+/** Blocks that would stop the firmware, or that the writer relies on. */
+const LEFT_ALONE = /^(clock|reset|low-power|external-bus|flash|wild-register|interrupt-controller|watchdog|reload|dma)/;
+
+/** Writes anything to the registers of any other block. */
+function anyBlock(random: Random): Scene {
+  const { block } = random.pick(IO_MAP.filter((place) => !LEFT_ALONE.test(place.block)));
+  const names = IO_MAP.flatMap((place) => (place.block === block ? place.names[0] : []));
+  const write = (): Write => [
+    random.pick(names),
+    random.pick([random.word(), random.word() & random.word(), random.below(20)]),
+  ];
+  return { setUp: Array.from({ length: 12 }, write), operate: () => [write()], reads: names };
+}
+
 export const SCENES: readonly (readonly [weight: number, scene: (random: Random) => Scene])[] = [
   [5, port],
   [5, dma],
   [3, serial],
+  [3, anyBlock],
   [2, reloadTimer],
   [2, compareTimer],
   [2, baseTimer],
