@@ -26,6 +26,8 @@ export interface SharedRegisters {
 export class AdcResults {
   /** Entries are as they read with FDAS = 0. */
   private readonly fifos: { scan: number[]; priority: number[] };
+  /** For putting an entry together. */
+  private readonly scratch = layouts.priorityData.decode(0);
   private readonly adcr: Fields<typeof layouts.control>;
   private readonly sfns: Fields<typeof layouts.scanLevel>;
   private readonly pfns: Fields<typeof layouts.priorityLevel>;
@@ -65,7 +67,11 @@ export class AdcResults {
 
   add(kind: ConversionKind, channel: number, result: number): void {
     const { adcr, cmpcr, fifos, shared } = this;
-    const entry = layouts.priorityData.encode({ PD: result, RS: Number(kind === 'level1'), PC: channel });
+    const { scratch } = this;
+    scratch.PD = result;
+    scratch.RS = Number(kind === 'level1');
+    scratch.PC = channel;
+    const entry = scratch.value;
     if (kind === 'scan') {
       if (fifos.scan.length === SCAN_DEPTH) shared.sccr.SOVR = 1;
       else if (fifos.scan.push(entry) > this.sfns.SFS) adcr.SCIF = 1;

@@ -38,14 +38,15 @@ interface State {
 
 const IDLE: State = { converting: null, scanChannel: null, level1: false, level2: false };
 const SAMPLING_FACTORS = [1, 4, 8, 16];
+const INPUT_NAMES = Array.from({ length: ANALOG_INPUTS }, (_, channel) => `AN${channel}`);
 const STEPS = 1024;
 /** So that a voltage exactly on a step does not fall below it through floating-point rounding. */
 const TOLERANCE = 1e-9;
 
 type InputSet = readonly Fields<typeof layouts.inputSet>[];
 
-function maskOf([low, middle, high]: InputSet): number {
-  return low.AN | (middle.AN << 8) | (high.AN << 16);
+function maskOf(bytes: InputSet): number {
+  return bytes[0].AN | (bytes[1].AN << 8) | (bytes[2].AN << 16);
 }
 
 export class Adc {
@@ -89,6 +90,7 @@ export class Adc {
     this.adst = [0, 1].map((index) => block.register(`ADST${index}0`, layouts.samplingTime));
     this.adct = block.register('ADCT0', layouts.compareTime);
     this.step = block.alarm('step', wiring.pclk, () => this.finishStep());
+    block.isSelfContained = true;
     block.hooks = { settle: () => this.coast(), update: () => this.update() };
   }
 
@@ -127,7 +129,7 @@ export class Adc {
     } else if (!((wiring.enabledInputs() >> channel) & 1)) {
       block.report('guest-error', `AN${channel} is converted while ADCHE disables it, and reads 0`);
     } else {
-      const fraction = wiring.voltages.of(`AN${channel}`) / wiring.voltages.of('AVRH');
+      const fraction = wiring.voltages.of(INPUT_NAMES[channel]) / wiring.voltages.of('AVRH');
       return Math.max(0, Math.min(STEPS - 1, Math.floor(STEPS * fraction + TOLERANCE)));
     }
     return 0;
@@ -176,9 +178,7 @@ export class Adc {
   private update(): void {
     const { state } = this;
     const { adsr, sccr, pccr } = this.shared;
-    this.listen('TOUT0', sccr.SHEN, (level) => level && this.startScan());
-    this.listen('TOUT2', pccr.PHEN, (level) => (state.level2 ||= level));
-    this.listen('ADTRG0', pccr.PEEN, (level) => (state.level1 ||= !level));
+    if (sccr.SHEN || pccr.PHEN || pccr.PEEN || this.unwatchers.size > 0) this.listenToTriggers();
     this.arbitrate();
     const { converting } = state;
     if (!converting || this.isCoasting) this.step.cancel();
@@ -187,6 +187,14 @@ export class Adc {
     adsr.PCS = Number(state.level1 || state.level2);
     adsr.PCNS = Number(state.level1 && state.level2);
     this.results.update();
+  }
+
+  private listenToTriggers(): void {
+    const { state } = this;
+    const { sccr, pccr } = this.shared;
+    this.listen('TOUT0', sccr.SHEN, (level) => level && this.startScan());
+    this.listen('TOUT2', pccr.PHEN, (level) => (state.level2 ||= level));
+    this.listen('ADTRG0', pccr.PEEN, (level) => (state.level1 ||= !level));
   }
 
   /** Watches a trigger only while it is enabled, since watching makes its driver schedule every edge. */

@@ -23,6 +23,7 @@ export class Dac {
     this.dacr = block.register(`DACR${channel}`, control);
     this.dadr = block.register(`DADR${channel}`, data);
     const enable = block.output(`DA${channel}.enable`);
+    block.isSelfContained = true;
     block.hooks = {
       restored: () => void (this.announced = this.volts),
       update: () => {
@@ -41,6 +42,6 @@ export class Dac {
     const { volts } = this;
     if (volts === this.announced) return;
     this.announced = volts;
-    for (const watcher of [...this.watchers]) watcher(volts);
+    if (this.watchers.size > 0) for (const watcher of [...this.watchers]) watcher(volts);
   }
 }
