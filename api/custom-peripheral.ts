@@ -124,14 +124,9 @@ export function addPeripheral<Result>(
         if (tick !== Infinity) checkWhole(tick, 'the tick', 0, Number.MAX_SAFE_INTEGER);
         alarm.setAt(tick === alarm.tick ? tick : Math.max(tick, clock.ticks + 1));
       };
-      return {
-        get armed(): boolean {
-          return alarm.armed;
-        },
-        setAt,
-        setAfter: (ticks) => setAt(clock.ticks + ticks),
-        cancel: () => alarm.cancel(),
-      };
+      const methods = { setAt, setAfter: (ticks: number) => setAt(clock.ticks + ticks), cancel: () => alarm.cancel() };
+      // A getter in the literal itself would make the engine look each method up slowly.
+      return Object.defineProperty(methods, 'armed', { get: () => alarm.armed, enumerable: true }) as PeripheralAlarm;
     },
     interrupt(vector) {
       if (!blocks) throw new InputError('the flat chip has no interrupt controller');

@@ -79,7 +79,9 @@ export class Machine {
   }
 
   get cpu(): Cpu {
-    return this.#parts.system.cpu;
+    const { cpu, runner } = this.#parts.system;
+    runner.noteCpuGivenOut();
+    return cpu;
   }
 
   /** Periods of the CPU clock since the machine was made, counting those in which the CPU was halted. */

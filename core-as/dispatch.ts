@@ -1,6 +1,5 @@
 // The way into translated code, and the profile that tells the translator what to work on.
 import { Op } from '../isa/op';
-import { interruptIsDue } from './eit';
 import { hostHot, hostJumped } from './host';
 import {
   BAIL,
@@ -90,8 +89,8 @@ export function runTranslated(startsBlock: bool): i32 {
     count(EXIT_COUNTS + 8 * reason);
     set(EXIT_REASON, EXIT_ACCESS);
     if (reason == EXIT_ACCESS) warm(true);
-    // Code that raises its own interrupts comes back to the same place each time, which then deserves an entry.
-    if (reason == EXIT_EVENT && interruptIsDue() && !entryAt(get(PC))) warm(false);
+    // An access that ends the region tends to do so every time, so the place after it deserves an entry.
+    if (reason == EXIT_EVENT && !entryAt(get(PC))) warm(false);
     if (reason != EXIT_UNTRANSLATED) return reason;
     startsBlock = true;
   }

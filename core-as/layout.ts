@@ -28,8 +28,6 @@ export const FLAG_LEFT = CPU + 80;
 export const FLAG_RIGHT = CPU + 84;
 export const FLAG_RESULT = CPU + 88;
 export const FLAG_CARRY = CPU + 92;
-/** Translated code may hold the words up to here in locals. */
-export const LOCALS_BYTES = 96;
 /** PS without N, Z, V and C. */
 export const CONTROL = CPU + 96;
 export const TBR = CPU + 100;
@@ -123,18 +121,15 @@ export const LOWEST_SP = CPU + 228;
 export const VALUE_READ = CPU + 232;
 /** Set when the core has taken a write to a published latch, until the runtime collects it. */
 export const LATCH_WRITTEN = CPU + 236;
-/** Set by the runtime when translations or rights to memory change, so that a region in progress cannot go on. */
+/** Set by the runtime when translations, hooks, rights to memory or registers may have changed under a running region. */
 export const DISTURBED = CPU + 240;
-/** Set by the runtime when it calls the user's code, which may do anything to the CPU. */
-export const USER_CODE_RAN = CPU + 244;
 /** A double: the cycle at which the instruction or EIT that is calling the host began. */
 export const INSTRUCTION_START = CPU + 248;
 /** Two words each: the start and end of the memory that a DMA transfer has yet to read, and to write. */
 export const GUARDED_SOURCE = CPU + 256;
 export const GUARDED_DESTINATION = CPU + 264;
-/** Room for copies of the CPU state. */
+/** Room for a copy of the CPU state. */
 export const IDLE_SNAPSHOT = CPU + 0x200;
-export const LOCALS_COPY = CPU + 0x300;
 
 // Statistics, 64 bits each.
 

@@ -1,4 +1,4 @@
-import { IDLE_CYCLES, IDLE_INSTRUCTIONS, MAX_SLICE, USER_CODE_RAN } from '../core-as/layout.js';
+import { DISTURBED, IDLE_CYCLES, IDLE_INSTRUCTIONS, MAX_SLICE } from '../core-as/layout.js';
 import { InputError } from '../isa/input-error.js';
 import type { Core } from './core.js';
 import type { MemoryAccess } from './debug/hooks.js';
@@ -32,6 +32,8 @@ export class Runner implements Saveable<RunState> {
   idleCycles = 0;
   /** Whether the user's code has been called since the last access began. */
   userCodeRan = false;
+  /** Set once the user has been given the CPU's registers. From then on any callback may have changed them. */
+  userHasCpu = false;
   private state: RunState = { exitCode: null, haltedBy: [], unansweredTrap: null };
   private limit = 0;
   /** A further limit, as a tick of `system.nanoseconds`. */
@@ -81,6 +83,11 @@ export class Runner implements Saveable<RunState> {
     if (halted) haltedBy.push(reason);
     else if (index === haltedBy.length - 1) haltedBy.pop();
     else haltedBy.splice(index, 1);
+  }
+
+  noteCpuGivenOut(): void {
+    this.userHasCpu = true;
+    this.core.set(DISTURBED, 1);
   }
 
   /** Makes the CPU lose cycles: to a slow device, or to another bus master. */
@@ -135,7 +142,7 @@ export class Runner implements Saveable<RunState> {
   /** As `callModel`, for hooks that are called too often to make a closure for their arguments each time. */
   callModelWith<A, B, Result>(callback: (a: A, b: B) => Result, a: A, b: B): Result | undefined {
     if (!this.running) return callback(a, b);
-    this.core.set(USER_CODE_RAN, 1);
+    if (this.userHasCpu) this.core.set(DISTURBED, 1);
     this.userCodeRan = true;
     try {
       return callback(a, b);

@@ -24,7 +24,7 @@ export const IMPORTS: Record<Helper | 'callRegion' | 'runRegions', [number, 'i32
   resolve: [4, 'i32'],
   quickRead: [3, 'i32'],
   quickWrite: [3, 'i32'],
-  detour: [3, 'i32'],
+  detour: [2, 'i32'],
   logFlow: [4, 'none'],
   tryWriteStatus: [1, 'i32'],
   divideSteps: [2, 'none'],

@@ -6,7 +6,7 @@ import { allInstructions, type Block } from './graph/blocks.js';
 import { blocksOf, type Item } from './graph/structure.js';
 import type { Edge, Expression, Leave, Location, Statement } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';
-import { slotsIn } from './lower/slots.js';
+import { SLOT_COUNT, slotsIn } from './lower/slots.js';
 
 const LOCAL_NAMES = [
   ...Array.from({ length: 16 }, (_, index) => `r${index}`),
@@ -30,7 +30,7 @@ function numberText(value: number): string {
 
 function locationText({ width, base, offset }: Location): string {
   const slot = base.kind === 'const' ? (base.value + offset - layout.CPU) / 4 : -1;
-  if (slot >= 0 && 4 * slot < layout.LOCALS_BYTES) return `cpu.${localName(slot)}`;
+  if (slot >= 0 && slot < SLOT_COUNT) return `cpu.${localName(slot)}`;
   return `mem${8 * width}[${expressionText(base)}${offset ? ` + ${numberText(offset)}` : ''}]`;
 }
 

@@ -125,6 +125,7 @@ export class Hooks {
 
   observe(flag: number, on: boolean): void {
     const { core } = this.system;
+    core.set(layout.DISTURBED, 1);
     core.set(layout.OBSERVE, (core.get(layout.OBSERVE) & ~flag) | (on ? flag : 0));
   }
 

@@ -116,10 +116,6 @@ export class Builder {
     this.unread = [];
   }
 
-  forgetOrigins(slots: number): void {
-    for (const slot of slotsIn(slots)) this.known.origins[slot] = undefined;
-  }
-
   /** Prepares to leave the region for `pc`. */
   leave(pc: Expression, spent: number = this.known.spent): Leave {
     const { zone } = this.known;
@@ -147,8 +143,7 @@ export class Builder {
     const { known } = this;
     this.commit(slots);
     use(helper(name, ...args));
-    for (const slot of slotsIn(slots)) this.unread[slot] = undefined;
-    this.forgetOrigins(slots);
+    for (const slot of slotsIn(slots)) known.origins[slot] = this.unread[slot] = undefined;
     if (slots & (1 << FLAG_MODE)) known.nzSource = undefined;
     if (known.zone) this.emit(...reload(slots));
     known.loaded &= ~slots;

@@ -177,12 +177,10 @@ export class Detour {
       ...this.saveState,
       ...inSlot,
       { kind: 'saveMeter', spent: known.spent - (instruction.cost << METER_SHIFT) - 1 },
-      { kind: 'returnIf', condition: helper('detour', instruction.address, b.cyclesToNextCheck + 1, written) },
+      { kind: 'returnIf', condition: helper('detour', instruction.address, b.cyclesToNextCheck + 1) },
       { kind: 'loadMeter', spent: known.spent },
       ...reload(written | (known.zone ? 0 : known.loaded & ~this.loadedBefore)),
     ];
     b.emit({ kind: 'detour', attempt: b.statements.splice(this.firstStatement), fallback });
-    // A callback may have changed what the instruction worked from.
-    b.forgetOrigins(written);
   }
 }

@@ -68,6 +68,8 @@ export async function compareFirmware(seed: number, cases: number, otherBuild?: 
     const cycle = plain.machine.cycles + random.between(1, 4000);
     // Where an instruction is when a listener hears of an edge on the external bus can depend on the slicing.
     const isWatched = rigs[0].removers.length > 0;
+    // Comparing has looked at the registers, after which every callback would end the region that led to it.
+    quick.system.runner.userHasCpu = false;
     const longestSlice = random.pick([40, 700, 4000, 4000, 4000]);
     const [reason] = rigs.map((rig, which) =>
       runTo(rig, cycle, () => (which === 1 && !isWatched ? random.between(1, longestSlice) : Infinity)),

@@ -2,7 +2,7 @@
 import type * as Library from '../../../index.js';
 import type { Machine } from '../../../index.js';
 import type { Random } from '../random.js';
-import { BUFFER, BUFFER_BYTES, USER_REGISTERS } from './scenes.js';
+import { BUFFER, BUFFER_BYTES, ROUTINE, USER_REGISTERS } from './scenes.js';
 import { addressOf, type Firmware } from './writer.js';
 
 /** A machine of some build, with all that its host has seen of it since the last comparison. */
@@ -12,6 +12,8 @@ export interface Rig {
   /** For each thing that is watching it, the function that removes that. */
   removers: (() => void)[];
 }
+
+const [ADD_TO_R7, NOP] = [0xa057, 0x9fa0];
 
 export type Action = (rig: Rig) => void;
 
@@ -50,13 +52,17 @@ function randomListener(random: Random, firmware: Firmware) {
     [1, (machine) => machine.memory.write8(word, value)],
     [1, (machine, calls) => machine.pin(pin).drive(calls % 8 < 4)],
     [1, (machine) => machine.register('PDR0').write(value)],
+    [1, (machine) => machine.register('TMCSR1').write(value & 0x1b)],
+    [1, (machine, calls) => machine.memory.write16(ROUTINE + 2 * index, calls & 1 ? ADD_TO_R7 : NOP)],
     [1, (machine, calls) => void (calls % 16 === 0 && machine.stop())],
   ]);
+  const looksAtCpu = random.chance(0.5);
   return ({ machine, log }: Rig) => {
     let calls = 0;
     return (detail?: object) => {
-      const { cpu, cycles, instructions, memory } = machine;
-      const seen = [cycles, instructions, cpu.pc, cpu.ps, ...cpu.r, memory.read32(word), memory.read16(0)];
+      const { cycles, instructions, memory } = machine;
+      const registers = looksAtCpu ? [machine.cpu.pc, machine.cpu.ps, ...machine.cpu.r] : [];
+      const seen = [cycles, instructions, ...registers, memory.read32(word), memory.read16(0)];
       log.push(`${JSON.stringify(detail, SAME_IN_EVERY_RELEASE)} ${seen}`);
       meddle(machine, ++calls);
     };
