@@ -100,17 +100,14 @@ export class Until {
   /** As `Runner.run`, but it also ends when a condition comes true. */
   run(cycle: number, stopWhenIdle: boolean, nanosecond: number): Stop {
     const { runner, core, cpu, nanoseconds } = this.parts.system;
-    let stop: Stop | undefined;
-    // A predicate is asked between runs of one instruction. While the CPU is halted, only an event can change anything.
-    for (let isOver = false; ;) {
-      for (const ask of this.predicates) ask();
-      if (this.match && (!stop || stop.reason === 'limit')) stop = { reason: 'breakpoint', address: cpu.pc };
-      if (stop && (isOver || stop.reason !== 'limit')) break;
-      const next =
-        this.predicates.length === 0 ? cycle : Math.max(core.cycles + 1, runner.halted ? runner.nextEvent : 0);
-      stop = runner.run(Math.min(cycle, next), stopWhenIdle, nanosecond);
-      isOver = core.cycles >= cycle || nanoseconds.ticks >= nanosecond || this.predicates.length === 0;
+    let stop: Stop = { reason: 'limit' };
+    // No instruction's hook asks the predicates while the CPU is halted, so they are asked at each event too.
+    for (let isOver = false; !this.hasMatched() && !isOver;) {
+      const nextEvent = this.predicates.length > 0 ? Math.max(runner.nextEvent, core.cycles + 1) : cycle;
+      stop = runner.run(Math.min(cycle, nextEvent), stopWhenIdle, nanosecond);
+      isOver = stop.reason !== 'limit' || core.cycles >= cycle || nanoseconds.ticks >= nanosecond;
     }
+    if (this.match && stop.reason === 'limit') stop = { reason: 'breakpoint', address: cpu.pc };
     if (stop.reason === 'limit' && nanoseconds.ticks >= this.nanosecond) this.deadline?.report();
     if (!this.match) return stop;
     return Object.defineProperty(stop, 'matched', { value: this.match, enumerable: !this.hidesMatch });
@@ -120,10 +117,17 @@ export class Until {
     for (const remove of this.removers.splice(0)) remove();
   }
 
+  private hasMatched(): boolean {
+    for (const ask of this.predicates) if (!this.match) ask();
+    return this.match !== undefined;
+  }
+
   private watch(condition: Condition, report: Report): void {
     const { parts, removers } = this;
     if (typeof condition === 'function') {
-      this.predicates.push(() => void (holds(condition) && report()));
+      const ask = (): void => void (holds(condition) && report());
+      this.predicates.push(ask);
+      removers.push(parts.system.hooks.atEveryInstruction(ask, { onlyLooks: true }));
     } else if (typeof condition !== 'object' || !condition) {
       removers.push(parts.system.hooks.atAddress(locateCode(parts.system, condition), () => report(), 'stop'));
     } else if ('time' in condition) {

@@ -22,7 +22,7 @@ import {
   TRACE_PENDING,
 } from './layout';
 import { beginSlice, hasFuel, markInstructionStart, settle } from './meter';
-import { isHooked, logsFlow } from './observe';
+import { isHooked, logsFlow, noteHooked } from './observe';
 import { get, set } from './state';
 
 /** Whether the next instruction, which must be about to start, needs `step`. */
@@ -76,7 +76,7 @@ function step(): void {
     return;
   }
   if (isHooked(get(PC))) {
-    abandonProbe();
+    noteHooked(get(PC));
     if (!hostHook()) return;
   }
   endLag();

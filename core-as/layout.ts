@@ -114,6 +114,8 @@ export const OBSERVE_INSTRUCTIONS = 1;
 export const OBSERVE_EIT = 2;
 /** Keep FLOW_LOG. */
 export const OBSERVE_FLOW = 4;
+/** The hooks of OBSERVE_INSTRUCTIONS change nothing, so an idle loop is still found, though it is not skipped. */
+export const OBSERVE_ONLY_LOOKS = 8;
 export const FLOW_COUNT = CPU + 224;
 /** One less than the lowest R15 since the last record, which makes 0, its value at reset, the highest. */
 export const LOWEST_SP = CPU + 228;

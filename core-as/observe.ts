@@ -1,7 +1,7 @@
 // What debuggers and profilers ask of the core. None of it costs anything in the inner loop or in translated code.
 import { Op } from '../isa/op';
 import { hostFlowLogFull } from './host';
-import { noteLogged } from './idle';
+import { abandonProbe, noteLogged } from './idle';
 import {
   FLOW_CALL,
   FLOW_CAPACITY,
@@ -18,6 +18,7 @@ import {
   OBSERVE,
   OBSERVE_FLOW,
   OBSERVE_INSTRUCTIONS,
+  OBSERVE_ONLY_LOOKS,
   PC,
 } from './layout';
 import { currentCycle } from './meter';
@@ -32,6 +33,12 @@ export function logsFlow(): bool {
 /** Whether the host wants a word before the instruction at `pc` runs. */
 export function isHooked(pc: i32): bool {
   return ((marksAt(pc) & HOOKED) | (get(OBSERVE) & OBSERVE_INSTRUCTIONS)) != 0;
+}
+
+/** Call before the hooks at `pc` run. Unless they only look, they may change anything, so the loop cannot be called idle. */
+export function noteHooked(pc: i32): void {
+  if (get(OBSERVE) & OBSERVE_ONLY_LOOKS && !(marksAt(pc) & HOOKED)) noteLogged();
+  else abandonProbe();
 }
 
 export function noteStackPointer(): void {

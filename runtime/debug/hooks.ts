@@ -68,7 +68,7 @@ export class Hooks {
     hook: InstructionHook;
     role: HookRole;
   }>();
-  private readonly everywhere = new HookList<InstructionHook>();
+  private readonly everywhere = new HookList<{ hook: InstructionHook; onlyLooks: boolean }>();
   private readonly entries = new HookList<{ hook: EntryHook; role: HookRole }>();
   private readonly watches = new HookList<Watch>();
   /** Where the hooks last ran, so that they do not run again when the guest goes on from a stop there. */
@@ -87,9 +87,16 @@ export class Hooks {
     });
   }
 
-  /** While there is one of these, no translated code runs and no idle loop is skipped. */
-  atEveryInstruction(hook: InstructionHook): Remove {
-    return this.everywhere.add(hook, () => this.observe(layout.OBSERVE_INSTRUCTIONS, this.everywhere.items.length > 0));
+  /**
+   * While there is one of these, no translated code runs and no idle loop is skipped. If each of them `onlyLooks`, a guest
+   * that is idle for good still ends its run.
+   */
+  atEveryInstruction(hook: InstructionHook, { onlyLooks = false } = {}): Remove {
+    return this.everywhere.add({ hook, onlyLooks }, () => {
+      const { items } = this.everywhere;
+      this.observe(layout.OBSERVE_INSTRUCTIONS, items.length > 0);
+      this.observe(layout.OBSERVE_ONLY_LOOKS, items.length > 0 && items.every((item) => item.onlyLooks));
+    });
   }
 
   /** Runs after an interrupt, trap or exception has been taken, with the PC at its handler. */
@@ -145,7 +152,7 @@ export class Hooks {
     const { pc } = cpu;
     if (this.served.pc === pc && this.served.instructions === core.instructions) return true;
     this.served = { pc, instructions: core.instructions };
-    for (const hook of this.everywhere.items) runner.callUser(hook);
+    for (const { hook } of this.everywhere.items) runner.callUser(hook);
     for (const { address, size, hook, role } of this.byAddress.items)
       if (pc >= address && pc < address + size && cpu.pc === pc) this.call(hook, role);
     const mustWait = runner.stopWanted || this.system.history?.edited;

@@ -67,6 +67,13 @@ test('a predicate is asked at each event while the CPU sleeps', async () => {
   expect(machine.run({ until: () => false }).reason).toBe('idle');
 });
 
+test('an idle loop ends a run whose predicate never holds, but is not skipped past one that will', async () => {
+  const machine = await chip('bra .');
+  machine.run({ until: () => machine.cycles >= 5001, cycles: 9000 });
+  expect(machine.cycles).toBe(5001);
+  expect((await chip('bra .')).run({ until: () => false })).toEqual({ reason: 'idle' });
+});
+
 test("a meter gives a pin's period and duty", async () => {
   const { machine } = await boot(readFileSync('examples/pwm/fade.s', 'utf8'), { chip: 'mb91f662' });
   const meter = machine.pin('P00').measure();
