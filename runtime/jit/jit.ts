@@ -1,4 +1,4 @@
-import { HOT_THRESHOLD, OBSERVE, OBSERVE_FLOW } from '../../core-as/layout.js';
+import { HOT_THRESHOLD, MAX_SLICE, OBSERVE, OBSERVE_FLOW } from '../../core-as/layout.js';
 import type { CodePage, CompiledTranslation } from '../../translator/protocol.js';
 import type { System } from '../system.js';
 import { CodeCache, type Batch, type CacheLimits } from './code-cache.js';
@@ -7,16 +7,15 @@ import { JumpTargets, type Jump } from './jump-targets.js';
 import { Planner, type PlanningPolicy } from './planner.js';
 import { requestFor } from './request.js';
 import type { Translator } from './translator.js';
+import { WarmUp, type WarmUpPolicy } from './warm-up.js';
 
-export interface JitPolicy extends PlanningPolicy {
+export interface JitPolicy extends PlanningPolicy, WarmUpPolicy {
   /** Whether to translate blocks that have never run. */
   readonly followCold: boolean;
   /** Whether to check each translation. */
   readonly validate: boolean;
   /** Runs of a block that make it hot. At 1, it is translated there and then. */
   readonly threshold: number;
-  /** Hot reports before the translator is started at all, so that a short program never pays for it. */
-  readonly warmUpReports: number;
   /** Cycles between looks at the translator. */
   readonly pollInterval: number;
   readonly cache: CacheLimits;
@@ -26,7 +25,8 @@ const CACHE_LIMITS = { regions: 16384, bytes: 24 << 20 };
 
 export const JIT_POLICY: JitPolicy = {
   threshold: 1000,
-  warmUpReports: 1000,
+  warmUpReports: 250,
+  sampleOneIn: 4,
   pollInterval: 200_000,
   followCold: false,
   validate: false,
@@ -40,6 +40,7 @@ export const JIT_POLICY: JitPolicy = {
 export const EAGER_POLICY: JitPolicy = {
   threshold: 1,
   warmUpReports: 0,
+  sampleOneIn: 1,
   pollInterval: Infinity,
   followCold: true,
   validate: true,
@@ -69,7 +70,9 @@ export class Jit {
   private readonly planner: Planner;
   private readonly jumps = new JumpTargets();
   private job: Job | undefined;
-  private reports = 0;
+  /** Absent once there has been translated code. */
+  private warmUp: WarmUp | undefined;
+  private hasStarted = false;
   private lastPoll = 0;
   private failed = false;
   private hasTranslated = false;
@@ -84,11 +87,12 @@ export class Jit {
     this.planner = new Planner(core, memory, this.cache, policy);
     this.cache.onInvalidated = (region) => this.planner.noteInvalidated(region);
     memory.onCodeChange = (start, size) => this.cache.invalidate(start, size);
-    core.set(HOT_THRESHOLD, policy.threshold);
+    this.warmUp = new WarmUp(policy);
+    this.setCounting(true);
   }
 
   noteHot(address: number, bailed: boolean): void {
-    this.reports++;
+    this.warmUp?.noteReport();
     if (bailed) this.planner.noteBail(address);
     else this.planner.noteHot(address);
     if (this.policy.threshold === 1) this.advance();
@@ -101,7 +105,16 @@ export class Jit {
   /** Call often, between instructions. */
   poll(): void {
     const { cycles } = this.system.core;
-    if (Math.abs(cycles - this.lastPoll) < this.policy.pollInterval) return;
+    if (Math.abs(cycles - this.lastPoll) >= this.policy.pollInterval) this.pollAt(cycles);
+  }
+
+  private pollAt(cycles: number): void {
+    const { warmUp } = this;
+    if (warmUp) {
+      // A longer gap was spent asleep, or made by a restore.
+      warmUp.sample(Math.min(Math.abs(cycles - this.lastPoll), MAX_SLICE));
+      this.setCounting(warmUp.isCounting);
+    }
     this.lastPoll = cycles;
     this.advance();
   }
@@ -127,7 +140,7 @@ export class Jit {
     for (const [site, targets] of jumps) for (const target of targets) this.jumps.add(site, target);
     for (const batch of batches) {
       if (!this.cache.hasRoomFor(batch)) return;
-      this.cache.install({ ...batch, module: new WebAssembly.Module(batch.wasm) });
+      this.install({ ...batch, module: new WebAssembly.Module(batch.wasm) });
       for (const page of batch.pages.values()) adoptProfile(this.system.core, page);
       for (const region of batch.regions) this.planner.noteInherited(region);
     }
@@ -144,15 +157,29 @@ export class Jit {
     this.job = undefined;
   }
 
+  /** The core enters translated code only while it counts blocks. */
+  private setCounting(isCounting: boolean): void {
+    this.system.core.set(HOT_THRESHOLD, isCounting ? this.policy.threshold : 0);
+  }
+
+  private install(batch: Batch): void {
+    this.warmUp = undefined;
+    this.setCounting(true);
+    this.cache.install(batch);
+  }
+
   private advance(): void {
-    if (this.failed || this.reports < this.policy.warmUpReports) return;
+    const { registerReads, registerWrites } = this.system.port;
+    this.hasStarted ||= this.warmUp?.isOver(registerReads + registerWrites) ?? true;
+    if (this.failed || !this.hasStarted) return;
     try {
       if (this.job) this.collect(this.job);
       if (!this.job && this.planner.hasWork && this.translator.isReady()) this.collect(this.submit());
     } catch (error) {
       this.failed = true;
       this.flush();
-      this.system.core.set(HOT_THRESHOLD, 0);
+      this.warmUp = undefined;
+      this.setCounting(false);
       const reason = error instanceof Error ? error.message : String(error);
       this.system.diagnostics.report(
         'warning',
@@ -177,7 +204,7 @@ export class Jit {
     if (!this.cache.hasRoomFor(translation)) this.flush();
     const { listing, ...compiled } = translation;
     if (listing) this.onListing?.(listing);
-    this.cache.install({ ...compiled, pages: pagesUnder(translation.regions, pages) });
+    this.install({ ...compiled, pages: pagesUnder(translation.regions, pages) });
     for (const region of translation.regions) this.planner.noteTranslated(region);
   }
 }

@@ -38,6 +38,7 @@ export function randomEngine(random: Random): Engine {
       validate: true,
       threshold: random.between(2, 12),
       warmUpReports: 0,
+      sampleOneIn: random.between(1, 2),
       pollInterval: 300,
       cache,
     },

@@ -8,7 +8,14 @@ import { boot, EXIT, openMachine, sourceFile } from '../../support/machines.js';
 
 const compile = await loadCompiler();
 
-const HASTY = { ...JIT_POLICY, threshold: 10, warmUpReports: 0, pollInterval: 100, worthwhileLife: 5e4 };
+const HASTY = {
+  ...JIT_POLICY,
+  threshold: 10,
+  warmUpReports: 0,
+  sampleOneIn: 1,
+  pollInterval: 100,
+  worthwhileLife: 5e4,
+};
 
 /** Translates on this thread, but hands over nothing while `held`. */
 function controlledTranslator() {
