@@ -46,6 +46,12 @@ export default defineConfig(
     files: ['examples/**/*.js'],
     languageOptions: { globals: { Buffer: 'readonly', console: 'readonly', process: 'readonly', URL: 'readonly' } },
   },
+  {
+    // VS Code loads an extension as CommonJS.
+    files: ['editors/vscode/*.cjs'],
+    languageOptions: { globals: { process: 'readonly' } },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
   layering,
   {
     files: ['web/**/*.ts'],

@@ -44,7 +44,8 @@ async function bundle(options: BuildOptions): Promise<StepFiles> {
     target: 'es2023',
     // This puts the values of constants where they are used. As variables of the bundle they would slow every I/O access.
     minifySyntax: true,
-    external: ['node:*'],
+    // The debug adapter's library names Node's modules without their prefix.
+    external: ['node:*', 'events', 'net', 'url'],
     logLevel: 'warning',
     outdir: 'dist',
     write: false,
