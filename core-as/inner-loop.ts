@@ -1,10 +1,25 @@
 // Chains straight-line runs and branches. It makes no calls, which lets the host keep it in registers.
+import { Op } from '../isa/op';
 import { branch, indirectTarget, isBranch, isIndirect } from './control';
 import { countQuietly, isKnownJump } from './dispatch';
-import { BRANCH_TO_SELF, FAST_FETCH, GRANULE_SHIFT, GRANULE_SIZE, IN_SLOT, METER, METER_SHIFT, PC } from './layout';
+import {
+  BRANCH_TO_SELF,
+  FAST_FETCH,
+  GRANULE_SHIFT,
+  GRANULE_SIZE,
+  IN_SLOT,
+  IO_SITE,
+  METER,
+  METER_SHIFT,
+  PC,
+  VALUE_READ,
+} from './layout';
 import { isFast, loadAt } from './memory';
-import { costOf, hasFuel, meter } from './meter';
-import { endSlot, get, set } from './state';
+import { chargeInstruction, costOf, hasFuel, meter } from './meter';
+import { cyclesOf, opOf } from './opcodes';
+import { readPublished, writePublished } from './published';
+import { markSite } from './sites';
+import { endSlot, get, reg, set, setReg } from './state';
 import { runStraight } from './straight-line';
 
 /** A block ends with a branch, or where the code crosses into another granule. */
@@ -20,6 +35,24 @@ function leave(pc: i32, outcome: Outcome): Outcome {
   return outcome;
 }
 
+/** Runs a load or store through a register, as compilers make for I/O, if the core can serve it by itself. */
+function tryPublished(opcode: i32, pc: i32): bool {
+  const form = opOf(opcode) - Op.LoadWord;
+  if (u32(form) > u32(Op.StoreByte - Op.LoadWord)) return false;
+  const isLoad = form < Op.StoreWord - Op.LoadWord;
+  const width = 4 >> (isLoad ? form : form - 3);
+  const address = reg((opcode >> 4) & 15);
+  if (isLoad) {
+    if (!inline.always(readPublished(address, width, false))) return false;
+    setReg(opcode & 15, get(VALUE_READ));
+  } else if (!inline.always(writePublished(address, width, reg(opcode & 15), false))) {
+    return false;
+  }
+  markSite(pc, IO_SITE);
+  chargeInstruction(cyclesOf(opcode));
+  return true;
+}
+
 /** Runs from PC, which needs fuel. If `profiling`, it stops at a block that is translated or hot. */
 export function runInnerLoop(profiling: bool): Outcome {
   let pc = get(PC);
@@ -33,9 +66,19 @@ export function runInnerLoop(profiling: bool): Outcome {
 
     if (pc < end) {
       const opcode = loadAt(pc, 2);
-      if (inSlot || !isBranch(opcode) || opcode == BRANCH_TO_SELF) break;
-      if (profiling) if (isIndirect(opcode) && !isKnownJump(pc, indirectTarget(opcode))) break;
-      pc = inline.always(branch(opcode, pc));
+      if (inSlot || !isBranch(opcode)) {
+        if (!inline.always(tryPublished(opcode, pc))) break;
+        if (!inSlot && hasFuel()) {
+          pc += 2;
+          continue;
+        }
+        if (!inSlot) return leave(pc + 2, Outcome.InBlock);
+        pc = endSlot();
+      } else {
+        if (opcode == BRANCH_TO_SELF) break;
+        if (profiling) if (isIndirect(opcode) && !isKnownJump(pc, indirectTarget(opcode))) break;
+        pc = inline.always(branch(opcode, pc));
+      }
     } else if (inSlot) {
       pc = endSlot();
     } else if ((pc ^ start) >>> GRANULE_SHIFT == 0) {
