@@ -11,5 +11,6 @@ export { affordableTurns, chargeTurns, copyUnits, fillUnits } from './bulk';
 export { callRegion, runRegions } from './dispatch';
 export { detour, quickRead, quickWrite } from './io-sites';
 export { logFlow } from './observe';
+export { turnsUntilCount } from './published';
 export { resolve } from './memory';
 export { tryWriteStatus } from './status';

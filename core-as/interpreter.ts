@@ -50,7 +50,7 @@ function interpret(translating: bool, isAtEit: bool): bool {
   }
   if (isHooked(get(PC))) return false;
   executeObserved();
-  return hasFuel() && !(get(LAGGING) && mustStep());
+  return hasFuel() && !((get(LAGGING) || get(REQUEST_LEVEL) != NO_REQUEST) && mustStep());
 }
 
 function runFor(cycles: i32): void {

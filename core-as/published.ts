@@ -27,13 +27,14 @@ import {
   CORE_IO_READS,
   CORE_IO_WRITES,
   LATCH_WRITTEN,
+  METER_SHIFT,
   NO_REQUEST,
   PUBLISHED,
   REQUEST_LEVEL,
   REQUEST_VECTOR,
   VALUE_READ,
 } from './layout';
-import { currentCycle, settle } from './meter';
+import { currentCycle, meter } from './meter';
 import { count, get, set } from './state';
 
 function recordOf(address: i32, width: i32): i32 {
@@ -61,6 +62,21 @@ function readCounter(record: i32, width: i32): bool {
   return true;
 }
 
+/**
+ * For a loop that has just read this counter, and goes on until it has moved `counts` by steps of `step`: how many turns
+ * can be skipped, such that the turn after them runs whole and goes on too.
+ */
+export function turnsUntilCount(address: i32, width: i32, step: i32, counts: u32, cyclesPerTurn: i32): i32 {
+  const record = recordOf(address, width);
+  if (load<i32>(record, COUNTER_STEP) != step) return 0;
+  // The count that the loop has seen may have been about to change.
+  const untilCount = (f64(counts) - 1) * load<i32>(record, COUNTER_PERIOD);
+  const untilEnd = load<f64>(record, COUNTER_END) - currentCycle();
+  const cycles = min(min(untilCount, untilEnd), f64(meter() >> METER_SHIFT));
+  // One turn has passed since that read, one has to follow, and the meter must cover the checks within that one.
+  return max(0, i32(max(cycles, 0)) / cyclesPerTurn - 3);
+}
+
 /** Puts the register's value in VALUE_READ, or returns false if only the host knows it. No alarm may be due. */
 export function readPublished(address: i32, width: i32, readModifyWrite: bool): bool {
   const record = recordOf(address, width);
@@ -78,11 +94,7 @@ export function readPublished(address: i32, width: i32, readModifyWrite: bool): 
 /** Passes on what the interrupt controller would choose after the write. Returns false if that has to wait. */
 function driveRequest(record: i32, value: i32, mayInterrupt: bool): bool {
   const choice = record + LATCH_REQUESTS + (value & load<i32>(record, LATCH_REQUEST_BIT) ? 8 : 0);
-  if (get(choice) != NO_REQUEST) {
-    if (!mayInterrupt) return false;
-    // As after a call to the host, the main loop has to look at the request before the next instruction.
-    settle();
-  }
+  if (get(choice) != NO_REQUEST && !mayInterrupt) return false;
   set(REQUEST_LEVEL, get(choice));
   set(REQUEST_VECTOR, get(choice + 4));
   return true;

@@ -29,6 +29,7 @@ export const IMPORTS: Record<Helper | 'callRegion' | 'runRegions', [number, 'i32
   tryWriteStatus: [1, 'i32'],
   divideSteps: [2, 'none'],
   affordableTurns: [2, 'i32'],
+  turnsUntilCount: [5, 'i32'],
   chargeTurns: [3, 'none'],
   fillUnits: [4, 'i32'],
   copyUnits: [4, 'i32'],

@@ -20,6 +20,7 @@ export type Helper =
   | 'divideSteps'
   | 'affordableTurns'
   | 'chargeTurns'
+  | 'turnsUntilCount'
   | 'fillUnits'
   | 'copyUnits';
 
@@ -182,4 +183,8 @@ export function load(location: Location): Expression {
 
 export function helper(name: Helper, ...args: Operand[]): Expression {
   return { kind: 'helper', name, args: args.map(expression) };
+}
+
+export function onlyIf(condition: Expression, then: readonly Statement[]): Statement {
+  return { kind: 'if', condition, then, otherwise: [] };
 }

@@ -1,10 +1,7 @@
 // Finds loops whose turns can be made many at a time: delays, and loops that fill or copy memory. In such a loop every
 // variable moves by a constant step in each turn, and one comparison of such values decides when it ends.
-import type { SiteInstruction } from '../code.js';
-import { allInstructions, type Block } from '../graph/blocks.js';
-import type { Loop } from '../graph/structure.js';
-import { conditionOf, flowOf } from '../graph/walk.js';
 import { constantOf, fixed, plus, stepOf, variable, type Linear, type Variable } from './linear.js';
+import { followPath, NOT_EQUAL, orderOf, type Order, type Path } from './path.js';
 import { LOADED, Turn, type Flags, type MemoryUse } from './turn.js';
 
 /** The loop goes on for at least as long as `low` is below `high`, and each turn brings them `step` nearer. */
@@ -12,7 +9,7 @@ export interface Limit {
   readonly low: Linear;
   readonly high: Linear;
   /** With no order, `high - low` is a distance that may wrap around. */
-  readonly order: 'lt_s' | 'lt_u' | undefined;
+  readonly order: Order | undefined;
   /** A power of two. */
   readonly step: number;
 }
@@ -26,43 +23,6 @@ export interface CountedLoop {
   readonly limit: Limit;
   readonly cycles: number;
   readonly instructions: number;
-}
-
-// Condition codes (manual 3.10). Each odd one is the opposite of the even one before it.
-const [NOT_EQUAL, CARRY, LESS, LESS_OR_EQUAL, LOWER_OR_SAME] = [0x3, 0x4, 0xa, 0xc, 0xe];
-const ORDERS: Partial<Record<number, Limit['order']>> = {
-  [CARRY]: 'lt_u',
-  [LOWER_OR_SAME]: 'lt_u',
-  [LESS]: 'lt_s',
-  [LESS_OR_EQUAL]: 'lt_s',
-};
-
-interface Path {
-  readonly instructions: readonly SiteInstruction[];
-  readonly cycles: number;
-  /** The condition under which the one conditional branch stays in the loop. */
-  readonly condition: number;
-}
-
-/** Undefined unless there is only one way round the loop, and only one way out. */
-function pathOf({ head, blocks }: Loop): Path | undefined {
-  const instructions: SiteInstruction[] = [];
-  const conditions: number[] = [];
-  let cycles = 0;
-  let block: Block = head;
-  for (let left = blocks.length; left > 0; left--) {
-    const { kind, branch, slot, successors } = block;
-    const flow = branch ? flowOf(branch) : 'direct';
-    const inside = successors.filter((next): next is Block => next.kind !== 'exit' && blocks.includes(next));
-    if (kind !== 'code' || (flow !== 'direct' && flow !== 'conditional') || inside.length !== 1) return undefined;
-    const isTaken = branch && (flow === 'direct' ? conditionOf(branch) === 0 : inside[0] === successors[0]);
-    if (branch && flow === 'conditional') conditions.push(conditionOf(branch) ^ Number(!isTaken));
-    instructions.push(...allInstructions(block));
-    if (isTaken && !slot) cycles++;
-    block = inside[0];
-  }
-  cycles += instructions.reduce((sum, { cost }) => sum + cost, 0);
-  return conditions.length === 1 ? { instructions, cycles, condition: conditions[0] } : undefined;
 }
 
 /** An input either steps by itself, or is worked out from others and so follows their steps, if it starts in line. */
@@ -85,7 +45,7 @@ function findSteps({ inputs, assigned }: Turn): Pick<CountedLoop, 'steps' | 'ass
 }
 
 function limitOf(flags: Flags, condition: number, steps: ReadonlyMap<Variable, number>): Limit | undefined {
-  const order = ORDERS[condition & ~1];
+  const order = orderOf(condition);
   const addend = constantOf(flags.right);
   let { left, right } = flags;
   if (flags.isAddition) {
@@ -114,21 +74,16 @@ function usesMemorySimply({ cells, load, store }: Turn, steps: ReadonlyMap<Varia
   return load?.width === store.width && movesByUnits(load.address);
 }
 
-function analyse({ instructions, cycles, condition }: Path, memoryUse: MemoryUse): CountedLoop | undefined {
+function analyse(path: Path, memoryUse: MemoryUse): CountedLoop | undefined {
+  const { instructions, cycles, condition } = path;
   const turn = new Turn(memoryUse);
-  let tested: Flags | undefined;
-  for (const instruction of instructions) {
-    const flow = flowOf(instruction);
-    if (flow === 'conditional') tested = turn.flags;
-    else if (flow === 'plain' && !turn.follow(instruction)) return undefined;
-  }
-  const movement = findSteps(turn);
-  const limit = movement && tested && limitOf(tested, condition, movement.steps);
+  const tested = followPath(path, turn);
+  const movement = tested && findSteps(turn);
+  const limit = movement && limitOf(tested, condition, movement.steps);
   if (!limit || !usesMemorySimply(turn, movement.steps)) return undefined;
   return { turn, ...movement, limit, cycles, instructions: instructions.length };
 }
 
-export function asCountedLoop(loop: Loop): CountedLoop | undefined {
-  const path = pathOf(loop);
-  return path && (analyse(path, 'cells') ?? analyse(path, 'streams'));
+export function asCountedLoop(path: Path): CountedLoop | undefined {
+  return analyse(path, 'cells') ?? analyse(path, 'streams');
 }

@@ -9,6 +9,7 @@ import {
   helper,
   load,
   local,
+  onlyIf,
   select,
   shr,
   sub,
@@ -28,10 +29,6 @@ import { FIRST_CELL, LOADED, type Value } from './turn.js';
 /** Fewer turns are quicker to run than to set up. */
 const FEWEST_TURNS = 12;
 const TURNS = FIRST_TEMPORARY;
-
-function onlyIf(condition: Expression, then: readonly Statement[]): Statement {
-  return { kind: 'if', condition, then, otherwise: [] };
-}
 
 function setLocal(index: number, value: Operand): Statement {
   return { kind: 'set', local: index, value: expression(value) };

@@ -24,8 +24,11 @@ export interface StreamAccess {
 
 export const FIRST_CELL: Variable = 16;
 
-/** Whether a turn's memory accesses are taken as variables at fixed addresses, or as a walk through arrays. */
-export type MemoryUse = 'cells' | 'streams';
+/** What the turn's one load has read from a register that counts. */
+export const COUNT: Variable = -1;
+
+/** Whether a turn's accesses are taken as variables at fixed addresses, as a walk through arrays, or as a read of a counter. */
+export type MemoryUse = 'cells' | 'streams' | 'counter';
 
 type Addressing = 'register' | 'indexed' | 'frame' | 'stack';
 
@@ -58,6 +61,8 @@ export class Turn {
   load: StreamAccess | undefined;
   store: (StreamAccess & { readonly value: Value }) | undefined;
   flags: Flags | undefined;
+  /** For the values that depend on one that was cut to its low bits: which bits still hold, and whether the rest are 0. */
+  readonly precisions = new Map<Linear, { readonly known: number; readonly isCut: boolean }>();
 
   constructor(private readonly memoryUse: MemoryUse) {}
 
@@ -109,6 +114,8 @@ export class Turn {
     const value = this.get(register);
     if (value === LOADED)
       return op !== Op.ExtendSignedByte && (this.load?.width ?? 4) <= (op === Op.ExtendByte ? 1 : 2);
+    if (value.factors.has(COUNT) && op !== Op.ExtendSignedByte)
+      return this.cut(register, value, op === Op.ExtendByte ? 0xff : 0xffff);
     const known = constantOf(value);
     if (known === undefined) return false;
     return this.set(
@@ -117,11 +124,24 @@ export class Turn {
     );
   }
 
+  private knownBitsOf(value: Linear): number {
+    return this.precisions.get(value)?.known ?? -1;
+  }
+
+  private cut(register: Variable, value: Linear, mask: number): boolean {
+    const result = { ...value };
+    const known = this.knownBitsOf(value) & mask;
+    this.precisions.set(result, { known, isCut: known === mask });
+    return this.set(register, result);
+  }
+
   private calculate(op: Op, register: Variable, right: Value): boolean {
     const left = this.get(register);
     if (left === LOADED || right === LOADED) return false;
     const adds = op === Op.Add || op === Op.AddNoFlags;
     const result = plus(left, right, adds ? 1 : -1);
+    const mask = this.knownBitsOf(left) & this.knownBitsOf(right);
+    if (mask !== -1) this.precisions.set(result, { known: mask, isCut: false });
     if (op !== Op.AddNoFlags && op !== Op.SubtractNoFlags)
       this.flags = { isAddition: adds, left: adds ? result : left, right };
     return op === Op.Compare || this.set(register, result);
@@ -143,6 +163,11 @@ export class Turn {
     if (this.memoryUse === 'cells') {
       const cell = width === 4 ? this.cellAt(address) : undefined;
       return cell !== undefined && (isStore ? this.set(cell, this.get(i)) : this.set(i, this.get(cell)));
+    }
+    if (this.memoryUse === 'counter') {
+      if (isStore || this.load) return false;
+      this.load = { address, width };
+      return width === 4 ? this.set(i, variable(COUNT)) : this.cut(i, variable(COUNT), (1 << (8 * width)) - 1);
     }
     if (this.store || (this.load && !isStore)) return false;
     if (isStore) this.store = { address, width, value: this.get(i) };

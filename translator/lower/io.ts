@@ -5,6 +5,7 @@ import {
   LATCH_VALUE,
   MODIFY_LATCH_BITS,
   MODIFY_VALUE,
+  OFFERS_COUNTER,
   OFFERS_LATCH,
   OFFERS_MODIFY,
   OFFERS_READ,
@@ -65,17 +66,17 @@ export function mayDetour({ op }: SiteInstruction): boolean {
   );
 }
 
+function recordBase(address: Expression): Expression {
+  return shl(and(address, RECORD_INDEX_BITS), RECORD_SHIFT);
+}
+
 /** The record of core-as/io-layout.ts that an access would use. */
 class PublishedRecord {
-  private readonly base: Expression;
-
   constructor(
-    b: Builder,
     readonly address: Expression,
     readonly width: Width,
-  ) {
-    this.base = b.hold(shl(and(address, RECORD_INDEX_BITS), RECORD_SHIFT));
-  }
+    private readonly base = recordBase(address),
+  ) {}
 
   field(offset: number): Location {
     const table = PUBLISHED + (((this.width >> 1) * RECORDS_PER_WIDTH) << RECORD_SHIFT);
@@ -90,6 +91,10 @@ class PublishedRecord {
     const wanted = or(and(this.address, ~RECORD_INDEX_BITS), offer);
     return binary('eq', and(this.get(RECORD_TAG), ~RECORD_INDEX_BITS | offer), wanted);
   }
+}
+
+export function offersCounter(address: Expression, width: Width): Expression {
+  return new PublishedRecord(address, width).offers(OFFERS_COUNTER);
 }
 
 /** Collects the quick way to run one instruction, and wraps it with the detour that it falls back on. */
@@ -112,7 +117,8 @@ export class Detour {
 
   pointer(address: Expression, width: Width, use: Use): Pointer {
     const { b } = this;
-    const record = new PublishedRecord(b, b.hold(address), width);
+    const held = b.hold(address);
+    const record = new PublishedRecord(held, width, b.hold(recordBase(held)));
     const value = use === 'write' ? constant(0) : this.read(record, use === 'modify');
     return { read: () => value, write: (operand) => this.write(record, b.hold(expression(operand))) };
   }

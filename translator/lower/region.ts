@@ -5,6 +5,8 @@ import { planStretches } from '../graph/stretches.js';
 import { blocksOf, sinkEntries, structure, type Item, type Loop } from '../graph/structure.js';
 import { constant, type Edge, type LoweredBlock, type Zone } from '../ir.js';
 import { asCountedLoop } from '../loops/counted-loop.js';
+import { skipWait } from '../loops/counter-wait.js';
+import { pathOf } from '../loops/path.js';
 import { skipTurns } from '../loops/skip.js';
 import { lowerBlock, type Arrival } from './block.js';
 import { merge, nothingKnown, reconcile, type Knowledge } from './knowledge.js';
@@ -76,9 +78,12 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   }
   // Skipped turns would be missing from the flow log.
   for (const loop of code.logsFlow ? [] : loops) {
-    const counted = zones.has(loop.head) && asCountedLoop(loop);
+    const path = zones.has(loop.head) && pathOf(loop);
+    if (!path) continue;
+    const counted = asCountedLoop(path);
+    const skips = { onEntry: counted ? skipTurns(counted) : [], onRepeat: skipWait(path) };
     for (const { from, edge } of incoming.get(loop.head) ?? []) {
-      if (counted && !loop.blocks.includes(from)) edge.statements.push(...skipTurns(counted));
+      edge.statements.push(...(loop.blocks.includes(from) ? skips.onRepeat : skips.onEntry));
     }
   }
   return { entries: graph.entries, items, blocks, zones: [...new Set(zones.values())] };

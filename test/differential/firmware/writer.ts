@@ -177,6 +177,31 @@ class Writer {
     this.emit(`${end}: addn r0,r7`);
   }
 
+  /** Waits for a timer to count some way, in one of the forms that a delay function takes. */
+  private waitForCount() {
+    const { random } = this;
+    const counters = this.scenes.flatMap(({ reads }) => reads.filter((name) => /TMR\d?$|TCDT/.test(name)));
+    const name = random.pick(['TMR0', ...counters]);
+    const { address, size } = PLACES.get(name)!;
+    const [top, load] = [this.label(), `${SUFFIXES[size].load} @r1,r0`];
+    const risesInR0 = name.startsWith('TCDT');
+    const cut = random.pick(['nop', 'extuh r0', 'extuh r0', 'extub r0']);
+    const elapsed = risesInR0 ? [load, 'subn r2,r0', cut] : [load, 'mov r2,r5', 'subn r0,r5', 'mov r5,r0', cut];
+    const remaining = [...elapsed, 'mov r4,r5', 'subn r0,r5', 'mov r5,r0', cut, 'cmp #8,r0'];
+    const [body, conditions] = random.pick([
+      [[...elapsed, 'cmp r4,r0'], ['c', 'ls', 'lt', 'le']],
+      [[...elapsed, 'cmp r0,r4'], ['nc', 'hi', 'gt', 'ge']],
+      [remaining, ['hi', 'gt', 'c']],
+      [[load, 'cmp r4,r0'], ['hi', 'ge', 'c']],
+    ]); // prettier-ignore
+    this.point(address);
+    this.emit(load, 'mov r0,r2', `ldi:20 #${random.pick([30, 50, 250, 300])},r4`, `${top}:`, ...body);
+    const condition = random.pick(conditions);
+    if (random.chance(0.5)) this.emit(`b${condition} ${top}`);
+    else this.emit(`b${condition}:d ${top}`, random.pick(['mov r0,r6', 'addn #1,r7', 'cmp r0,r7']));
+    this.emit('addn r0,r7');
+  }
+
   private inBuffer(width: number) {
     return (BUFFER + 0x300 + this.random.below(BUFFER_BYTES - 0x500)) & -width;
   }
@@ -230,6 +255,7 @@ class Writer {
         [3, () => this.call()],
         [depth < 2 ? 6 : 0, () => this.loop(depth)],
         [depth === 0 ? 3 : 0, () => this.poll()],
+        [depth === 0 ? 2 : 0, () => this.waitForCount()],
         [depth === 0 ? 1 : 0, () => this.sleep()],
         [1, () => this.withInterruptsOff()],
         [3, () => this.emit(`.rept ${random.between(1, 40)}`, 'add r7,r3', '.endr')],

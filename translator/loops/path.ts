@@ -1,0 +1,63 @@
+// The way round a loop that has only one.
+import type { SiteInstruction } from '../code.js';
+import { allInstructions, type Block } from '../graph/blocks.js';
+import type { Loop } from '../graph/structure.js';
+import { conditionOf, flowOf } from '../graph/walk.js';
+import type { Flags, Turn } from './turn.js';
+
+// Condition codes (manual 3.10). Each odd one is the opposite of the even one before it.
+export const NOT_EQUAL = 0x3;
+const [CARRY, LESS, LESS_OR_EQUAL, LOWER_OR_SAME] = [0x4, 0xa, 0xc, 0xe];
+
+export type Order = 'lt_s' | 'lt_u';
+
+const ORDERS: Partial<Record<number, Order>> = {
+  [CARRY]: 'lt_u',
+  [LOWER_OR_SAME]: 'lt_u',
+  [LESS]: 'lt_s',
+  [LESS_OR_EQUAL]: 'lt_s',
+};
+
+/** Undefined unless the condition compares sizes. An even one then holds while the left side is the lower. */
+export function orderOf(condition: number): Order | undefined {
+  return ORDERS[condition & ~1];
+}
+
+export interface Path {
+  readonly instructions: readonly SiteInstruction[];
+  readonly cycles: number;
+  /** The condition under which the one conditional branch stays in the loop. */
+  readonly condition: number;
+}
+
+/** Undefined unless there is only one way round the loop, and only one way out. */
+export function pathOf({ head, blocks }: Loop): Path | undefined {
+  const instructions: SiteInstruction[] = [];
+  const conditions: number[] = [];
+  let cycles = 0;
+  let block: Block = head;
+  for (let left = blocks.length; left > 0; left--) {
+    const { kind, branch, slot, successors } = block;
+    const flow = branch ? flowOf(branch) : 'direct';
+    const inside = successors.filter((next): next is Block => next.kind !== 'exit' && blocks.includes(next));
+    if (kind !== 'code' || (flow !== 'direct' && flow !== 'conditional') || inside.length !== 1) return undefined;
+    const isTaken = branch && (flow === 'direct' ? conditionOf(branch) === 0 : inside[0] === successors[0]);
+    if (branch && flow === 'conditional') conditions.push(conditionOf(branch) ^ Number(!isTaken));
+    instructions.push(...allInstructions(block));
+    if (isTaken && !slot) cycles++;
+    block = inside[0];
+  }
+  cycles += instructions.reduce((sum, { cost }) => sum + cost, 0);
+  return conditions.length === 1 ? { instructions, cycles, condition: conditions[0] } : undefined;
+}
+
+/** Has `turn` follow the path, and returns the flags that the conditional branch tests. Undefined if it cannot. */
+export function followPath({ instructions }: Path, turn: Turn): Flags | undefined {
+  let tested: Flags | undefined;
+  for (const instruction of instructions) {
+    const flow = flowOf(instruction);
+    if (flow === 'conditional') tested = turn.flags;
+    else if (flow === 'plain' && !turn.follow(instruction)) return undefined;
+  }
+  return tested;
+}
