@@ -7,7 +7,8 @@ import type { OptionTable } from '../options.js';
 import { finishOutput, isAnyOutputLost } from '../output-file.js';
 import { TEST_FEATURES } from '../scenario/features.js';
 import { describeOutcome, junitReport, summarise } from '../scenario/report.js';
-import { runScenario, SCENARIO_OPTIONS, type Outcome } from '../scenario/run-scenario.js';
+import { runScenario, type Outcome } from '../scenario/run-scenario.js';
+import { FIRMWARE_OVERRIDE, readScenarioFile } from '../scenario/scenario-file.js';
 import { MACHINE_OPTIONS } from '../session.js';
 import { catchEndSignals } from '../signals.js';
 import { Status } from '../status.js';
@@ -16,7 +17,7 @@ import { quote } from '../wording.js';
 
 const OPTIONS = {
   junit: { value: FILE, help: 'Write a JUnit report, for CI' },
-  ...SCENARIO_OPTIONS,
+  ...FIRMWARE_OVERRIDE,
 } satisfies OptionTable;
 
 /** A scenario has no console, and must not depend on what an earlier one has left in the flash. */
@@ -54,15 +55,17 @@ export const test: Command = {
   async run(args, output) {
     if (args.operands.length === 0) throw args.usageError('no scenario was given');
     const paths = args.operands.flatMap(scenariosAt);
-    const { junit: reportPath, firmware } = args.of(OPTIONS);
-    const report = reportPath ? new OutputFile(reportPath, paths.concat(firmware ?? [])) : undefined;
-    const features = TEST_FEATURES.flatMap((feature) => feature.start(args, output, paths) ?? []);
+    const files = paths.map((path) => readScenarioFile(args, path));
+    const inputs = files.flatMap((file) => file.inputs);
+    const { junit: reportPath } = args.of(OPTIONS);
+    const report = reportPath ? new OutputFile(reportPath, inputs) : undefined;
+    const features = TEST_FEATURES.flatMap((feature) => feature.start(args, output, paths, inputs) ?? []);
     const observers = features.map(({ observe }) => observe);
     const signal = catchEndSignals();
 
     const outcomes: Outcome[] = [];
-    for (const path of paths) {
-      const outcome = await runScenario(args, output, path, observers);
+    for (const file of files) {
+      const outcome = await runScenario(file, output, observers);
       outcomes.push(outcome);
       for (const line of describeOutcome(outcome)) output.writeLine(line);
       if (outcome.verdict === 'error') for (const line of outcome.message.split('\n')) output.note(line);

@@ -7,20 +7,36 @@ import { stats } from '../run-features/stats.js';
 import { recording } from '../run-features/stimulus.js';
 import { trace } from '../run-features/trace.js';
 import { waveforms } from '../run-features/waveforms.js';
+import type { Piece } from '../transcript.js';
 import type { Observer } from './run-scenario.js';
 
 export interface TestFeature {
   readonly options: OptionTable;
   /**
-   * Called once, before the first scenario, with the paths of them all. `observe` is given the machine of each one that
+   * Called once, before the first scenario, with the paths of them all and of every file that they read, which no output may
+   * replace. `observe` is given the machine of each one that
    * loads, and `finish` is called after the last, however they end.
    */
   start(
     args: Arguments,
     output: Output,
     scenarios: readonly string[],
+    inputs: readonly string[],
   ): { observe: Observer; finish?(): void } | undefined;
 }
+
+const SHOW_OUTPUT_OPTIONS = {
+  'show-output': { help: "Copy the guest's output to stderr as it comes" },
+} satisfies OptionTable;
+
+const showOutput: TestFeature = {
+  options: SHOW_OUTPUT_OPTIONS,
+  start(args, output) {
+    if (!args.of(SHOW_OUTPUT_OPTIONS)['show-output']) return undefined;
+    const show = ({ bytes }: Piece): void => output.write('stderr', Buffer.from(bytes, 'latin1'));
+    return { observe: (_, { transcript }) => void transcript.pieces.add(show) };
+  },
+};
 
 /** A feature of `fr80 run` writes what one machine has done, so it can join only a test of one scenario. */
 function forOneScenario(feature: RunFeature): TestFeature {
@@ -35,4 +51,7 @@ function forOneScenario(feature: RunFeature): TestFeature {
   };
 }
 
-export const TEST_FEATURES: readonly TestFeature[] = [recording, trace, waveforms, profile, stats].map(forOneScenario);
+export const TEST_FEATURES: readonly TestFeature[] = [
+  showOutput,
+  ...[recording, trace, waveforms, profile, stats].map(forOneScenario),
+];

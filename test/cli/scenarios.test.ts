@@ -252,7 +252,11 @@ test('the JUnit report has a case for each scenario, and keeps text as text', ()
 });
 
 test("the command line overrides a scenario, and run's features join a test of one", () => {
-  const files = { 'b.s': `${write(1, 'hello')} ${exit(0)}`, 'a.scenario': scenario('chip mb91664\nwait exit') };
+  const files = {
+    'a.s': 'nop',
+    'b.s': `${write(1, 'hello')} ${exit(0)}`,
+    'a.scenario': scenario('chip mb91664\nwait exit'),
+  };
   const { fr80, json } = workspace(files);
   const line = 'test a.scenario --firmware b.s --chip flat --stats-json s.json';
   expect(fr80(`${line} --show-output`)).toMatchObject({ status: 0, stderr: 'hello' });
@@ -260,7 +264,8 @@ test("the command line overrides a scenario, and run's features join a test of o
   expect(fr80(`${line} a.scenario`)).toEqual(
     refusal('--stats-json takes one scenario at a time: see fr80 test --help'),
   );
-  expect(fr80('test a.scenario --junit a.scenario')).toEqual(refusal('cannot write "a.scenario": it is an input file'));
+  for (const input of ['a.scenario', 'a.s'])
+    expect(fr80(`test a.scenario --junit ${input}`)).toEqual(refusal(`cannot write "${input}": it is an input file`));
 });
 
 test('Ctrl-C ends a test with its report written', async () => {

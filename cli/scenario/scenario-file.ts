@@ -1,0 +1,85 @@
+// Reads a scenario file, and works out from its settings what machine it is for.
+import { dirname, isAbsolute, join } from 'node:path';
+import { InputError } from '../../index.js';
+import { escapeInvisible } from '../../isa/escape.js';
+import { parseScenario } from '../../tools/stimulus/parse-scenario.js';
+import type { Setting, Step } from '../../tools/stimulus/scenario.js';
+import { atLine } from '../../tools/stimulus/words.js';
+import { readInputFile } from '../files.js';
+import type { Arguments, OptionTable } from '../options.js';
+import { MACHINE_OPTIONS } from '../session.js';
+import { FILE } from '../values.js';
+
+export const FIRMWARE_OVERRIDE = {
+  firmware: { value: FILE, help: 'Test this file in place of the firmware that each scenario names' },
+} satisfies OptionTable;
+
+export interface ScenarioFile {
+  /** Its path, as text that is safe to print. */
+  readonly name: string;
+  readonly steps: readonly Step[];
+  /** The command line as if it had named the scenario's firmware and settings. Its own options come first. */
+  readonly args: Arguments;
+  /** The files that a run of it reads, itself included, which no output may replace. */
+  readonly inputs: readonly string[];
+}
+
+export interface UnreadableScenario extends Pick<ScenarioFile, 'name' | 'inputs'> {
+  readonly error: InputError;
+}
+
+/** The options that a scenario may give itself. None of them lets it change a file or grant one to the guest. */
+const OPTION_SETTINGS: readonly (keyof typeof MACHINE_OPTIONS)[] = [
+  'chip',
+  'chip-file',
+  'base',
+  'main-crystal',
+  'sub-crystal',
+  'external-ram',
+  'external-rom',
+  'load-state',
+  'strict',
+  'no-semihosting',
+  'args',
+];
+
+/** A path in a scenario is relative to the scenario, and may have either kind of slash. */
+function besides(scenarioPath: string, path: string): string {
+  const portable = path.replaceAll('\\', '/');
+  return isAbsolute(portable) ? portable : join(dirname(scenarioPath), portable);
+}
+
+function optionFor(path: string, { name, values }: Setting): Record<string, unknown> {
+  if (name === 'args') return { args: values };
+  const type = (MACHINE_OPTIONS as OptionTable)[name].value;
+  if (values.length !== (type ? 1 : 0)) throw new InputError(`${name} takes ${type?.expected ?? 'no value'}`);
+  const value = type ? type.parse(type === FILE ? besides(path, values[0]) : values[0]) : true;
+  if (value === undefined) throw new InputError(`${name} takes ${type?.expected}`);
+  return { [name]: value };
+}
+
+function read(commandLine: Arguments, path: string, name: string): ScenarioFile {
+  const { settings, steps } = parseScenario(readInputFile(path), name, ['firmware', ...OPTION_SETTINGS]);
+  const options = settings
+    .filter((setting) => setting.name !== 'firmware')
+    .map((setting) => atLine(name, setting.line, () => optionFor(path, setting)));
+  const named =
+    settings.find((setting) => setting.name === 'firmware')?.values.map((file) => besides(path, file)) ?? [];
+  const { firmware } = commandLine.of(FIRMWARE_OVERRIDE);
+  const args = commandLine.derive(firmware ? [firmware] : named, Object.assign({}, ...options));
+  const { 'chip-file': chipFile, 'load-state': state } = args.of(MACHINE_OPTIONS);
+  if (args.operands.length === 0 && !state)
+    throw new InputError(`${name}: this scenario names no firmware: add a line such as "firmware app.elf"`);
+  return { name, steps, args, inputs: [path].concat(args.operands, chipFile ?? [], state ?? []) };
+}
+
+/** A mistake in one scenario does not keep the others from running, so it is returned and not thrown. */
+export function readScenarioFile(commandLine: Arguments, path: string): ScenarioFile | UnreadableScenario {
+  const name = escapeInvisible(path);
+  try {
+    return read(commandLine, path, name);
+  } catch (error) {
+    if (error instanceof InputError) return { name, inputs: [path], error };
+    throw error;
+  }
+}
