@@ -83,8 +83,10 @@ function joinedDefines(cells: readonly Cell[], first: number, size: 2 | 4): Defi
 function fieldDefines({ registers }: Cell): Define[] {
   const defines = new Map<string, string>();
   for (const { name, layout } of registers) {
+    // If a narrow register's masks were unsigned, GCC would warn that `EIRR0 = ~EIRR0_ER0_MASK` overflows.
+    const suffix = layout.width === 32 ? 'u' : '';
     for (const [field, { mask, low }] of Object.entries(layout.fields)) {
-      defines.set(macroName(`${name}_${field}_MASK`), `${hex(mask >>> 0, layout.width / 4)}u`);
+      defines.set(macroName(`${name}_${field}_MASK`), hex(mask >>> 0, layout.width / 4) + suffix);
       defines.set(macroName(`${name}_${field}_SHIFT`), `${low}`);
     }
   }

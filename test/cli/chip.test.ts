@@ -47,7 +47,7 @@ test("the header has the manual's fields, and wider names only where one access 
   expect(lines).toEqual(
     expect.arrayContaining([
       // Manual 22.4.1 and 25.4.1.
-      '#define TMCSR0_CSL_MASK 0x0E00u',
+      '#define TMCSR0_CSL_MASK 0x0E00',
       '#define TMCSR0_CSL_SHIFT 9',
       '#define DCCR0_CE_MASK 0x80000000u',
       expect.stringMatching(/^#define RCR1 .*unsigned short .*0x01D0.*: RCRH1, RCRL1 /),

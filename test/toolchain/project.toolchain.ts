@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { shellWorkspace } from './support.js';
 
@@ -63,6 +63,16 @@ test.each(['mb91f662', 'mb91664', 'flat'])(
     expect(fr80(`${run} --no-semihosting --max-time 1s`).stdout).toContain('[end]\r\nfopen 0 Function not implemented');
   },
 );
+
+test('the handler in the docs builds, and serves its interrupt', () => {
+  const [, handler] = /^```c\n(.*?)^```/ms.exec(readFileSync('docs/c-projects.md', 'utf8'))!;
+  const { cleanly, path } = shellWorkspace();
+  cleanly('fr80 init app');
+  writeFileSync(path('app/src/main.c'), `${handler} int main(void) { button_start(); for (;;) continue; }`);
+  const steps = 'guard registers\n0 pin INT0 high\n10ms pin INT0 low\nwait symbol on_button within 10us\npin INT0 high';
+  writeFileSync(path('app/test/blink.scenario'), `fr80 stimulus 2\nfirmware ../build/firmware.elf\n${steps}\nwait 1ms`);
+  expect(cleanly('make -C app -j2 test')).toContain('1 passed');
+});
 
 test('without the compiler, make says how to get it', () => {
   const { status, stderr } = shellWorkspace().shell('fr80 init app; make -C app CROSS=missing-');

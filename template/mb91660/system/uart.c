@@ -47,7 +47,9 @@ void uart_flush(void) {
 
 int uart_has_input(void) {
   /* fr80 waits for its standard input on behalf of an enabled receiver, so a program that never reads leaves it off. */
-  if (!(SCR0 & SCR0_RXE_MASK)) SCR0 |= SCR0_RIE_MASK | SCR0_RXE_MASK;
+  static int is_listening;
+  if (!is_listening) SCR0 |= SCR0_RIE_MASK | SCR0_RXE_MASK;
+  is_listening = 1;
   return received != taken;
 }
 
