@@ -88,10 +88,11 @@ export function callFunction(system: System, place: Place, args: readonly number
   const stack = ((cpu.r[SP] || initialStack(system)) & ~3) - 4 * stacked.length;
   for (const [index, arg] of stacked.entries()) memoryOf(system).write32(stack + 4 * index, arg);
   const saved = cpu.save();
+  const wasAtBreakpoint = system.hooks.isServed;
   cpu.r.set(args.slice(0, REGISTER_ARGUMENTS), FIRST_ARGUMENT);
   cpu.r[SP] = stack;
   cpu.rp = RETURN_TO_HOST;
-  cpu.pc = address;
+  cpu.jump(address);
   system.flowLog.noteCall();
   const remove = system.hooks.atAddress(RETURN_TO_HOST, () => runner.requestBreak());
   try {
@@ -102,5 +103,6 @@ export function callFunction(system: System, place: Place, args: readonly number
     remove();
     cpu.restore({ ...saved, cycles: core.cycles, instructions: core.instructions });
     system.hooks.forgetPosition();
+    if (wasAtBreakpoint) system.hooks.markServed();
   }
 }

@@ -298,12 +298,14 @@ export class Machine {
     if (this.#parts.semihosting?.hasOpenFiles) {
       system.diagnostics.report('warning', "a snapshot leaves out the program's open files; a restore closes them");
     }
+    system.hooks.rememberPosition();
     return encodeSnapshot(takeSnapshot(system)) as Bytes;
   }
 
   /** Takes a snapshot of any machine of the same chip. An error changes nothing. */
   restore(snapshot: Uint8Array | ArrayBufferLike): void {
     restoreSnapshot(this.#stopped('restore'), decodeSnapshot(bytesOf(snapshot) as Uint8Array));
+    this.#parts.system.hooks.recallPosition();
     this.#parts.system.history?.restart();
     this.#parts.system.history?.forgetCalls();
     this.#parts.semihosting?.closeAll();

@@ -19,6 +19,12 @@ export function indirectTarget(opcode: i32): i32 {
   return reg(opcode & 15) & ~1;
 }
 
+/** The register that a jump, call or return goes by, before it is rounded down. A relative branch gives 0. */
+export function unroundedTarget(opcode: i32): i32 {
+  if (opOf(opcode) < Op.Jump) return 0;
+  return isIndirect(opcode) ? reg(opcode & 15) : get(RP);
+}
+
 /** Executes and charges for the instruction at `pc`, and returns the address of the next one to run. */
 export function branch(opcode: i32, pc: i32): i32 {
   // Each delayed form follows its plain one.

@@ -1,11 +1,12 @@
 // Exceptions, interrupts and traps (manual 3.11).
 import { Dedicated } from '../isa/op';
-import { hostEntered, hostFault, hostTrap } from './host';
+import { hostEntered, hostFault, hostTrap, hostUserStackReturn } from './host';
 import { abandonProbe } from './idle';
 import {
   CONTROL,
   DEBUG_FRAME,
   FAULT_NO_HANDLER,
+  FAULT_ODD_TARGET,
   FLOW_EIT,
   HOST_VECTOR,
   ILM_SHIFT,
@@ -22,6 +23,7 @@ import {
   PS_T,
   REQUEST_LEVEL,
   REQUEST_VECTOR,
+  STRICT,
   TBR,
   TRACE_PENDING,
 } from './layout';
@@ -46,6 +48,9 @@ function withLevel(level: i32): i32 {
 let takenVector: i32 = -1;
 let takenFrom: i32 = 0;
 
+/** The vector of the interrupt whose entry is making an access, or -1. The host clears it if that access faults. */
+export let enteringVector: i32 = -1;
+
 /** Call once an EIT may have been taken, with PC at its handler. */
 export function announceEntry(): void {
   const vector = takenVector;
@@ -68,6 +73,7 @@ function enter(vector: i32, returnAddress: i32, control: i32): i32 {
   // Cleared RAM and erased flash.
   if (handler == 0 || handler == -1) {
     settle();
+    enteringVector = -1;
     hostFault(FAULT_NO_HANDLER, vector);
   }
   const frame = get(dedicatedField(Dedicated.SSP)) - 8;
@@ -111,9 +117,22 @@ export function undefinedInstruction(address: i32): void {
   settle();
 }
 
+/** Manual 3.7.3 forbids an odd target. As with a misaligned access, only strict mode does more than round it down. */
+export function checkTarget(target: i32): void {
+  if (!(target & 1 && get(STRICT))) return;
+  settle();
+  hostFault(FAULT_ODD_TARGET, target);
+}
+
 export function returnFromInterrupt(): i32 {
+  if (get(CONTROL) & PS_S) {
+    abandonProbe();
+    settle();
+    hostUserStackReturn();
+  }
   const frame = reg(SP);
   const target = read(frame, 4);
+  checkTarget(target);
   const saved = read(frame + 4, 4);
   setReg(SP, frame + 8);
   if (get(IN_DEBUG) && u32(frame) >= u32(get(DEBUG_FRAME))) {
@@ -143,13 +162,16 @@ export function endLag(): void {
 export function acceptPending(): bool {
   if (get(IN_SLOT)) return false;
   if (get(TRACE_PENDING)) {
+    enteringVector = STEP_TRACE_VECTOR;
     set(PC, enterDebug(STEP_TRACE_VECTOR, get(PC)));
     set(TRACE_PENDING, 0);
   } else if (interruptIsDue()) {
+    enteringVector = get(REQUEST_VECTOR);
     set(PC, enter(get(REQUEST_VECTOR), get(PC), withLevel(get(REQUEST_LEVEL))));
   } else {
     return false;
   }
+  enteringVector = -1;
   endLag();
   chargeCycles(ENTRY_CYCLES);
   announceEntry();

@@ -1,8 +1,8 @@
 // The general path: any one instruction, wherever it is and whatever it reaches.
 import { Op } from '../isa/op';
-import { branch, indirectTarget, isBranch, isIndirect } from './control';
+import { branch, indirectTarget, isBranch, isIndirect, unroundedTarget } from './control';
 import { noteIndirectJump } from './dispatch';
-import { announceEntry, debugTrap, returnFromInterrupt, trap, undefinedInstruction } from './eit';
+import { announceEntry, checkTarget, debugTrap, returnFromInterrupt, trap, undefinedInstruction } from './eit';
 import { execute } from './execute';
 import { hostFault } from './host';
 import { probeWithin } from './idle';
@@ -43,6 +43,7 @@ export function executeOne(): i32 {
   if (op == Op.Undefined && !inSlot) {
     undefinedInstruction(pc);
   } else if (isBranch(opcode)) {
+    checkTarget(unroundedTarget(opcode));
     if (isIndirect(opcode)) noteIndirectJump(pc, indirectTarget(opcode));
     set(PC, branch(opcode, pc));
     if (opcode == BRANCH_TO_SELF) noteWaiting(pc);

@@ -20,6 +20,8 @@ export declare function hostEntered(vector: i32, returnAddress: i32): void;
 export declare function hostCatchUp(): void;
 /** The block at `address` is hot, or translated code keeps bailing there. */
 export declare function hostHot(address: i32, bailed: bool): void;
+/** A RETI is about to run with the S flag set. */
+export declare function hostUserStackReturn(): void;
 /** Always throws. */
 export declare function hostFault(kind: i32, detail: i32): void;
 

@@ -1,5 +1,6 @@
 // For the runtime.
 export { probeWithin, resetProbe } from './idle';
+export { enteringVector } from './eit';
 export { run } from './interpreter';
 export { settle } from './meter';
 export { dedicatedField } from './state';

@@ -1,6 +1,6 @@
 // Chains straight-line runs and branches. It makes no calls, which lets the host keep it in registers.
 import { Op } from '../isa/op';
-import { branch, indirectTarget, isBranch, isIndirect } from './control';
+import { branch, indirectTarget, isBranch, isIndirect, unroundedTarget } from './control';
 import { countQuietly, isKnownJump } from './dispatch';
 import {
   BRANCH_TO_SELF,
@@ -12,6 +12,7 @@ import {
   METER,
   METER_SHIFT,
   PC,
+  STRICT,
   VALUE_READ,
 } from './layout';
 import { isFast, loadAt } from './memory';
@@ -76,6 +77,7 @@ export function runInnerLoop(profiling: bool): Outcome {
         pc = endSlot();
       } else {
         if (opcode == BRANCH_TO_SELF) break;
+        if (unroundedTarget(opcode) & 1) if (get(STRICT)) break;
         if (profiling) if (isIndirect(opcode) && !isKnownJump(pc, indirectTarget(opcode))) break;
         pc = inline.always(branch(opcode, pc));
       }

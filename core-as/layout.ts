@@ -244,3 +244,4 @@ export const BAIL = 1;
 // Faults that the core itself detects.
 export const FAULT_DELAY_SLOT = 0;
 export const FAULT_NO_HANDLER = 1;
+export const FAULT_ODD_TARGET = 2;

@@ -13,7 +13,9 @@ import type { Block } from '../runtime/block.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../runtime/registers/layout.js';
 import type { Counting } from '../runtime/registers/register.js';
 import type { Signal } from '../runtime/signal.js';
-import type { Alarm, Clock } from '../runtime/time/scheduler.js';
+import type { DividedClock } from '../runtime/time/divided-clock.js';
+import type { Alarm } from '../runtime/time/scheduler.js';
+import { PulseWidths } from './pulse-widths.js';
 
 const control = register(
   16,
@@ -38,6 +40,9 @@ const UF_BIT = control.maskOf('UF');
 const CASCADE = 6;
 const [RISING, FALLING] = [1, 2];
 
+/** 22.6.1, in periods of PCLK. */
+const SHORTEST_PULSE = 2;
+
 const IDLE = {
   counting: false,
   count: 0,
@@ -55,12 +60,13 @@ export class ReloadTimer {
   private readonly request: Signal;
   private readonly output: Signal;
   private readonly underflow: Alarm;
+  private readonly widths: PulseWidths;
   private input: { signal: Signal; unwatch: () => void } | undefined = undefined;
 
   constructor(
     private readonly block: Block,
     private readonly channel: number,
-    private readonly pclk: Clock,
+    private readonly pclk: DividedClock,
   ) {
     this.state = block.state(IDLE);
     this.tmrlra = block.register(`TMRLRA${channel}`, reloadValue);
@@ -72,6 +78,7 @@ export class ReloadTimer {
     });
     this.request = block.interrupt(`reload${channel}`, () => (this.tmcsr.UF = 0));
     this.output = block.output(`TMO${channel}`);
+    this.widths = new PulseWidths(block, pclk, 'PCLK');
     this.underflow = block.alarm('underflow', pclk);
     block.isSelfContained = true;
     block.hooks = { settle: () => this.settle(), update: () => this.update() };
@@ -125,6 +132,7 @@ export class ReloadTimer {
   }
 
   private inputChanged(level: boolean): void {
+    if (this.tmcsr.CSL !== CASCADE) this.widths.edge(`TMI${this.channel}`, SHORTEST_PULSE);
     if (!(this.tmcsr.TRGM & (level ? RISING : FALLING))) return;
     if (!this.countsEvents && !this.tmcsr.GATE) this.trigger();
     else if (this.countsEvents && this.state.counting) this.countDown(1);

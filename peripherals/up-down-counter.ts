@@ -10,9 +10,11 @@ import type { Block } from '../runtime/block.js';
 import type { Access } from '../runtime/bus.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../runtime/registers/layout.js';
 import type { Signal } from '../runtime/signal.js';
-import type { Alarm, Clock } from '../runtime/time/scheduler.js';
+import type { DividedClock } from '../runtime/time/divided-clock.js';
+import type { Alarm } from '../runtime/time/scheduler.js';
 import { prescale, ticksUntilCount } from './counting/prescaler.js';
 import { FALLING, RISING, Synchroniser } from './counting/synchroniser.js';
+import { PulseWidths } from './pulse-widths.js';
 
 const reloadByte = register(8, { D: bits(7, 0, 'write-only') });
 const countByte = register(8, { D: bits(7, 0, 'read-only') });
@@ -56,6 +58,9 @@ const COUNTED_EDGES = [0, FALLING, RISING, FALLING | RISING];
 const CLEARING_EDGES = [0, FALLING, RISING, 0];
 const OPEN_GATE_LEVELS = [undefined, false, true, undefined];
 
+/** 25.6, in periods of PCLK. */
+const SHORTEST_PULSE = 2;
+
 const STOPPED = { count: 0, prescaler: 0, settledAt: 0, direction: DOWN, awaiting: null as 'clear' | 'reload' | null };
 
 export class UpDownCounter {
@@ -72,7 +77,7 @@ export class UpDownCounter {
   constructor(
     private readonly block: Block,
     private readonly channel: number,
-    private readonly pclk: Clock,
+    private readonly pclk: DividedClock,
   ) {
     this.state = block.state(STOPPED);
     [this.rcrh, this.rcrl] = ['RCRH', 'RCRL'].map((name) =>
@@ -88,6 +93,8 @@ export class UpDownCounter {
       afterWrite: ({ before }) => void (before.CSTR !== this.csr.CSTR && this.startedOrStopped()),
     });
     this.inputs = new Synchroniser(block, pclk, 1);
+    const widths = new PulseWidths(block, pclk, 'PCLK');
+    this.inputs.onEdge = (pin) => widths.edge(pin, SHORTEST_PULSE);
     this.pins = [`AIN${channel}`, `BIN${channel}`, `ZIN${channel}`];
     this.request = block.interrupt(`updown${channel}`, () => this.acknowledge());
     this.change = block.alarm('change', pclk);

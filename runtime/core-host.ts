@@ -1,4 +1,4 @@
-import { FAULT_DELAY_SLOT } from '../core-as/layout.js';
+import { FAULT_DELAY_SLOT, FAULT_ODD_TARGET } from '../core-as/layout.js';
 import { hex } from '../isa/hex.js';
 import type { Access } from './bus.js';
 import type { CoreHost } from './core.js';
@@ -58,7 +58,7 @@ export function coreHost(system: System): CoreHost {
       system.runner.endAccess();
       return served;
     },
-    hostHook: () => observed(() => system.hooks.beforeInstruction()),
+    hostHook: () => observed(() => system.runner.atBoundary(() => system.hooks.beforeInstruction())),
     hostWatched(address, width, value, previous, isWrite): void {
       const kind = isWrite ? 'write' : 'read';
       const access = {
@@ -70,10 +70,14 @@ export function coreHost(system: System): CoreHost {
       } as const;
       observed(() => system.hooks.accessed({ ...access, origin: 'cpu', pc: system.cpu.pc }));
     },
-    hostEntered: (vector, returnAddress) => observed(() => system.hooks.entered(vector, returnAddress >>> 0)),
+    hostEntered: (vector, returnAddress) =>
+      observed(() => system.runner.atBoundary(() => system.hooks.entered(vector, returnAddress >>> 0))),
     hostCatchUp: () => system.scheduler.ringLateAlarm(system.core.instructionStart),
     hostFlowLogFull: () => system.flowLog.drain(),
+    hostUserStackReturn: () =>
+      observed(() => system.diagnostics.report('guest-error', 'RETI: the S flag must be 0, for the system stack')),
     hostFault(kind, detail): never {
+      if (kind === FAULT_ODD_TARGET) throw new GuestFault(`branch to the odd address ${hex(detail)}`, detail >>> 0);
       if (kind !== FAULT_DELAY_SLOT) throw noHandler(system, detail);
       throw new GuestFault('this instruction is not allowed in a delay slot', system.cpu.pc);
     },

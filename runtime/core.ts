@@ -26,6 +26,7 @@ export interface CoreHost {
   hostEntered(vector: number, returnAddress: number): void;
   hostCatchUp(): void;
   hostFlowLogFull(): void;
+  hostUserStackReturn(): void;
   hostFault(kind: number, detail: number): never;
   hostHot(address: number, bailed: number): void;
   hostJumped(site: number, target: number): void;
@@ -41,6 +42,7 @@ interface CoreExports extends WebAssembly.Exports {
   status(): number;
   setStatus(value: number): void;
   dedicatedField(index: number): number;
+  readonly enteringVector: WebAssembly.Global;
 }
 
 function buildDispatchTable(): Int32Array {
@@ -130,6 +132,12 @@ export class Core {
 
   set deadline(cycle: number) {
     this.doubles[DEADLINE >> 3] = cycle;
+  }
+
+  /** The vector of the interrupt whose entry is making the present access, if no instruction is. */
+  get enteringVector(): number | undefined {
+    const vector = this.exports.enteringVector.value as number;
+    return vector < 0 ? undefined : vector;
   }
 
   /** Makes the memory at least `size` bytes. */

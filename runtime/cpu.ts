@@ -7,6 +7,7 @@ import { checkCount } from './state/shape.js';
 export interface Cpu {
   /** R0 to R15. R15 is the stack pointer that the S flag selects. A run, load or restore may detach a view you keep. */
   readonly r: Uint32Array;
+  /** A change from a callback in the middle of an instruction takes effect once that instruction has ended. */
   pc: number;
   ps: number;
   tbr: number;
@@ -47,9 +48,11 @@ type SavedCpu = Record<keyof typeof SAVED_FIELDS | 'ps' | 'cycles' | 'instructio
 
 export class CpuState implements Cpu {
   readonly #core: Core;
+  readonly #whenFreeToJump: (jump: () => void) => void;
 
-  constructor(core: Core) {
+  constructor(core: Core, whenFreeToJump: (jump: () => void) => void = (jump) => jump()) {
     this.#core = core;
+    this.#whenFreeToJump = whenFreeToJump;
   }
 
   get r(): Uint32Array {
@@ -60,8 +63,13 @@ export class CpuState implements Cpu {
     return this.#core.get(layout.PC);
   }
 
-  /** Also cancels a branch that is waiting for its delay slot. */
+  /** Writing back the present value changes nothing, so that a debugger can restore every register in a delay slot. */
   set pc(address: number) {
+    if ((address & ~1) >>> 0 !== this.pc) this.#whenFreeToJump(() => this.jump(address));
+  }
+
+  /** Also cancels a branch that is waiting for its delay slot. */
+  jump(address: number): void {
     this.#core.set(layout.PC, address & ~1);
     this.#core.set(layout.IN_SLOT, 0);
     this.#core.set(layout.SLOT_TARGET, 0);
@@ -104,7 +112,7 @@ export class CpuState implements Cpu {
     this.#core.bytes.fill(0, layout.CPU, layout.CPU + layout.CPU_BYTES);
     this.ps = RESET_PS;
     this.tbr = RESET_TBR;
-    this.pc = pc;
+    this.jump(pc);
   }
 
   save(): SavedCpu {

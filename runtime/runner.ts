@@ -45,6 +45,8 @@ export class Runner implements Saveable<RunState> {
   private requestedBreak: { access?: MemoryAccess } | undefined = undefined;
   private thrown: { error: unknown } | undefined = undefined;
   private inInstruction = false;
+  /** Set while the core is calling hooks between two of its instructions. */
+  private isAtBoundary = false;
   private readonly deferred: (() => void)[] = [];
 
   private readonly core: Core;
@@ -117,6 +119,20 @@ export class Runner implements Saveable<RunState> {
     this.needsAttention = true;
     if (this.inInstruction) this.deferred.push(work);
     else work();
+  }
+
+  /** Whether an instruction is under way, which would overwrite a change to the PC as it ended. */
+  get isInsideInstruction(): boolean {
+    return this.inInstruction && !this.isAtBoundary;
+  }
+
+  atBoundary<Result>(callHooks: () => Result): Result {
+    this.isAtBoundary = true;
+    try {
+      return callHooks();
+    } finally {
+      this.isAtBoundary = false;
+    }
   }
 
   /** Calls the user's code, unless a debugger is replaying the past. What it throws is treated as by `callModel`. */
@@ -211,7 +227,10 @@ export class Runner implements Saveable<RunState> {
       stop = this.runUntilStop(stopWhenIdle);
     } catch (error) {
       this.core.exports.settle();
+      const entry = this.core.enteringVector;
+      this.core.exports.enteringVector.value = -1;
       if (!(error instanceof GuestFault)) throw error;
+      error.entry = entry;
       stop = faultStop(this.system, error);
       this.catchUp();
     } finally {

@@ -37,7 +37,12 @@ export interface SystemOptions {
 export class System {
   readonly core = new Core(coreHost(this));
   readonly state = new StateStore(() => this.history?.restart());
-  readonly cpu = this.state.add('cpu', new CpuState(this.core));
+  readonly cpu: CpuState = this.state.add(
+    'cpu',
+    new CpuState(this.core, (jump) =>
+      this.runner.isInsideInstruction ? this.runner.betweenInstructions(jump) : jump(),
+    ),
+  );
   readonly scheduler = this.state.add('now', new Scheduler());
   readonly published = new PublishedRegisters(this.core, this.scheduler);
   readonly runner = this.state.add('run', new Runner(this));

@@ -41,6 +41,10 @@ export class Code {
     return ((this.pageOf(address)?.marks[indexOf(address)] ?? FUNCTION_START) & FUNCTION_START) !== 0;
   }
 
+  get isStrict(): boolean {
+    return this.request.strict;
+  }
+
   get logsFlow(): boolean {
     return this.request.logFlow;
   }

@@ -5,7 +5,7 @@ import { ClockGenerator } from '../../peripherals/clocks/generator.js';
 import { WatchCounter } from '../../peripherals/clocks/watch-counter.js';
 import type { InterruptController } from '../../peripherals/interrupt-controller.js';
 import { LowPower, type StandbyMode, type WakeSource } from '../../peripherals/power/low-power.js';
-import { ResetController, type ResetReason } from '../../peripherals/power/reset-controller.js';
+import { ResetController } from '../../peripherals/power/reset-controller.js';
 import { Watchdog } from '../../peripherals/power/watchdog.js';
 import type { System } from '../../runtime/system.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
@@ -66,9 +66,7 @@ export function wireClocks(
   new ClockDividers(system.block('clock-dividers'), generator, internal);
   new WatchCounter(system.block('watch-counter'), sub);
   const resets = new ResetController(system.block('reset'), generator, pclk, dmaBusyUntil);
-  const watchdog = new Watchdog(system.block('watchdog'), pclk, (reason?: ResetReason) =>
-    resets.request(reason ?? 'overflow'),
-  );
+  const watchdog = new Watchdog(system.block('watchdog'), pclk, (reason) => resets.request(reason));
   const lowPower = new LowPower(system.block('low-power'), {
     pclk,
     generator,

@@ -4,9 +4,9 @@ import { CHANNELS, IoSelect } from '../../peripherals/base-timer/io-select.js';
 import { CompareTimer } from '../../peripherals/compare-timer/compare-timer.js';
 import { UpDownCounter } from '../../peripherals/up-down-counter.js';
 import type { System } from '../../runtime/system.js';
-import type { Clock } from '../../runtime/time/scheduler.js';
+import type { DividedClock } from '../../runtime/time/divided-clock.js';
 
-export function wireTimers(system: System, pclk: Clock): void {
+export function wireTimers(system: System, pclk: DividedClock): void {
   new CompareTimer(system.block('compare-timer'), pclk);
 
   const ioSelect = new IoSelect(system.block('base-timer-select'), pclk);

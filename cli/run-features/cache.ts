@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { Machine } from '../../api/machine.js';
+import { STRICT } from '../../core-as/layout.js';
 import type { Jit, TranslationArchive } from '../../runtime/jit/jit.js';
 import { attempt, whenOutputsBegin } from '../files.js';
 import type { OptionTable } from '../options.js';
@@ -30,12 +31,13 @@ function digestOf(...parts: Uint8Array[]): Buffer {
 
 const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 
-/** Named for this build of fr80 and the machine's whole state. */
+/** Named for this build of fr80, the machine's whole state, and whether it is strict, which translations depend on. */
 function fileNameFor(machine: Machine): string {
   const build = new URL('.', import.meta.url);
   const scripts = fs.readdirSync(build).filter((name) => /\.c?js$/.test(name));
   const parts = scripts.sort().map((name) => fs.readFileSync(new URL(name, build)));
-  return digestOf(...parts, machine.snapshot()).toString('hex') + SUFFIX;
+  const strict = Uint8Array.of(Machine.partsOf(machine).system.core.get(STRICT));
+  return digestOf(...parts, strict, machine.snapshot()).toString('hex') + SUFFIX;
 }
 
 function load(jit: Jit, path: string): void {

@@ -90,14 +90,14 @@ export class BaseTimerChannel implements RoutedChannel {
       afterWrite: () => this.downCounter.widthWritten(),
     });
     block.register(`${prefix}TMR`, reading, {
-      ...this.halves(() => this.counter.count),
+      ...this.halves((channel) => channel.counter.count),
       counting: () => this.counting,
     });
     block.register(
       `${prefix}DTBF`,
       reading,
       this.halves(
-        () => this.pulseWidthCounter.result,
+        (channel) => channel.pulseWidthCounter.result,
         () => (pwc.EDIR = pwc.ERR = 0),
       ),
     );
@@ -181,11 +181,17 @@ export class BaseTimerChannel implements RoutedChannel {
   }
 
   /** 24.5: reading the lower half of a 32-bit value latches the upper half for the odd channel to give. */
-  private halves(value: () => number, onRead?: () => void): RegisterHooks<'D'> {
+  private halves(valueOf: (channel: BaseTimerChannel) => number, onRead?: () => void): RegisterHooks<'D'> {
     return {
-      read: () => (this.leader === this ? value() & 0xffff : this.leader.state.upperHalf),
+      read: ({ origin }) => {
+        if (this.leader === this) return valueOf(this) & 0xffff;
+        if (origin !== 'debugger') return this.leader.state.upperHalf;
+        // A debugger's read of the lower half latches nothing, so it is given the present upper half.
+        this.leader.block.settle();
+        return valueOf(this.leader) >>> 16;
+      },
       afterRead: () => {
-        this.state.upperHalf = value() >>> 16;
+        this.state.upperHalf = valueOf(this) >>> 16;
         onRead?.();
         return onRead !== undefined;
       },

@@ -24,6 +24,8 @@ export class Synchroniser {
   private readonly state: State;
   private readonly watches: ({ source: string | null; end?: () => void } | undefined)[] = [];
   private changed = 0;
+  /** Told of each edge as it comes, by the name of its signal. */
+  onEdge: ((source: string) => void) | undefined;
 
   constructor(
     private readonly block: Block,
@@ -84,7 +86,9 @@ export class Synchroniser {
 
   private sample(line: number, level: boolean): void {
     const { sources, inFlight } = this.state;
-    if (!sources[line]) return;
+    const source = sources[line];
+    if (!source) return;
+    this.onEdge?.(source);
     const at = this.clock.ticks + this.lag;
     const earlier = inFlight.find((edge) => edge.at === at && edge.line === line);
     if (earlier) earlier.level = level;

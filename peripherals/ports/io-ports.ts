@@ -1,7 +1,7 @@
 // The I/O ports as a whole: ADCHE, standby, and the routing between peripherals and pins. Manual chapter 15 and 2.4.
 // Chosen where the manual is unclear:
 // - PFR = 1 with no EPFR output gives the pin to the external bus or the DMAC, as 2.4 has it, or else leaves it a port.
-// - Hi-Z in standby applies to every port pin and turns the pull-ups off. The appendix that lists exceptions is lost.
+// - Hi-Z in standby applies to every port pin. The appendix that lists exceptions is lost.
 // - While PCLK is stopped, inputs other than INTn keep their level. They catch up at its next tick.
 // Left out: the mode pins, so P75 is never set up for serial programming; input synchronisers.
 import type { Block } from '../../runtime/block.js';
@@ -52,6 +52,7 @@ export class IoPorts {
   private readonly assigned = new Map<Pad, PeripheralOutput>();
   private readonly init: PinInput;
   private readonly hiZ: Signal;
+  private readonly pullUpsOff: Signal;
   private readonly crystalRunning: Signal;
 
   /** Build it after the peripherals: its reset and restore ask them for their outputs. */
@@ -64,7 +65,10 @@ export class IoPorts {
     const { system } = block;
     const reroute = (): void => this.reroute();
     this.adche = block.register('ADCHE', analogEnable, { afterWrite: reroute });
-    this.selectors = new Selectors(block, epfrs, reroute);
+    this.selectors = new Selectors(block, epfrs, () => {
+      this.reroute();
+      this.checkCrystalPins();
+    });
     this.ports = ports.map((port) => {
       const pads = Array.from({ length: 32 - Math.clz32(port.pins) }, (_, pin) => board.pad(`P${port.name}${pin}`));
       return new Port(block, port, pads, this.assigned);
@@ -80,10 +84,13 @@ export class IoPorts {
     this.init = new PinInput(system.signal('INIT'), true);
     board.pad('INIT').pullUp = true;
 
-    this.hiZ.watch((on) => this.float(on));
+    this.pullUpsOff = system.signal('pull-ups-off');
+    for (const signal of [this.hiZ, this.pullUpsOff]) signal.watch(() => this.float());
     this.crystalRunning = system.signal('sub-oscillator-on');
     const analogOutputs = ports.flatMap((port) => port.analogOutputs ?? []).map((name) => this.enableOf(name));
     for (const signal of [this.crystalRunning, ...analogOutputs]) signal.watch(reroute);
+    this.crystalRunning.watch(() => this.checkCrystalPins());
+    for (const port of this.ports) if (port.description.crystal) port.onSettingsChanged = () => this.checkCrystalPins();
     block.hooks = { reset: reroute, restored: () => this.reroute(true), saving: () => this.prepareSnapshot() };
   }
 
@@ -105,6 +112,16 @@ export class IoPorts {
     }
   }
 
+  /** 2.4 and 15.4.3. */
+  private checkCrystalPins(): void {
+    const { block, selectors, ports } = this;
+    if (!this.crystalRunning.stored) return;
+    if (!selectors.crystalInputCut) block.report('guest-error', 'EPFR19: XAE must be 1 while the sub clock oscillates');
+    if (ports.some((port) => port.drivesCrystalPins)) {
+      block.report('guest-error', 'DDRK: PK0 and PK1 must be inputs while the sub clock oscillates');
+    }
+  }
+
   private prepareSnapshot(): void {
     this.refreshInputs();
     for (const pad of this.board.pads.values()) pad.net.endPolling();
@@ -116,9 +133,10 @@ export class IoPorts {
   }
 
   /** Firmware may sleep thousands of times a second, so this touches only the pins that the chip drives or pulls. */
-  private float(on: boolean): void {
+  private float(): void {
     for (const port of this.ports) {
-      port.floated = on;
+      port.floated = this.hiZ.stored;
+      port.pullUpsOff = this.pullUpsOff.stored;
       port.configure(port.inUse);
     }
     for (const port of this.ports) port.announce(port.inUse);
@@ -135,6 +153,7 @@ export class IoPorts {
     for (const port of this.ports) {
       port.overrides = this.overridesOf(port.description);
       port.floated = this.hiZ.stored;
+      port.pullUpsOff = this.pullUpsOff.stored;
       port.configure();
     }
     for (const pad of board.pads.values()) {

@@ -56,6 +56,10 @@ export class Port {
   overrides: PortOverrides = { outputCut: 0, inputCut: 0, pullUpCut: 0 };
   /** Hi-Z in standby. */
   floated = false;
+  /** 15.4.5: of the standby modes, only stop mode turns the pull-ups off. */
+  pullUpsOff = false;
+  /** Called after a write to DDR, PFR or PCR. */
+  onSettingsChanged: (() => void) | undefined;
   /** What the pins that are inputs read as, and which writes to PDR are quiet. Both are kept until a pad is disturbed. */
   private inputs: number | undefined = undefined;
   private terms: LatchTerms | undefined = undefined;
@@ -95,6 +99,10 @@ export class Port {
     return this.ddr.bits | this.pfr.bits | this.pcr.bits;
   }
 
+  get drivesCrystalPins(): boolean {
+    return (this.ddr.bits & (this.description.crystal ?? 0)) !== 0;
+  }
+
   /** Sets up pads from the registers, and tells nobody. */
   configure(mask = 0xff): void {
     const { outputCut, inputCut, pullUpCut } = this.overrides;
@@ -106,7 +114,7 @@ export class Port {
       else if (peripheral) pad.output = peripheral;
       else pad.output = this.ddr.bits & bit ? (this.pdr.bits & bit) !== 0 : null;
       pad.inputCut = (inputCut & bit) !== 0;
-      pad.pullUp = !this.floated && (this.pcr.bits & ~pullUpCut & bit) !== 0;
+      pad.pullUp = !this.pullUpsOff && (this.pcr.bits & ~pullUpCut & bit) !== 0;
     }
   }
 
@@ -117,6 +125,7 @@ export class Port {
   private settingsChanged(mask: number): void {
     this.configure(mask);
     this.announce(mask);
+    this.onSettingsChanged?.();
   }
 
   /** Every pad changes before any listener hears of it, so data written with a strobe is there at the strobe's edge. */

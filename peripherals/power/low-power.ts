@@ -50,7 +50,7 @@ export class LowPower {
   private readonly state: { mode: Mode };
   private readonly doze: Doze;
   private readonly resume: Alarm;
-  private readonly outputs: Record<'cpuSleeping' | 'busSleeping' | 'standby' | 'hiZ', Signal>;
+  private readonly outputs: Record<'cpuSleeping' | 'busSleeping' | 'standby' | 'hiZ' | 'pullUpsOff', Signal>;
 
   constructor(
     private readonly block: Block,
@@ -65,6 +65,7 @@ export class LowPower {
       busSleeping: block.output('bus-sleeping'),
       standby: block.output('standby'),
       hiZ: block.output('standby-hi-z'),
+      pullUpsOff: block.output('pull-ups-off'),
     };
     block.hooks = { update: () => this.update() };
 
@@ -163,6 +164,7 @@ export class LowPower {
 
     // A watcher may wake the chip, so each level is worked out afresh.
     outputs.standby.set(this.inStandby);
+    outputs.pullUpsOff.set((state.mode === 'stop' || state.mode === 'oscillation-wait') && stbcr.SLVL1 === 1);
     outputs.hiZ.set((this.inStandby || state.mode === 'oscillation-wait') && stbcr.SLVL1 === 1);
     outputs.busSleeping.set(state.mode === 'sleep' && stbcr.SLVL1 === 1);
     const halted = state.mode !== 'run' || doze.resting;

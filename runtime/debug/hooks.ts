@@ -16,6 +16,8 @@ export interface MemoryAccess {
   readonly origin: 'cpu' | 'dma';
   /** The instruction that made it, or the next one to run if it was the DMA controller. */
   readonly pc: number;
+  /** The vector of an interrupt, if the CPU made the access as it entered that. `pc` is then the instruction that has to wait. */
+  readonly interrupt?: number;
 }
 
 export type Remove = () => void;
@@ -73,6 +75,7 @@ export class Hooks {
   private readonly watches = new HookList<Watch>();
   /** Where the hooks last ran, so that they do not run again when the guest goes on from a stop there. */
   private served = { pc: -1, instructions: -1 };
+  private readonly servedPositions = new Set<string>();
   /** The marks and granules that we have set. */
   private marked = new Map<number, number>();
   private slowed = new Map<number, number>();
@@ -136,6 +139,30 @@ export class Hooks {
     core.set(layout.OBSERVE, (core.get(layout.OBSERVE) & ~flag) | (on ? flag : 0));
   }
 
+  /** Notes whether the hooks have already run at the present instruction, in case the guest is brought back to it. */
+  rememberPosition(): void {
+    if (this.isServed) this.servedPositions.add(this.position);
+  }
+
+  /** Keeps the hooks from running again, if they had run when this position was remembered. */
+  recallPosition(): void {
+    if (this.servedPositions.has(this.position)) this.markServed();
+  }
+
+  /** Whether the hooks have run before the present instruction. */
+  get isServed(): boolean {
+    return this.served.pc === this.system.cpu.pc && this.served.instructions === this.system.core.instructions;
+  }
+
+  markServed(): void {
+    this.served = { pc: this.system.cpu.pc, instructions: this.system.core.instructions };
+  }
+
+  private get position(): string {
+    const { cpu, core } = this.system;
+    return `${cpu.pc} ${core.instructions} ${core.cycles}`;
+  }
+
   /** Call when the guest has been moved to another time or place. */
   forgetPosition(): void {
     this.served = { pc: -1, instructions: -1 };
@@ -166,8 +193,11 @@ export class Hooks {
   /** Returns whether any watch covers it. */
   accessed(access: MemoryAccess): boolean {
     const watches = this.watchesOver(access.kind, access.address, access.width);
-    for (const watch of watches) this.call(() => watch.onAccess(access), watch.role);
-    return watches.length > 0;
+    if (watches.length === 0) return false;
+    const interrupt = access.origin === 'cpu' ? this.system.core.enteringVector : undefined;
+    const described = interrupt === undefined ? access : { ...access, interrupt };
+    for (const watch of watches) this.call(() => watch.onAccess(described), watch.role);
+    return true;
   }
 
   private dropCode(address: number, size: number): void {

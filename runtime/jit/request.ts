@@ -1,4 +1,4 @@
-import { OBSERVE, OBSERVE_FLOW } from '../../core-as/layout.js';
+import { OBSERVE, OBSERVE_FLOW, STRICT } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslationRequest } from '../../translator/protocol.js';
 import { IO_AREA_SIZE } from '../chip.js';
 import type { System } from '../system.js';
@@ -24,5 +24,13 @@ export function requestFor(
   for (const targets of jumps.values()) for (const target of targets) addresses.add(pageOf(target));
   const pages = [...addresses].flatMap((address) => copyPage(core, memory, address) ?? []);
   const logFlow = (core.get(OBSERVE) & OBSERVE_FLOW) !== 0;
-  return { regions, pages, jumps, ioAreaSize: flat ? 0 : IO_AREA_SIZE, logFlow, ...options };
+  return {
+    regions,
+    pages,
+    jumps,
+    ioAreaSize: flat ? 0 : IO_AREA_SIZE,
+    logFlow,
+    strict: core.get(STRICT) !== 0,
+    ...options,
+  };
 }

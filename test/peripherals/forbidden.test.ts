@@ -86,3 +86,24 @@ test.each([
     });
   expect([pulse(least - 1), pulse(least)]).toEqual([one(new RegExp(`^${strobe}: .* ${least} periods of HCLK`)), []]);
 });
+
+describe("the sub clock's pins (2.4, 15.4.3)", () => {
+  test.each([
+    ['EPFR19', 0, /XAE must be 1/],
+    ['DDRK', 2, /PK0 and PK1 must be inputs/],
+  ])('%s = %i is reported, before the clock starts or after', (register, value, message) => {
+    const write = ({ io }: ClockBench) => io[register].write(value);
+    expect(heardAfter(write)).toEqual([]);
+    expect(heardAfter((bench) => (write(bench), bench.select(0xa0)))).toEqual(one(message));
+    expect(heardAfter((bench) => (bench.select(0xa0), write(bench)))).toEqual(one(message));
+  });
+});
+
+test.each<[string, (bench: ClockBench) => void]>([
+  ['TMI0', ({ io }) => io.TMCSR0.write({ TRGM: 1, CNTE: 1 })],
+  ['AIN0', ({ io }) => (io.CCR0.write({ CMS: 1, CES: 2, UDCC: 1 }), io.CSR0.write({ CSTR: 1 }))],
+])('a pulse on %s must last 2 PCLK (22.6.1, 25.6)', (pin, setUp) => {
+  const pulse = (ticks: number) =>
+    heardAfter((bench) => (setUp(bench), bench.drive(pin, true), bench.pclk.advance(ticks), bench.drive(pin, false)));
+  expect([pulse(1), pulse(2)]).toEqual([one(new RegExp(`^${pin}: .* 2 periods`)), []]);
+});

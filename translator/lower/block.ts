@@ -73,7 +73,11 @@ function lowerBranch(b: Builder, code: Code, branch: SiteInstruction, slot: Site
   let selector = constant(0);
   if (flow === 'conditional') selector = evenCondition(b, conditionOf(branch) & ~1);
   else if (flow === 'call' && branch.encoding?.number) selector = constant(branchTarget(branch));
-  else if (flow !== 'direct') selector = and(b.get(flow === 'return' ? RP : branch.i), ~1);
+  else if (flow !== 'direct') {
+    const target = b.get(flow === 'return' ? RP : branch.i);
+    if (code.isStrict) b.bailIf(and(target, 1));
+    selector = and(target, ~1);
+  }
   if (slot || flow !== 'conditional') selector = b.hold(selector, BRANCH_LOCAL);
 
   const link = branch.address + (slot ? 4 : 2);
