@@ -32,6 +32,7 @@ import { chargeCycles, isBeforeDeadline, settle } from './meter';
 import { logFlow, logsFlow, noteStackPointer } from './observe';
 import { dedicatedField, get, reg, set, setReg, SP } from './state';
 import { setControl, status, writeStatus } from './status';
+import { countEntry, countsTransfers } from './transfer-counts';
 
 const INTE_VECTOR = 9;
 /** Model-recalled from the FR family: manual 3.11.16 prints the undefined-instruction vector here. */
@@ -56,6 +57,7 @@ export function announceEntry(): void {
   const vector = takenVector;
   if (vector < 0) return;
   takenVector = -1;
+  if (countsTransfers()) countEntry(takenFrom);
   if (logsFlow()) {
     noteStackPointer();
     logFlow(FLOW_EIT | (vector << 8), get(PC), takenFrom, reg(SP));

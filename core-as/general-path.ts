@@ -9,7 +9,7 @@ import { probeWithin } from './idle';
 import { BRANCH_TO_SELF, FAULT_DELAY_SLOT, FUNCTION_START, GRANULE_SHIFT, IN_SLOT, PC } from './layout';
 import { fetch } from './memory';
 import { chargeInstruction, markInstructionStart, settle } from './meter';
-import { logsFlow, noteInstruction } from './observe';
+import { logsFlow, noteInstruction, notesInstructions } from './observe';
 import { cyclesOf, fitsDelaySlot, operandOf, opOf } from './opcodes';
 import { marksAt } from './sites';
 import { endSlot, get, set } from './state';
@@ -68,5 +68,5 @@ export function executeObserved(): void {
   const pc = get(PC);
   const delayedBranch = get(IN_SLOT);
   const opcode = executeOne();
-  if (logsFlow()) noteInstruction(delayedBranch ? delayedBranch : opcode, pc);
+  if (notesInstructions()) noteInstruction(delayedBranch ? delayedBranch : opcode, pc);
 }

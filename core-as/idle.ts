@@ -14,6 +14,7 @@ import {
   READ_WAS_STEADY,
 } from './layout';
 import { get, set } from './state';
+import { beginProbedTurn } from './transfer-counts';
 
 const MAX_STEPS = 96;
 /** A probe is interpreted, so the first one waits until a short program has ended. */
@@ -69,6 +70,7 @@ export function noteLogged(): void {
 
 function markStart(): void {
   logged = false;
+  beginProbedTurn();
   memory.copy(IDLE_SNAPSHOT, CPU, CPU_BYTES);
   startCycles = load<f64>(CYCLES);
   startInstructions = load<f64>(INSTRUCTIONS);

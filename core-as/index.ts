@@ -15,3 +15,4 @@ export { logFlow } from './observe';
 export { turnsUntilCount } from './published';
 export { resolve } from './memory';
 export { tryWriteStatus } from './status';
+export { countSkippedTurns } from './transfer-counts';

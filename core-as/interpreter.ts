@@ -22,7 +22,7 @@ import {
   TRACE_PENDING,
 } from './layout';
 import { beginSlice, hasFuel, markInstructionStart, settle } from './meter';
-import { isHooked, logsFlow, noteHooked } from './observe';
+import { isHooked, notesInstructions, noteHooked } from './observe';
 import { get, set } from './state';
 
 /** Whether the next instruction, which must be about to start, needs `step`. */
@@ -43,7 +43,7 @@ function takePending(): bool {
 
 /** Interprets up to the next place at which there may be translated code. Returns whether the slice may go on. */
 function interpret(translating: bool, isAtEit: bool): bool {
-  const outcome = isAtEit || logsFlow() ? Outcome.Stuck : runInnerLoop(translating);
+  const outcome = isAtEit || notesInstructions() ? Outcome.Stuck : runInnerLoop(translating);
   if (outcome != Outcome.Stuck) {
     setStartsBlock(outcome == Outcome.AtBlock);
     return true;

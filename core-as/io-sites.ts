@@ -14,7 +14,7 @@ import {
 } from './layout';
 import { isFast, loadAt, storeAt } from './memory';
 import { hasFuel, meter, resumeSlice } from './meter';
-import { logsFlow, noteInstruction } from './observe';
+import { noteInstruction, notesInstructions } from './observe';
 import { readPublished, writePublished } from './published';
 import { get, set } from './state';
 
@@ -47,7 +47,7 @@ export function detour(pc: i32, cycles: i32): bool {
   // A call to the host empties the meter.
   if (!hasFuel()) resumeSlice();
   if (meter() >> METER_SHIFT >= i64(cycles) && !get(DISTURBED) && !interruptIsDue()) return false;
-  if (logsFlow()) noteInstruction(delayedBranch ? delayedBranch : opcode, pc);
+  if (notesInstructions()) noteInstruction(delayedBranch ? delayedBranch : opcode, pc);
   set(EXIT_REASON, EXIT_EVENT);
   return true;
 }

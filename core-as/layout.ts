@@ -116,6 +116,8 @@ export const OBSERVE_EIT = 2;
 export const OBSERVE_FLOW = 4;
 /** The hooks of OBSERVE_INSTRUCTIONS change nothing, so an idle loop is still found, though it is not skipped. */
 export const OBSERVE_ONLY_LOOKS = 8;
+/** Keep TRANSFER_COUNTS. */
+export const OBSERVE_COUNTS = 16;
 export const FLOW_COUNT = CPU + 224;
 /** One less than the lowest R15 since the last record, which makes 0, its value at reset, the highest. */
 export const LOWEST_SP = CPU + 228;
@@ -132,6 +134,8 @@ export const GUARDED_SOURCE = CPU + 256;
 export const GUARDED_DESTINATION = CPU + 264;
 /** Room for a copy of the CPU state. */
 export const IDLE_SNAPSHOT = CPU + 0x200;
+/** A word for each step of an idle probe: the counter of TRANSFER_COUNTS that it added to. */
+export const PROBE_COUNTERS = CPU + 0x800;
 
 // Statistics, 64 bits each.
 
@@ -230,7 +234,16 @@ export const FLOW_RETI = 5;
 export const PUBLISHED = FLOW_LOG + FLOW_CAPACITY * FLOW_RECORD_BYTES;
 export const PUBLISHED_BYTES = 0x180000;
 
-export const POOL = (PUBLISHED + PUBLISHED_BYTES + PAGE_SIZE - 1) & -PAGE_SIZE;
+/**
+ * Two signed 64-bit counters per site, from which code coverage works out how often each instruction has run. The first
+ * counts arrivals other than by a conditional branch or from the instruction before, less the EITs that came before the
+ * instruction. The second, at TIMES_TAKEN, is for a conditional branch.
+ */
+export const TRANSFER_COUNTS = PUBLISHED + PUBLISHED_BYTES;
+export const TRANSFER_COUNT_SHIFT = 4;
+export const TIMES_TAKEN = 8;
+
+export const POOL = (TRANSFER_COUNTS + (SITE_COUNT << TRANSFER_COUNT_SHIFT) + PAGE_SIZE - 1) & -PAGE_SIZE;
 
 /** The host is offered each INT instruction with this vector, for semihosting. */
 export const HOST_VECTOR = 10;

@@ -16,6 +16,7 @@ import {
   IN_SLOT,
   LOWEST_SP,
   OBSERVE,
+  OBSERVE_COUNTS,
   OBSERVE_FLOW,
   OBSERVE_INSTRUCTIONS,
   OBSERVE_ONLY_LOOKS,
@@ -25,9 +26,15 @@ import { currentCycle } from './meter';
 import { opOf } from './opcodes';
 import { marksAt } from './sites';
 import { get, reg, set, SP } from './state';
+import { countsTransfers, countTransfer } from './transfer-counts';
 
 export function logsFlow(): bool {
   return (get(OBSERVE) & OBSERVE_FLOW) != 0;
+}
+
+/** Whether the interpreter must call `noteInstruction`, which only its general path does. */
+export function notesInstructions(): bool {
+  return (get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS)) != 0;
 }
 
 /** Whether the host wants a word before the instruction at `pc` runs. */
@@ -86,6 +93,8 @@ function flowOf(opcode: i32): i32 {
 
 /** Call after the interpreter has run the instruction at `pc`. For one in a delay slot, `opcode` is the branch's. */
 export function noteInstruction(opcode: i32, pc: i32): void {
+  if (countsTransfers() && !get(IN_SLOT)) countTransfer(opcode, pc);
+  if (!logsFlow()) return;
   noteStackPointer();
   const flow = flowOf(opcode);
   if (flow && !get(IN_SLOT)) logFlow(flow, get(PC), pc + 2, reg(SP));

@@ -39,6 +39,7 @@ interface CoreExports extends WebAssembly.Exports {
   resetProbe(): void;
   probeWithin(cycles: number): void;
   logFlow(kind: number, target: number, link: number, stackPointer: number): void;
+  countSkippedTurns(turns: number): void;
   status(): number;
   setStatus(value: number): void;
   dedicatedField(index: number): number;

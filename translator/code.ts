@@ -49,6 +49,10 @@ export class Code {
     return this.request.logFlow;
   }
 
+  get countsTransfers(): boolean {
+    return this.request.countTransfers;
+  }
+
   isInIoArea(address: number): boolean {
     return address >>> 0 < this.request.ioAreaSize;
   }

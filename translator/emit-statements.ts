@@ -134,6 +134,12 @@ export class StatementEmitter {
           out.push(m.i64.store(0, 0, m.i32.const(node.statistic), m.i64.add(total, this.long(1))));
           break;
         }
+        case 'addTo': {
+          const total = m.i64.load(0, 0, this.expression(node.counter));
+          const amount = m.i64.extend_u(this.expression(node.amount));
+          out.push(m.i64.store(0, 0, this.expression(node.counter), m.i64.add(total, amount)));
+          break;
+        }
         case 'detour': {
           const done = `d${++this.detours}`;
           const attempt = m.block(`f${this.detours}`, [...this.statements(node.attempt), m.br(done)]);

@@ -78,6 +78,8 @@ export type Statement =
     }
   /** Adds one to a statistic of core-as/layout.ts. */
   | { readonly kind: 'count'; readonly statistic: number }
+  /** Adds to the 64-bit number at an address in the core's memory. */
+  | { readonly kind: 'addTo'; readonly counter: Expression; readonly amount: Expression }
   /** Runs `attempt`, or `fallback` instead of the rest of it once a `detourIf` there holds. */
   | { readonly kind: 'detour'; readonly attempt: readonly Statement[]; readonly fallback: readonly Statement[] }
   | { readonly kind: 'detourIf'; readonly condition: Expression }

@@ -83,6 +83,8 @@ function statementLines(node: Statement): string[] {
     }
     case 'count':
       return [`count ${numberText(node.statistic)}`];
+    case 'addTo':
+      return [`add ${expressionText(node.amount)} to the counter at ${expressionText(node.counter)}`];
     case 'leaveIf':
       return [`if ${expressionText(node.condition)}: ${leaveText(node)}`];
     case 'leaveUnlessFuel':

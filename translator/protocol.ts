@@ -45,6 +45,8 @@ export interface TranslationRequest {
   readonly logFlow: boolean;
   /** Whether a branch to an odd address is left to the interpreter, which makes a fault of it. */
   readonly strict: boolean;
+  /** Whether to keep the counters of code coverage, as the interpreter does under OBSERVE_COUNTS. */
+  readonly countTransfers: boolean;
   /** Whether to check the IR and the module, which takes time, and to fail if either is not sound. */
   readonly validate: boolean;
   /** Whether to give a listing too. */

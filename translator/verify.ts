@@ -57,6 +57,8 @@ class BlockChecker {
         return node.dead ? set & ~(1 << node.local) : this.require(set, localsRead(node.value)) | (1 << node.local);
       case 'store':
         return this.require(set, localsRead(node.base) | localsRead(node.value));
+      case 'addTo':
+        return this.require(set, localsRead(node.counter) | localsRead(node.amount));
       case 'run':
         return this.require(set, localsRead(node.helper));
       case 'group':

@@ -1,4 +1,4 @@
-import { HOT_THRESHOLD, MAX_SLICE, OBSERVE, OBSERVE_FLOW } from '../../core-as/layout.js';
+import { HOT_THRESHOLD, MAX_SLICE, OBSERVE, OBSERVE_COUNTS, OBSERVE_FLOW } from '../../core-as/layout.js';
 import type { CodePage, CompiledTranslation } from '../../translator/protocol.js';
 import type { System } from '../system.js';
 import { CodeCache, type Batch, type CacheLimits } from './code-cache.js';
@@ -126,9 +126,9 @@ export class Jit {
     if (this.job?.pages.has(pageOf(address))) this.job = undefined;
   }
 
-  /** Absent if there is nothing in it that did not come from `inherit`, or if it holds code for a profiler. */
+  /** Absent if there is nothing in it that did not come from `inherit`, or if it holds code for a profile or coverage. */
   archive(): TranslationArchive | undefined {
-    if (!this.hasTranslated || this.system.core.get(OBSERVE) & OBSERVE_FLOW) return undefined;
+    if (!this.hasTranslated || this.system.core.get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS)) return undefined;
     return {
       batches: this.cache.batches.map(({ wasm, regions, pages }) => ({ wasm, regions, pages })),
       jumps: this.jumps.all,

@@ -1,4 +1,4 @@
-import { OBSERVE, OBSERVE_FLOW, STRICT } from '../../core-as/layout.js';
+import { OBSERVE, OBSERVE_COUNTS, OBSERVE_FLOW, STRICT } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslationRequest } from '../../translator/protocol.js';
 import { IO_AREA_SIZE } from '../chip.js';
 import type { System } from '../system.js';
@@ -23,13 +23,13 @@ export function requestFor(
   const jumps = new Map(seen.inPages(addresses));
   for (const targets of jumps.values()) for (const target of targets) addresses.add(pageOf(target));
   const pages = [...addresses].flatMap((address) => copyPage(core, memory, address) ?? []);
-  const logFlow = (core.get(OBSERVE) & OBSERVE_FLOW) !== 0;
   return {
     regions,
     pages,
     jumps,
     ioAreaSize: flat ? 0 : IO_AREA_SIZE,
-    logFlow,
+    logFlow: (core.get(OBSERVE) & OBSERVE_FLOW) !== 0,
+    countTransfers: (core.get(OBSERVE) & OBSERVE_COUNTS) !== 0,
     strict: core.get(STRICT) !== 0,
     ...options,
   };

@@ -1,4 +1,6 @@
 // Runs a random program on the interpreter and on a translating engine, and compares them.
+import { OBSERVE_COUNTS, TRANSFER_COUNT_SHIFT, TRANSFER_COUNTS } from '../../core-as/layout.js';
+import { siteOf } from '../../translator/site.js';
 import type { Engine } from '../../api/engines.js';
 import { EAGER_POLICY, JIT_POLICY } from '../../runtime/jit/jit.js';
 import type { Translator } from '../../runtime/jit/translator.js';
@@ -12,6 +14,9 @@ import { Random } from './random.js';
 const compile = await loadCompiler();
 
 type Opened = ReturnType<typeof openMachine>;
+
+/** Those of the first 4 KB of a program. */
+const COMPARED_COUNTER_WORDS = 0x2000;
 
 export interface Tally {
   cases: number;
@@ -45,8 +50,8 @@ export function randomEngine(random: Random): Engine {
   };
 }
 
-/** Sets the same random breakpoints, watchpoints and flow log on each machine, and returns what each has seen. */
-function observe(machines: Opened[], random: Random, data: number) {
+/** Sets the same random breakpoints, watchpoints, flow log and counters on each machine, and returns what each has seen. */
+function observe(machines: Opened[], random: Random, data: number, countsTransfers: boolean) {
   const start = machines[0].machine.symbols.address('main');
   const breakpoints = Array.from({ length: random.pick([0, 0, 0, 6]) }, () => start + 2 * random.below(300));
   const watched = random.chance(0.2) ? [data + random.pick([0x200, 0x3fc, 0x9c0, 0xfe0]) + random.below(16)] : [];
@@ -60,7 +65,10 @@ function observe(machines: Opened[], random: Random, data: number) {
     for (const address of watched) machine.watchpoint(address, { on, length }, (access) => note(Object.values(access)));
     const flow: string[] = [];
     if (logsFlow) system.flowLog.listen((...record) => flow.push(record.join()));
-    return () => (system.flowLog.drain(), [sightings.splice(0), flow.splice(0)]);
+    system.hooks.observe(OBSERVE_COUNTS, countsTransfers);
+    const first = (TRANSFER_COUNTS + (siteOf(start) << TRANSFER_COUNT_SHIFT)) >> 2;
+    const counts = () => countsTransfers && system.core.words.subarray(first, first + COMPARED_COUNTER_WORDS).join();
+    return () => (system.flowLog.drain(), [sightings.splice(0), flow.splice(0), counts()]);
   });
 }
 
@@ -87,7 +95,7 @@ export function compareEngines(seed: number, cases: number): Tally {
     machine.load([sourceFile(source), { bytes: contents, base: data }]);
   }
 
-  const observed = observe(both, random, data);
+  const observed = observe(both, random, data, seed % 4 === 0);
 
   for (let index = 0; index < cases; index++) {
     const registers = Array.from({ length: 8 }, () => random.value());

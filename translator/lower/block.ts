@@ -15,6 +15,7 @@ import { logBranch, noteStackPointer } from './flow-log.js';
 import { Detour, mayDetour, type PendingBranch } from './io.js';
 import { copyOf, type Knowledge } from './knowledge.js';
 import { BRANCH_LOCAL, RP, SP } from './slots.js';
+import { countTransfer } from './transfer-counts.js';
 import { TRANSFERS } from './transfers.js';
 
 const LOWERINGS: Lowerings = { ...ARITHMETIC, ...DIVISION, ...TRANSFERS };
@@ -87,6 +88,7 @@ function lowerBranch(b: Builder, code: Code, branch: SiteInstruction, slot: Site
     b.beginSlot(slot);
     lowerInstruction(b, code, slot, { opcode: branch.opcode, target: destinationOf(branch, selector) });
   }
+  if (code.countsTransfers) countTransfer(b, branch, link, selector);
   if (code.logsFlow) logBranch(b, code, branch, link, selector);
   return selector;
 }

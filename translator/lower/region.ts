@@ -76,8 +76,8 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   for (const [block, known] of assumed) {
     for (const way of incoming.get(block) ?? []) way.edge.statements = reconcile(way.known, known);
   }
-  // Skipped turns would be missing from the flow log.
-  for (const loop of code.logsFlow ? [] : loops) {
+  // Skipped turns would be missing from the flow log, and from the counts of coverage.
+  for (const loop of code.logsFlow || code.countsTransfers ? [] : loops) {
     const path = zones.has(loop.head) && pathOf(loop);
     if (!path) continue;
     const counted = asCountedLoop(path);
