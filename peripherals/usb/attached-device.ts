@@ -6,6 +6,7 @@ import { EVERY_RESET } from '../../runtime/registers/layout.js';
 import { AFTER_BUS_RESET, StandardRequests } from './device-requests.js';
 import type { Transaction } from './function.js';
 import * as usb from './protocol.js';
+import type { UsbRequest } from './protocol.js';
 
 export interface UsbDevice {
   readonly deviceDescriptor: Uint8Array;
@@ -16,7 +17,7 @@ export interface UsbDevice {
    * gets the answer that the descriptors imply, and any other stalls. Only SET_INTERFACE can be refused, with `false`. It
    * is not asked for those two descriptors, the address or the configuration.
    */
-  control?(request: usb.UsbRequest, data: Uint8Array): Uint8Array | boolean | undefined;
+  control?(request: UsbRequest, data: Uint8Array): Uint8Array | boolean | undefined;
   /** The next packet of an IN endpoint. Nothing means NAK. */
   read?(endpoint: number): Uint8Array | 'stall' | undefined;
   /** Takes a packet on an OUT endpoint, unless it says otherwise. */

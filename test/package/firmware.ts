@@ -8,8 +8,8 @@ export interface Outcome {
   diagnostics: string[];
 }
 
-export async function runFirmware(bytes: Uint8Array, tries = 20): Promise<Outcome> {
-  using machine = await createMachine();
+export async function runFirmware(bytes: Uint8Array, workerUrl?: string, tries = 20): Promise<Outcome> {
+  using machine = await createMachine({ workerUrl });
   const diagnostics: string[] = [];
   let output = '';
   machine.on('stdout', (written) => (output += new TextDecoder().decode(written)));
@@ -19,7 +19,8 @@ export async function runFirmware(bytes: Uint8Array, tries = 20): Promise<Outcom
   const { translatedInstructions } = machine;
   machine.restore(await new Blob([machine.snapshot()]).arrayBuffer());
   // On a busy host the program can end before the translator has started.
-  if (translatedInstructions === 0 && diagnostics.length === 0 && tries > 1) return runFirmware(bytes, tries - 1);
+  if (translatedInstructions === 0 && diagnostics.length === 0 && tries > 1)
+    return runFirmware(bytes, workerUrl, tries - 1);
   return {
     stop: stop.reason === 'exit' ? `exit ${stop.code}` : stop.reason,
     output,
