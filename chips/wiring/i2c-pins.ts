@@ -28,7 +28,8 @@ export function wireI2cPins(channels: readonly SerialChannel[], board: Board): v
     channel.i2c.describePins = () => {
       const scl = findScl();
       const sda = scl && findSda();
-      return scl && sda ? { routed: true, shared: isShared(scl) || isShared(sda) } : { routed: false, shared: false };
+      if (!scl || !sda) return { routed: false, shared: false, pulledUp: false };
+      return { routed: true, shared: isShared(scl) || isShared(sda), pulledUp: scl.pullUp || sda.pullUp };
     };
   }
   // A master follows its pins only while they are shared, so it has to hear when they come to be.

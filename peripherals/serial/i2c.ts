@@ -28,11 +28,13 @@ export interface I2cPins {
   readonly routed: boolean;
   /** Whether they are routed, and a wire or the host's driver can pull one of them low. */
   readonly shared: boolean;
+  /** Whether they are routed, and PCR asks for a pull-up on one of them. */
+  readonly pulledUp: boolean;
 }
 
 export class I2c implements Protocol {
   /** The chip's wiring sets this, once there are pins. */
-  describePins: () => I2cPins = () => ({ routed: false, shared: false });
+  describePins: () => I2cPins = () => ({ routed: false, shared: false, pulledUp: false });
   /** I2C has no TBI. */
   readonly sending = false;
   private readonly registers: I2cRegisters;
@@ -161,6 +163,14 @@ export class I2c implements Protocol {
     const guestByte = this.registers.ibcr.MSS ? this.controller.takeByte() : undefined;
     if (guestByte !== undefined && (!request || guestByte <= firstByteOf(request))) this.master.start(guestByte);
     else if (request) this.slave.start(request, guestByte !== undefined);
+    if (this.controller.bus.master) this.checkPullUps();
+  }
+
+  /** The far end stands for the board's resistors, so without this the firmware would seem to do well without any. */
+  private checkPullUps(): void {
+    const { block, number } = this.parts;
+    if (!this.describePins().pulledUp) return;
+    block.report('warning', `I2C channel ${number}: PCR pulls up no peripheral's output, so the board needs resistors`);
   }
 
   private leadOnPins(now: number): void {
@@ -178,6 +188,7 @@ export class I2c implements Protocol {
   private readonly dataChanged = (level: number): void => {
     const { block, number, inputs } = this.parts;
     if (this.controller.bus.master || this.pinSlave.isBusy || level || !inputs.SCK.level) return;
+    this.checkPullUps();
     if (this.describePins().routed) return this.pinSlave.start();
     block.report(
       'not-modelled',

@@ -113,6 +113,14 @@ describe('two channels that are wired together', () => {
   });
 });
 
+test("the chip's own pull-ups do nothing for I2C, and asking for them gets a warning (15.4.5)", () => {
+  const { chip, a, pass } = wiredPair();
+  chip.io.PCR0.write(0x50);
+  a.go(MSS, 0x54);
+  pass();
+  expect(chip.seen.diagnostics).toEqual([expect.stringMatching(/^I2C channel 1: PCR .* needs resistors/)]);
+});
+
 describe('the host on the pins', () => {
   function hostAndChannel() {
     const chip = bench();
