@@ -76,9 +76,155 @@ const IN_THE_TRANSLATOR: PlantedBug[] = [
     right: 'this.flagsAt(address) & HOLDS_CODE',
     wrong: 'false',
   },
+  {
+    name: 'a skipped loop makes a turn too many',
+    file: 'translator/loops/skip.ts',
+    right: 'sub(high, low)',
+    wrong: 'add(sub(high, low), 2 * limit.step)',
+  },
+  {
+    name: 'a skipped loop leaves no result in a register',
+    file: 'translator/loops/skip.ts',
+    right: '...this.resultsOfTurn(),',
+    wrong: '',
+  },
+  {
+    name: 'a fill runs on into translated code',
+    file: 'core-as/bulk.ts',
+    right: 'at < end && isFast(at, 1, right)',
+    wrong: 'at < end',
+  },
+  { name: 'an overlapping copy goes by words', file: 'core-as/bulk.ts', right: 'u32(to - from) >= 4', wrong: 'true' },
+  {
+    name: 'a whole division by zero gives zero',
+    file: 'translator/lower/division.ts',
+    right: 'magnitude, 1)), -1)',
+    wrong: 'magnitude, 1)), 0)',
+  },
 ];
 
-const IN_THE_SHORT_CUTS: PlantedBug[] = [];
+const IN_THE_SHORT_CUTS: PlantedBug[] = [
+  {
+    name: 'an alarm leaves registers published',
+    file: 'runtime/registers/published.ts',
+    right: 'while (this.count > 0) this.core',
+    wrong: 'while (this.count > 1) this.core',
+  },
+  {
+    name: "a write leaves its block's registers published",
+    file: 'runtime/cpu-port.ts',
+    right: 'this.published.withdrawBlock(owner)',
+    wrong: 'void owner',
+  },
+  {
+    name: 'a read with a side effect withdraws nothing',
+    file: 'runtime/cpu-port.ts',
+    right: 'ReadKind.SideEffect) this.withdrawAfterChange(route)',
+    wrong: 'ReadKind.SideEffect) void route',
+  },
+  {
+    name: 'a watched register is published',
+    file: 'runtime/cpu-port.ts',
+    right: '!isWatched && this.publishes',
+    wrong: 'this.publishes',
+  },
+  {
+    name: 'a mirror goes stale',
+    file: 'runtime/registers/mirrors.ts',
+    right: 'this.copy(mirrors[index])',
+    wrong: 'void index',
+  },
+  {
+    name: 'a read-modify-write sees a flag as a read does',
+    file: 'runtime/registers/mirrors.ts',
+    right: 'storedValue(register, true)',
+    wrong: 'storedValue(register, false)',
+  },
+  {
+    name: 'a counter runs on past its reload',
+    file: 'runtime/registers/published.ts',
+    right: '(countsLeft + 1) * period',
+    wrong: '(countsLeft + 2) * period',
+  },
+  {
+    name: "a counter's phase is a cycle out",
+    file: 'core-as/published.ts',
+    right: 'u32(i32(now - load',
+    wrong: 'u32(1 + i32(now - load',
+  },
+  {
+    name: 'the core takes a write that moves a watched pin',
+    file: 'core-as/published.ts',
+    right: '!(offers & OFFERS_LATCH) || changed',
+    wrong: '!(offers & OFFERS_LATCH)',
+  },
+  {
+    name: 'translated code takes such a write',
+    file: 'translator/lower/io.ts',
+    right: "unary('eqz', changesFixedBits)",
+    wrong: '1',
+  },
+  {
+    name: "a latch's write is never collected",
+    file: 'translator/lower/io.ts',
+    right: '...field(LATCH_WRITTEN), value: constant(1)',
+    wrong: '...field(LATCH_WRITTEN), value: constant(0)',
+  },
+  {
+    name: 'a timed write is collected at the wrong time',
+    file: 'runtime/registers/published.ts',
+    right: 'this.scheduler.advanceTo(this.cycleOfWrite(route));',
+    wrong: '',
+  },
+  {
+    name: 'a region goes on after raising the delay interrupt',
+    file: 'core-as/io-sites.ts',
+    right: 'writePublished(address, width, value, false)',
+    wrong: 'writePublished(address, width, value, true)',
+  },
+  {
+    name: 'a region goes on when an interrupt is due',
+    file: 'core-as/io-sites.ts',
+    right: ' && !interruptIsDue()',
+    wrong: '',
+  },
+  {
+    name: 'a region goes on after a callback has changed the CPU',
+    file: 'core-as/io-sites.ts',
+    right: ' && !get(DISTURBED)',
+    wrong: '',
+  },
+  {
+    name: 'translated code reads a counter a cycle late',
+    file: 'translator/lower/io.ts',
+    right: '(this.instruction.cycles << METER_SHIFT) - 1',
+    wrong: '1',
+  },
+  {
+    name: 'a wait for a counter is skipped too far',
+    file: 'core-as/published.ts',
+    right: 'cyclesPerTurn - 3',
+    wrong: 'cyclesPerTurn + 1',
+  },
+  {
+    name: 'the CPU may overwrite what DMA has yet to read',
+    file: 'runtime/transfer-guard.ts',
+    right: "memory.slowDown(source, 'write');",
+    wrong: '',
+  },
+  {
+    name: 'the CPU may read what DMA has yet to write',
+    file: 'core-as/guard.ts',
+    right: 'overlaps(GUARDED_DESTINATION, address, bytes) || ',
+    wrong: '',
+  },
+  {
+    name: 'a bulk copy runs ahead of the CPU',
+    file: 'peripherals/dma/bulk-copy.ts',
+    right: '1 + Math.floor(spareCycles',
+    wrong: '2 + Math.floor(spareCycles',
+  },
+];
 
 export const PLANTED_BUGS = { programs: IN_THE_TRANSLATOR, firmware: IN_THE_SHORT_CUTS };
 

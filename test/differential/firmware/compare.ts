@@ -14,6 +14,9 @@ export type Library = typeof thisBuild;
 
 const CHIP = { chip: 'mb91f662', semihosting: false } as const;
 
+/** The first release shows the host a stale upper half of a 32-bit base timer. The guest's reads are still compared. */
+const UPPER_HALF = /^BT\d*[13579](TMR|DTBF)$/;
+
 function rigOf(machine: thisBuild.Machine, library: Library, firmware: Firmware, contents: Uint8Array): Rig {
   addTestPeripherals(machine, library);
   machine.externalBus.attachRam({ area: 1, address: EXTERNAL_RAM, size: 0x10000 });
@@ -75,7 +78,7 @@ export async function compareFirmware(seed: number, cases: number, otherBuild?: 
       runTo(rig, cycle, () => (which === 1 && !isWatched ? random.between(1, longestSlice) : Infinity)),
     );
 
-    const registers = random.chance(0.3) ? firmware.registers : [];
+    const registers = random.chance(0.3) ? firmware.registers.filter((name) => !UPPER_HALF.test(name)) : [];
     const withSnapshot = index === cases - 1 || random.chance(0.03);
     const [expected, actual, older] = rigs.map((rig) => outcomeOf(rig, registers, withSnapshot));
     const where = `seed ${seed}, case ${index} of ${cases}`;

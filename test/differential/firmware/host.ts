@@ -83,11 +83,16 @@ function startWatching(random: Random, firmware: Firmware): Action {
     [3, (rig) => rig.machine.watchpoint(place, { on, length: 2 }, listener(rig))],
     [1, (rig) => rig.machine.breakpoint(rig.machine.symbols.address('main') + offset, listener(rig))],
     [1, (rig) => rig.machine.onInterrupt(listener(rig))],
-    [1, (rig) => rig.machine.trace({ kinds: ['io', 'interrupts'] }, listener(rig))],
+    [1, (rig) => trace(rig, listener(rig))],
     [1, (rig) => rig.machine.serial(1).onData(() => listener(rig)())],
     [1, (rig) => profile(rig)],
   ]);
   return (rig) => void rig.removers.push(start(rig));
+}
+
+/** Leaves out resets, which the first release does not trace. */
+function trace({ machine }: Rig, listener: (event: object) => void) {
+  return machine.trace({ kinds: ['io', 'interrupts'] }, (event) => event.kind !== 'reset' && listener(event));
 }
 
 function profile({ machine, log }: Rig) {
