@@ -2,6 +2,7 @@ import type { Suite } from '../support/suite.js';
 import { browser } from './browser.js';
 import { chip } from './chip.js';
 import { debugging } from './debugging.js';
+import { firmware } from './firmware.js';
 import { machines } from './machines.js';
 import { memory } from './memory.js';
 import { native } from './native.js';
@@ -14,6 +15,7 @@ import { workloads } from './workloads.js';
 
 export const SUITES: Readonly<Record<string, Suite>> = {
   'start-up': startUp,
+  firmware,
   native,
   softfloat,
   workloads,

@@ -32,6 +32,7 @@ export interface Outcome {
 }
 
 const IMAGES = fileURLToPath(new URL('../workloads/images', import.meta.url));
+const FIRMWARE_IMAGES = fileURLToPath(new URL('../workloads/firmware/images', import.meta.url));
 
 /** Reads a table with the columns `file` and `output`, and perhaps `instructions` and `cycles`. */
 export function readExpected(path: string): Map<string, Expected> {
@@ -68,6 +69,10 @@ function listedProgram(folder: string, table: string, name: string, chip: ChipNa
 
 export function workload(name: string, chip: ChipName = 'mb91f662'): Program {
   return listedProgram(IMAGES, 'outputs.tsv', name, chip);
+}
+
+export function firmwareWorkload(name: string): Program {
+  return listedProgram(FIRMWARE_IMAGES, 'expected.tsv', name, 'mb91f662');
 }
 
 export function corpusProgram(folder: string, name: string): Program {

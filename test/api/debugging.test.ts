@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import type { MemoryAccess } from '../../index.js';
 import { firmware, RAM, setByte } from '../support/firmware.js';
 import { boot, EXIT } from '../support/machines.js';
+import { allowTranslatedShare } from '../support/translated-share.js';
 
 /** Each turn takes 9 cycles and begins at cycle 7 + 9n: `next` is reached 3 later. */
 const COUNTER = `
@@ -40,6 +41,8 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
   });
 
   test('a handler runs once for each hit, in a delay slot too, and stops the run by returning true', async () => {
+    // Most of it runs a cycle at a time.
+    allowTranslatedShare(0);
     const machine = await counter();
     const seen: number[] = [];
     machine.breakpoint('slot', () => seen.push(machine.cpu.r[4]) === 3);
@@ -58,6 +61,8 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
   });
 
   test('a read watchpoint sees reads alone', async () => {
+    // A watched access hands the rest of its block to the interpreter.
+    allowTranslatedShare(0.4);
     const machine = await counter();
     const seen: MemoryAccess[] = [];
     machine.watchpoint('count', { on: 'read' }, (access) => seen.push(access));

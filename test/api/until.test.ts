@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { InputError } from '../../index.js';
 import { firmware, setByte } from '../support/firmware.js';
 import { boot, EXIT } from '../support/machines.js';
+import { allowTranslatedShare } from '../support/translated-share.js';
 
 const COUNTER = `ldi:20 #count,r1\n again: ld @r1,r2 | add #1,r2 | st r2,@r1\n stored: bra again\n .p2align 2\n count: .long 0`;
 const PRINTER = `ldi:8 #1,r4 | ldi:20 #text,r5 | ldi:8 #9,r6 | ldi:8 #5,r0 | int #10\n done: ${EXIT} text: .ascii "score: 42"`;
@@ -15,7 +16,9 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
   test.each([
     ['a predicate', (when: () => boolean) => when],
     ['a watch', (when: () => boolean) => ({ watch: 'count', when })],
-  ])('%s ends the run after the instruction that makes it true', async (_, conditionFor) => {
+  ])('%s ends the run after the instruction that makes it true', async (kind, conditionFor) => {
+    // A predicate is asked after every instruction, which only the interpreter can do.
+    allowTranslatedShare(kind === 'a predicate' ? 0 : 0.4);
     const { machine } = await boot(COUNTER, { engine });
     const condition = conditionFor(() => machine.memory.read32('count') === 2000);
     const stop = { reason: 'breakpoint', address: machine.symbols.address('stored'), matched: { condition, index: 0 } };

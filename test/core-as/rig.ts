@@ -106,13 +106,15 @@ export function testCases(engine: TestedEngine, cases: Case[]) {
   test.each(cases)('%s  with  %s', async (code, before, changes, cycles) => {
     const bed = await rig(engine);
     const run = bed.install(code);
-    const translatedBefore = bed.machine.translatedInstructions;
+    const { translatedInstructions: translatedBefore, instructions: executedBefore } = bed.machine;
     for (const ps of [0, N | Z | V | C]) {
       const start = amended({ ...USUAL, ps }, before);
       impose(bed, start);
       const taken = run();
       expect({ ...inHex(observe(bed)), cycles: taken }).toEqual({ ...inHex(amended(start, changes)), cycles });
     }
-    expect(bed.machine.translatedInstructions > translatedBefore).toBe(engine === 'eager');
+    // The branch into the code is always interpreted, and so is an instruction that changes the mode.
+    const share = (bed.machine.translatedInstructions - translatedBefore) / (bed.machine.instructions - executedBefore);
+    expect(share >= 1 / 3).toBe(engine === 'eager');
   });
 }

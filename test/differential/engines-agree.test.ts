@@ -1,17 +1,39 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compareEngines } from './compare.js';
+import { compareFirmware } from './firmware/compare.js';
 
-test('random programs, interrupted and sliced at random, leave the same state under both engines', () => {
-  let [instructions, translated] = [0, 0];
-  fc.assert(
-    fc.property(fc.noBias(fc.noShrink(fc.nat())), (seed) => {
-      const tally = compareEngines(seed, 25);
+/** They take seconds, but much longer on a busy host. */
+const TIMEOUT_MS = 240_000;
+
+test(
+  'random programs, interrupted and sliced at random, leave the same state under both engines',
+  () => {
+    let [instructions, translated] = [0, 0];
+    fc.assert(
+      fc.property(fc.noBias(fc.noShrink(fc.nat())), (seed) => {
+        const tally = compareEngines(seed, 25);
+        instructions += tally.instructions;
+        translated += tally.translated;
+      }),
+      { seed: 80, numRuns: 120 },
+    );
+    // Otherwise the interpreter would only have been compared with itself.
+    expect(translated / instructions).toBeGreaterThan(0.25);
+  },
+  TIMEOUT_MS,
+);
+
+test(
+  'random firmware, with a host that meddles, leaves the same state with and without the short cuts for I/O',
+  async () => {
+    let [instructions, translated] = [0, 0];
+    for (let seed = 1; seed <= 16; seed++) {
+      const tally = await compareFirmware(seed, 50);
       instructions += tally.instructions;
       translated += tally.translated;
-    }),
-    { seed: 80, numRuns: 120 },
-  );
-  // Otherwise the interpreter would only have been compared with itself.
-  expect(translated / instructions).toBeGreaterThan(0.25);
-});
+    }
+    expect(translated / instructions).toBeGreaterThan(0.5);
+  },
+  TIMEOUT_MS,
+);

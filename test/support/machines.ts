@@ -1,6 +1,7 @@
 import { assembleMachine, type MachineOptions } from '../../api/assemble-machine.js';
 import { engineNamed, type Engine } from '../../api/engines.js';
 import { Machine } from '../../api/machine.js';
+import { countTranslated } from './translated-share.js';
 
 /** A machine with its insides showing, and what it has printed and reported. */
 export function openMachine(options: MachineOptions, engine?: Engine) {
@@ -21,6 +22,7 @@ export function sourceFile(source: string) {
 export async function boot(source: string, options: MachineOptions = {}) {
   const opened = openMachine({ chip: 'flat', ...options }, await engineNamed(options.engine ?? 'interp'));
   opened.machine.load(sourceFile(source));
+  if (options.engine === 'eager') countTranslated(opened.system);
   return opened;
 }
 

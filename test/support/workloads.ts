@@ -27,11 +27,21 @@ onDelay:
 );
 
 /** A snapshot in a form that shows what differs when two are compared. */
-export function stateOf(machine: Machine) {
-  const bytes = Buffer.from(machine.snapshot());
+export function stateIn(snapshot: Uint8Array) {
+  const bytes = Buffer.from(snapshot);
   const headerEnd = 16 + bytes.readUInt32BE(12);
   return {
     ...JSON.parse(bytes.toString('utf8', 16, headerEnd)),
     contents: bytes.toString('hex', headerEnd, bytes.length - 4),
   };
+}
+
+export function stateOf(machine: Machine) {
+  return stateIn(machine.snapshot());
+}
+
+/** Leaves out of `state` the parts and fields that an older build does not have. */
+export function asKnownTo(older: unknown, state: unknown): unknown {
+  if (typeof older !== 'object' || typeof state !== 'object' || !older || !state || Array.isArray(older)) return state;
+  return Object.fromEntries(Object.entries(older).map(([key, part]) => [key, asKnownTo(part, (state as never)[key])]));
 }

@@ -4,6 +4,7 @@ import { firmware, setByte, setHalf } from '../support/firmware.js';
 import { boot, EXIT, sourceFile } from '../support/machines.js';
 import { BUSY_FIRMWARE, stateOf } from '../support/workloads.js';
 import { INTERRUPTED, LEAF, NESTED, START } from './programs.js';
+import { allowTranslatedShare } from '../support/translated-share.js';
 
 const chip = 'mb91f662';
 const words = ({ text }: TraceEvent) => text.trim().split(/ +/).join(' ');
@@ -80,6 +81,8 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
 });
 
 test('is the same whatever the engine and however often it stops the run, and changes nothing', async () => {
+  // The traced instructions are interpreted.
+  allowTranslatedShare(0.2);
   async function outcome(engine: 'interp' | 'eager', options?: TraceOptions, stops = false) {
     const { machine } = await boot(BUSY_FIRMWARE, { chip, engine });
     const events: TraceEvent[] = [];

@@ -2,7 +2,7 @@
 // Both engines share those short cuts, so comparing the engines with each other could not find a mistake in them.
 import * as thisBuild from '../../../index.js';
 import { openMachine, sourceFile } from '../../support/machines.js';
-import { stateOf } from '../../support/workloads.js';
+import { asKnownTo, stateOf } from '../../support/workloads.js';
 import { randomEngine, type Tally } from '../compare.js';
 import { expectSame } from '../difference.js';
 import { Random } from '../random.js';
@@ -41,12 +41,6 @@ function outcomeOf({ machine, log }: Rig, registers: readonly string[], withSnap
     buffer: Buffer.from(machine.memory.read(BUFFER, BUFFER_BYTES)).toString('hex'),
     snapshot: withSnapshot ? stateOf(machine) : undefined,
   };
-}
-
-/** Leaves out of `state` the parts and fields that an older build does not have. */
-function asKnownTo(older: unknown, state: unknown): unknown {
-  if (typeof older !== 'object' || typeof state !== 'object' || !older || !state || Array.isArray(older)) return state;
-  return Object.fromEntries(Object.entries(older).map(([key, part]) => [key, asKnownTo(part, (state as never)[key])]));
 }
 
 /**

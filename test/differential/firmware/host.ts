@@ -25,7 +25,7 @@ export function addTestPeripherals(machine: Machine, { bit, bits, flag, register
     const plain = p.register('UPLAIN', UPLAIN, register(8, { D: bits(7, 0) }));
     const data = p.register('UDATA', UDATA, register(32, { D: bits(31, 0) }), {
       afterWrite: ({ written, before }) => done.setAfter(1 + ((written.D ^ before.D) & 63)),
-      afterRead: () => status.DONE === 1 && (plain.D++, (status.DONE = 0), true),
+      afterRead: () => (status.DONE | (data.D & 1)) === 1 && (plain.D++, (status.DONE = 0), true),
     });
     p.register('USUM', USUM, register(16, {}), { read: () => (data.D + plain.D) & 0xffff, steady: true });
     const done = p.alarm('done', p.clocks.pclk, () => {

@@ -212,7 +212,7 @@ function userPeripherals(random: Random): Scene {
   return {
     setUp: [['USTAT', random.pick([0, 2])]],
     operate: () => oneOf(random, [['UDATA', random.value()]], [['UPLAIN', byte(random)]], [['USTAT', 2]]),
-    reads: Object.keys(USER_REGISTERS),
+    reads: [...Object.keys(USER_REGISTERS), 'UDATA', 'USUM'],
     handlers: { 62: [['USTAT', 2]] },
   };
 }

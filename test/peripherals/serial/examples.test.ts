@@ -4,11 +4,16 @@ import { describe, expect, test } from 'vitest';
 import { I2cEeprom, SpiFlash, type EngineName, type Machine } from '../../../index.js';
 import { boot } from '../../support/machines.js';
 import { stateOf } from '../../support/workloads.js';
+import { allowTranslatedShare } from '../../support/translated-share.js';
+
+/** The interpreter steps through each wait for a frame, to see that it is idle and can be skipped. */
+const WHEN_MOSTLY_WAITING = 0.25;
 
 const open = (name: string, engine: EngineName = 'interp') =>
   boot(readFileSync(`examples/serial/${name}.s`, 'utf8'), { chip: 'mb91f662', engine, strict: true });
 
 test('the echo returns 100 KB whole at the full line rate, in the same cycles under both engines', async () => {
+  allowTranslatedShare(WHEN_MOSTLY_WAITING);
   const input = Buffer.from(Array.from({ length: 102_400 }, (_, index) => (index * index) % 257));
   const cycles = [];
   for (const engine of ['interp', 'eager'] as const) {
@@ -56,6 +61,7 @@ describe.each([
   }
 
   test('gives the same output, cycles and edges under both engines, watched or not', async () => {
+    allowTranslatedShare(WHEN_MOSTLY_WAITING);
     const runs = [await prepare('interp', true), await prepare('eager', true), await prepare('interp', false)];
     for (const { machine } of runs) machine.run({ cycles: CYCLES });
     for (const { outcome } of runs) expect(outcome()).toEqual({ ...runs[0].outcome(), output });

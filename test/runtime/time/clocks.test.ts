@@ -165,3 +165,19 @@ describe('real time', () => {
     fc.assert(property, { seed: 3, numRuns: 60 });
   });
 });
+
+test('the quick reading of the time is the exact one, rounded, whatever the changes of frequency', () => {
+  const phase = fc.tuple(fc.integer({ min: 1, max: 66e6 }), fc.integer({ min: 1, max: 60 }), fc.nat());
+  fc.assert(
+    fc.property(fc.array(phase, { maxLength: 4 }), (phases) => {
+      const scheduler = new Scheduler();
+      const timeline = new Timeline(scheduler, Ratio.of(2e6));
+      for (const [hertz, divisor, cycles] of phases) {
+        timeline.setHertz(Ratio.of(hertz, divisor));
+        scheduler.advanceTo(scheduler.now + cycles);
+        expect(timeline.secondsAsNumber).toBe(timeline.seconds.toNumber());
+      }
+    }),
+    { seed: 80 },
+  );
+});
