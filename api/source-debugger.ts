@@ -18,6 +18,7 @@ import {
   type LineStep,
 } from '../tools/source/stepping/context.js';
 import { ForwardStepper, type Arrival } from '../tools/source/stepping/forwards.js';
+import { atSourceAddress, sourcePc } from '../tools/source/stolen-starts.js';
 import type { Target } from '../tools/source/target.js';
 import { checkFunction, checkOptions, checkWhole } from './checks.js';
 import { PLAY_OPTIONS, type PlayOptions, type PlayStop } from './play.js';
@@ -147,10 +148,13 @@ export class SourceDebugger {
 
   /** @internal `stops` is asked at each hit, in replays too, so it must depend on the machine's state alone. */
   breakAt(places: readonly CodePlace[], stops: (place: CodePlace) => boolean = () => true): Remove {
-    const { hooks } = this.target.system;
+    const { system } = this.target;
     const removers = places.map((place) => {
       this.#places.add(place);
-      return hooks.atAddress(place.address, () => stops(place) && hooks.breakBeforeInstruction(), 'stop');
+      const hook = (): unknown => stops(place) && system.hooks.breakBeforeInstruction();
+      return place.isInstruction
+        ? system.hooks.atAddress(place.address, hook, 'stop')
+        : atSourceAddress(system, place.address, hook);
     });
     return () => {
       // A temporary breakpoint goes as soon as it is hit, and its stop must keep its position.
@@ -217,7 +221,7 @@ export class SourceDebugger {
       places.map(({ address }) => address),
       inCallees,
     );
-    return this.#arrive({ ending, position: places.find(({ address }) => address === this.target.system.cpu.pc) });
+    return this.#arrive({ ending, position: places.find(({ address }) => address === sourcePc(this.target.system)) });
   }
 
   /** @internal */
@@ -248,7 +252,7 @@ export class SourceDebugger {
       places.map(({ address }) => address),
       this.target.calls().top,
     );
-    return this.#arrive({ ending, position: places.find(({ address }) => address === this.target.system.cpu.pc) });
+    return this.#arrive({ ending, position: places.find(({ address }) => address === sourcePc(this.target.system)) });
   }
 
   /** @internal */
@@ -259,7 +263,8 @@ export class SourceDebugger {
   #position(): Position {
     const { cpu, core } = this.target.system;
     if (this.#arrival?.cycle === core.cycles && this.#arrival.pc === cpu.pc) return this.#arrival.position;
-    return [...this.#places].find(({ address }) => address === cpu.pc) ?? positionAt(this.#sources, cpu.pc);
+    const pc = sourcePc(this.target.system);
+    return [...this.#places].find(({ address }) => address === pc) ?? positionAt(this.#sources, pc);
   }
 
   #arrive<Ending>({ ending, position }: Pick<Arrival<never>, 'position'> & { ending: Ending }): Ending {

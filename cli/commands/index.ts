@@ -1,6 +1,7 @@
 import type { Command } from '../command.js';
 import { asm } from './asm.js';
 import { chip } from './chip.js';
+import { dap } from './dap.js';
 import { debug } from './debug.js';
 import { disasm } from './disasm.js';
 import { init } from './init.js';
@@ -12,6 +13,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   run,
   test,
   debug,
+  dap,
   measure,
   asm,
   disasm,

@@ -7,7 +7,7 @@ import { evaluateAddress } from './expression.js';
 
 export function placeAt({ sources }: Pick<Context, 'sources'>, address: number): CodePlace {
   if (address % 2 !== 0) throw new InputError(`${address} is odd, so no instruction is there`);
-  return { address, ...positionAt(sources, address) };
+  return { address, isInstruction: true, ...positionAt(sources, address) };
 }
 
 /** Splits `FILE:REST`. The file may be in quotes, and may begin with a drive's letter. */

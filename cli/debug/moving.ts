@@ -3,7 +3,7 @@ import type { FrameView } from '../../api/source-values.js';
 import { InputError } from '../../index.js';
 import { hex } from '../../isa/hex.js';
 import { returnedValue } from '../../tools/source/values/result.js';
-import { formatValue } from '../../tools/source/values/format.js';
+import { formatResult } from '../../tools/source/values/format.js';
 import type { LineStep } from '../../tools/source/stepping/context.js';
 import { runInSlices } from '../run-loop.js';
 import { OutputFull } from '../session.js';
@@ -13,7 +13,7 @@ import { placesNamed } from './locations.js';
 import { explain, showPosition, type Outcome } from './showing.js';
 
 /** What a command has to move the machine with. */
-interface Move {
+export interface Move {
   readonly context: Context;
   readonly operands: string;
   readonly signal: AbortSignal;
@@ -29,6 +29,18 @@ function callOf({ frame }: FrameView): string {
   return `${frame.activation.shadow?.enteredAt} ${frame.routine?.entry} ${frame.depth}`;
 }
 
+/** All the running that one move does counts toward the same limit. */
+export function beginMove(context: Context, operands: string, signal: AbortSignal): Move {
+  let cyclesLeft = context.maxCycles ?? Infinity;
+  async function resume(): Promise<Outcome> {
+    const { ending, cycles } = await runInSlices(context.session, { signal, maxCycles: Math.max(cyclesLeft, 0) });
+    cyclesLeft -= cycles;
+    return ending.reason === 'limit' ? { reason: 'run-limit' } : ending;
+  }
+  context.points.prepare();
+  return { context, operands, resume, signal };
+}
+
 function moving(
   details: Omit<DebugCommand, 'run'> & { readonly isByInstruction?: boolean },
   move: (move: Move) => Promise<Outcome>,
@@ -37,16 +49,9 @@ function moving(
     repeats: true,
     ...details,
     async run(context, operands, signal): Promise<void> {
-      const { session, points, isSource } = context;
+      const { isSource } = context;
       const callBefore = isSource && context.selected === 0 ? callOf(context.frame) : undefined;
-      let cyclesLeft = context.maxCycles ?? Infinity;
-      async function resume(): Promise<Outcome> {
-        const { ending, cycles } = await runInSlices(session, { signal, maxCycles: Math.max(cyclesLeft, 0) });
-        cyclesLeft -= cycles;
-        return ending.reason === 'limit' ? { reason: 'run-limit' } : ending;
-      }
-      points.prepare();
-      const outcome = await move({ context, operands, resume, signal });
+      const outcome = await move(beginMove(context, operands, signal));
       context.hasMoved();
       const reasons = explain(context, outcome);
       context.say(...reasons);
@@ -89,7 +94,7 @@ function entered({ files, debug }: Context): (file: string) => boolean {
   return files.enteredFrom(debug.source.frameViews(1)[0].line?.file);
 }
 
-function stepLines(move: Move, how: LineStep): Promise<Outcome> {
+export function stepLines(move: Move, how: LineStep): Promise<Outcome> {
   const { context, resume } = move;
   const { debug } = context;
   return repeat(move, () => {
@@ -98,7 +103,7 @@ function stepLines(move: Move, how: LineStep): Promise<Outcome> {
   });
 }
 
-function reverseLines(move: Move, how: LineStep): Promise<Outcome> {
+export function reverseLines(move: Move, how: LineStep): Promise<Outcome> {
   const { context, signal } = move;
   const { debug } = context;
   return repeat(move, async () =>
@@ -118,7 +123,9 @@ async function finish({ context, resume }: Move): Promise<Outcome> {
   const [result, { target }] = [machine.cpu.r[4], debug.source];
   const value = isSource && routine ? returnedValue(routine, machine.cpu) : undefined;
   if (value)
-    context.say(`Value returned is $${(context.printed = context.values.push(value))} = ${formatValue(value, target)}`);
+    context.say(
+      `Value returned is $${(context.printed = context.values.push(value))} = ${formatResult(value, target)}`,
+    );
   else if (!isSource || !routine) context.say(`Returned with R4 = ${result | 0} (${hex(result)})`);
   return ending;
 }

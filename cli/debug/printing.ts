@@ -2,7 +2,7 @@
 import { InputError } from '../../index.js';
 import { hex } from '../../isa/hex.js';
 import { parseType } from '../../tools/source/values/expression.js';
-import { formatPeripheralRegister, formatValue } from '../../tools/source/values/format.js';
+import { formatPeripheralRegister, formatResult } from '../../tools/source/values/format.js';
 import { bytesOf, bytesStorage, optimisedOut, type Value } from '../../tools/source/values/value.js';
 import { quote } from '../wording.js';
 import type { Context, DebugCommands } from './context.js';
@@ -67,7 +67,7 @@ export function formatExpression(
   if (!/^[xduotac]?$/.test(letter)) throw new InputError(`unknown format ${quote(letter)}: use x, d, u, o, t, a or c`);
   if (!context.isSource) return formatUntyped(context, expression, letter);
   const { value } = context.evaluate(expression, mayAssign);
-  const shown = formatValue(value, context.debug.source.target, { letter });
+  const shown = formatResult(value, context.debug.source.target, letter);
   keep?.(value);
   return shown;
 }

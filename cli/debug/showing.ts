@@ -19,14 +19,20 @@ function describeCode(context: Context, address: number): string {
   return `${context.describe(address)}${line ? ` at ${line}` : ''}`;
 }
 
-function describeAccess(context: Context, { kind, address, width, value, previous, origin, pc }: MemoryAccess): string {
+export function describeAccess(context: Context, access: MemoryAccess): string {
+  const { kind, address, width, value, previous, origin, pc, interrupt } = access;
   const show = (word: number): string => `${word | 0} (${hex(word, 2 * width)})`;
-  const doer = origin === 'dma' ? 'DMA' : describeCode(context, pc);
+  const doer =
+    origin === 'dma'
+      ? 'DMA'
+      : interrupt === undefined
+        ? describeCode(context, pc)
+        : `The entry to interrupt ${interrupt}`;
   if (kind === 'read') return `${doer} reads ${show(value)} from ${hex(address)}`;
   return `${doer} writes ${show(value)} to ${hex(address)}${previous === undefined ? '' : `, over ${show(previous)}`}`;
 }
 
-function describeHit(
+export function describeHit(
   context: Context,
   { point: { kind, number, trigger }, change, problem, reset, hasLeftScope }: Hit,
 ): string[] {
@@ -81,7 +87,7 @@ export function sourceText({ files }: Context, { file, line }: SourceLine): stri
 /** As in GDB, structures and arrays are left out, so that a frame takes one line. */
 function describeParameter({ name, text, value }: ValueView): string {
   const isLarge = value.type.kind === 'struct' || value.type.kind === 'array';
-  return `${name}=${isLarge ? '...' : value.type.kind === 'pointer' ? text.replace(/^\(.*?\) (?=0x)/, '') : text}`;
+  return `${name}=${isLarge ? '...' : text}`;
 }
 
 /** Such as `add (a=1, b=2) at main.c:7`. */

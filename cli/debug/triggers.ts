@@ -11,6 +11,7 @@ import { once } from '../../runtime/source/once.js';
 import { scopesOfRoutine, type Frame } from '../../tools/source/frames/frames.js';
 import type { CodePlace } from '../../tools/source/places.js';
 import { Invocation } from '../../tools/source/stepping/context.js';
+import { sourcePc } from '../../tools/source/stolen-starts.js';
 import { compile } from '../../tools/source/values/expression.js';
 import { Names, type Evaluator } from '../../tools/source/values/names.js';
 import { addressOfValue, isTrue } from '../../tools/source/values/operators.js';
@@ -102,7 +103,10 @@ export class PlaceTrigger implements Trigger {
   }
 
   hit(): TriggerHit | undefined {
-    const place = this.places.find(({ address }) => address === this.source.target.system.cpu.pc);
+    const { system } = this.source.target;
+    const place = this.places.find(
+      ({ address, isInstruction }) => address === (isInstruction ? system.cpu.pc : sourcePc(system)),
+    );
     return place && this.testAt(place);
   }
 

@@ -70,7 +70,7 @@ describe('in a function', () => {
     ['p->bytes', 'uint8_t [4]', '{17, 34, 51, 68}'],
     ['ratio', 'float', '1.1'],
     ['ratio * 2 > 2.1', 'int', '1'],
-    ['&grid[1]', 'int (*)[3]', expect.stringMatching(/^\(int \(\*\)\[3\]\) 0x\w{8} <grid\+0xC>$/)],
+    ['&grid[1]', 'int (*)[3]', expect.stringMatching(/^0x\w{8} <grid\+0xC>$/)],
     ['operation', 'int (*)(int)', expect.stringMatching(/ <loop>$/)],
     ["'support.c'::count > 1000 && count == 7", 'int', '1'],
     ['recurse::calls', 'int', '3'],

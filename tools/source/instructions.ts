@@ -2,7 +2,7 @@
 import { branchTarget, decode, hasDelaySlot, registerList, type Instruction } from '../../isa/decode.js';
 import { Dedicated, Op } from '../../isa/op.js';
 import type { GuestMemory } from '../../runtime/memory.js';
-import { Register } from '../../runtime/source/model.js';
+import { Register, type AddressRange } from '../../runtime/source/model.js';
 
 const ACCUMULATOR = 13;
 /** Conditions, as branches encode them. */
@@ -19,6 +19,17 @@ export const DEDICATED_NUMBERS: Partial<Record<Dedicated, number>> = {
 export function instructionAt(memory: GuestMemory, address: number): Instruction | undefined {
   if (address < 0 || address % 2 !== 0 || !memory.isReadable(address)) return undefined;
   return decode(address, (at) => (memory.isReadable(at) ? memory.read(at, 2) : 0));
+}
+
+export function* instructionsIn(memory: GuestMemory, ranges: readonly AddressRange[]): Generator<Instruction> {
+  for (const { start, end } of ranges) {
+    for (
+      let address = start, instruction;
+      address < end && (instruction = instructionAt(memory, address));
+      address += instruction.size
+    )
+      yield instruction;
+  }
 }
 
 export function isCall(op: Op): boolean {

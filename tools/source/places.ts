@@ -8,6 +8,8 @@ import { depthOfLine, positionAt, routinesAt, startOfBody, type Position } from 
 
 export interface CodePlace extends Position {
   readonly address: number;
+  /** Whether it is one instruction, and not a statement that a branch may begin in its delay slot. */
+  readonly isInstruction?: boolean;
   /** The line that was asked for, if the position has to be given by another. */
   readonly wanted?: SourceLine;
 }

@@ -6,6 +6,7 @@ import { PS_S } from '../../../core-as/layout.js';
 import { Register, type FrameLayout, type Scope } from '../../../runtime/source/model.js';
 import type { OpenFrame } from '../../history/call-stack.js';
 import { callBefore } from '../instructions.js';
+import { sourcePc } from '../stolen-starts.js';
 import type { Target } from '../target.js';
 import type { FrameState } from './frame-state.js';
 import { FunctionAnalysis } from './function-analysis.js';
@@ -26,7 +27,7 @@ export interface Activation {
   readonly pc: number;
   /** Whether it waits for a call to return. Otherwise it is running, or was interrupted. */
   readonly isCalling: boolean;
-  /** The instruction that it is at: the call, if it is calling. */
+  /** The instruction that it is at: the call if it is calling, and otherwise the PC as the source sees it. */
   readonly address: number;
   /** The value that SP had when it began. */
   readonly cfa: number | undefined;
@@ -65,7 +66,7 @@ export class Unwinder {
     let registers = this.liveRegisters();
     for (let [isInnermost, unshadowed] = [true, 0]; unshadowed < MAX_UNSHADOWED_FRAMES; isInnermost = false) {
       const { pc, isCalling, shadow } = next;
-      const address = isCalling ? (callBefore(memory, pc) ?? pc - 2) : pc;
+      const address = isCalling ? (callBefore(memory, pc) ?? pc - 2) : isInnermost ? sourcePc(this.target.system) : pc;
       const { layout, analysis } = this.describe(pc, address, isCalling, shadow);
       const base = layout?.cfa && registers[layout.cfa.register];
       const unwound = base && (base.read() + (layout.cfa?.offset ?? 0)) >>> 0;

@@ -7,6 +7,7 @@ import type { OpenFrame } from '../../history/call-stack.js';
 import type { Rewinder, ReverseStop } from '../../history/rewinder.js';
 import { instructionAt, isCall } from '../instructions.js';
 import { afterPrologue, routinesAt, type Position } from '../position.js';
+import { atSourceAddress, sourcePc } from '../stolen-starts.js';
 import type { Target } from '../target.js';
 import { Invocation, originAt, statementSeenFrom, type Enters, type LineStep, type Origin } from './context.js';
 
@@ -63,8 +64,8 @@ export class BackwardStepper {
   /** Goes to the start of the line that ran last, or to the call if no line of this function has. */
   async stepLine(from: Position, how: LineStep, mayEnter: Enters): Promise<ReverseArrival> {
     const { calls, system } = this.target;
-    const { cpu, hooks, core } = system;
-    const [startPc, startCycle] = [cpu.pc, core.cycles];
+    const { hooks, core } = system;
+    const [startPc, startCycle] = [sourcePc(system), core.cycles];
     const [origin, invocation] = [originAt(this.sources, startPc, from), new Invocation(calls())];
     const isWanted = memoised((file: string) => file === origin.line?.file || (how === 'into' && mayEnter(file)));
     const statementAt = memoised((address: number) => this.statementAt(address, origin, how, isWanted));
@@ -73,8 +74,9 @@ export class BackwardStepper {
     let found: Visit | undefined;
 
     function note(): void {
-      const statement = core.cycles < startCycle ? statementAt(cpu.pc) : undefined;
-      if (!statement || (how === 'past' && cpu.pc >= startPc)) return;
+      const pc = sourcePc(system);
+      const statement = core.cycles < startCycle ? statementAt(pc) : undefined;
+      if (!statement || (how === 'past' && pc >= startPc)) return;
       const stack = calls();
       if (!invocation.isRunning(stack) && !(how === 'into' && invocation.isCalling(stack))) return;
       const key =
@@ -133,7 +135,7 @@ export class BackwardStepper {
     const note = (): void => {
       if (system.core.cycles < startCycle && invocation.isRunning(calls())) found = system.core.cycles;
     };
-    const watch = (): Remove[] => addresses.map((address) => system.hooks.atAddress(address, note, 'stop'));
+    const watch = (): Remove[] => addresses.map((address) => atSourceAddress(system, address, note));
     const ending = await this.rewinder.search(
       { watch, conclude: () => found, floor: invocation.enteredAt },
       this.signal,

@@ -8,6 +8,7 @@ import type { Stop } from '../../../runtime/stop.js';
 import { laterPosition } from '../frames/frames.js';
 import { callBefore, instructionAt, isCall, leavesIndirectly, successorsOf } from '../instructions.js';
 import { positionAt, routinesAt, startOfBody, type Position } from '../position.js';
+import { atSourceAddress, sourcePc, stolenStart } from '../stolen-starts.js';
 import type { Target } from '../target.js';
 import {
   insideInlinedCall,
@@ -49,7 +50,7 @@ export class ForwardStepper<Ending extends { reason: string }> {
 
   async stepLine(from: Position, how: LineStep, mayEnter: Enters): Promise<Arrival<Ending>> {
     const { sources } = this;
-    const { pc } = this.target.system.cpu;
+    const pc = sourcePc(this.target.system);
     const enters = how === 'into' ? mayEnter : undefined;
     // The next position may be at the same address.
     const position = laterPosition(sources, pc, from) ?? (enters && insideInlinedCall(sources, pc, from.depth, enters));
@@ -63,7 +64,7 @@ export class ForwardStepper<Ending extends { reason: string }> {
   /** Runs until the inlined call at a depth is over. Its caller's instructions may be mixed in, so that takes a statement. */
   async leaveInlinedCall(depth: number): Promise<Arrival<Ending>> {
     const { sources } = this;
-    const first = originAt(sources, this.target.system.cpu.pc, { depth, line: undefined });
+    const first = originAt(sources, sourcePc(this.target.system), { depth, line: undefined });
     return this.runLines(first, undefined, (origin, address) =>
       origin === first && sharedDepth(first, routinesAt(sources, address)) >= depth
         ? undefined
@@ -105,7 +106,7 @@ export class ForwardStepper<Ending extends { reason: string }> {
         if (!sources.lineAt(cpu.pc)) return { ending: DONE };
         [origin, invocation] = [this.originAfterReturn(), new Invocation(calls)];
       }
-      const position = stops(origin, cpu.pc);
+      const position = stops(origin, sourcePc(target.system));
       if (position) return { ending: DONE, position };
     }
   }
@@ -150,8 +151,11 @@ export class ForwardStepper<Ending extends { reason: string }> {
       leavesIndirectly(op) || (enters !== undefined && isCall(op));
     const stopsInSlot = ({ op, address }: Instruction): boolean =>
       hasDelaySlot(op) && !isCall(op) && isStop(address + 2);
-    const nextAfter = (instruction: Instruction): number[] =>
-      stopsInSlot(instruction) ? [instruction.address + 2] : successorsOf(instruction);
+    function nextAfter(instruction: Instruction): number[] {
+      if (stopsInSlot(instruction)) return [instruction.address + 2];
+      const [start, successors] = [stolenStart(system, instruction), successorsOf(instruction)];
+      return start !== undefined && isStop(start) ? successors.with(0, start) : successors;
+    }
     const goals: Goal[] = [];
     const first = instructionAt(memory, cpu.pc);
     // A set is gone through in the order of its additions, so this is a search of the line's code, breadth first.
@@ -185,7 +189,8 @@ export class ForwardStepper<Ending extends { reason: string }> {
 
   /** Undefined if it reached a goal and nothing else wanted to stop there. */
   private async runTo(goals: readonly Goal[]): Promise<Ending | undefined> {
-    const { hooks, runner, core } = this.target.system;
+    const { system } = this.target;
+    const { hooks, runner, core } = system;
     const startCycle = core.cycles;
     let hasArrived = false;
     const arrive = (counts: () => boolean): void => {
@@ -194,7 +199,7 @@ export class ForwardStepper<Ending extends { reason: string }> {
       hasArrived = true;
       runner.requestBreak();
     };
-    const removers = goals.map(([address, counts]) => hooks.atAddress(address, () => arrive(counts), 'stop'));
+    const removers = goals.map(([address, counts]) => atSourceAddress(system, address, () => arrive(counts)));
     hooks.arrivedAt = startCycle;
     try {
       const ending = await this.resume();

@@ -110,7 +110,7 @@ class Formatter {
     if (type.kind === 'pointer') {
       const address = this.address(Number(number));
       if (isText(type.target())) return number === 0n ? address : `${address} ${this.stringAt(Number(number))}`;
-      return nesting === 0 ? `(${type.name}) ${address}` : address;
+      return address;
     }
     const style = type.kind === 'integer' ? type.style : undefined;
     if (style === 'boolean' && number <= 1n) return String(number === 1n);
@@ -228,4 +228,13 @@ class Formatter {
  */
 export function formatValue(value: Value, target: Target, { letter = '', isForgiving = false } = {}): string {
   return new Formatter(target, letter, isForgiving).format(value, 0);
+}
+
+/** Where no type is shown beside a value, GDB puts a pointer's before it. */
+export function formatResult(value: Value, target: Target, letter = ''): string {
+  const { type } = value;
+  const text = formatValue(value, target, { letter });
+  return type.kind === 'pointer' && !letter && !isText(type.target()) && text.startsWith('0x')
+    ? `(${type.name}) ${text}`
+    : text;
 }

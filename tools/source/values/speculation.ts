@@ -2,12 +2,13 @@
 //
 // GCC fills the delay slot of a conditional branch with an instruction from one of the two ways on, provided that the
 // other way has no use for the register that it writes. By then it has already said which variables the register holds.
-import { hasDelaySlot, type Instruction } from '../../../isa/decode.js';
+import { hasDelaySlot } from '../../../isa/decode.js';
 import { Op } from '../../../isa/op.js';
 import type { GuestMemory } from '../../../runtime/memory.js';
 import { contains, Register, type AddressRange } from '../../../runtime/source/model.js';
 import {
   instructionAt,
+  instructionsIn,
   isCall,
   isConditionalBranch,
   readsRegister,
@@ -38,17 +39,6 @@ function unreadStretch(
     for (const next of successorsOf(instruction)) reached.add(next);
   }
   return stretch;
-}
-
-function* instructionsIn(memory: GuestMemory, ranges: readonly AddressRange[]): Generator<Instruction> {
-  for (const { start, end } of ranges) {
-    for (
-      let address = start, instruction;
-      address < end && (instruction = instructionAt(memory, address));
-      address += instruction.size
-    )
-      yield instruction;
-  }
 }
 
 /** For each register, the addresses at which it may hold a result that was meant for the other way of a branch. */

@@ -39,7 +39,7 @@ function awaitsDelaySlot(memory: GuestMemory, pc: number, register: number, { ra
 
 /** Whether a frame's register is what a location takes it to be. */
 export function canUseRegister(memory: GuestMemory, frame: Frame, register: number, location: Location): boolean {
-  const { isCalling, analysis, pc } = frame.activation;
+  const { isCalling, analysis, address } = frame.activation;
   if (isSpeculated(memory, frame, register)) return false;
   if (isCalling) return true;
   if (analysis) {
@@ -49,7 +49,7 @@ export function canUseRegister(memory: GuestMemory, frame: Frame, register: numb
     // The function has yet to use the register, or has already given the caller's value back.
     if (CALLEE_SAVED.includes(register) && state.layout.unchanged.has(register)) return false;
   }
-  return !awaitsDelaySlot(memory, pc, register, location);
+  return !awaitsDelaySlot(memory, address, register, location);
 }
 
 /** Whether a variable is really in the stack word that its location names. */
@@ -68,7 +68,7 @@ export function canUseMemory({ activation }: Frame, address: number, variable: V
  * it holds before the line or after it. That happens to lines with no code, and to values that are worked out.
  */
 export function canUseLocation({ activation, statement }: Frame, { range, expression }: Location): boolean {
-  if (!statement || range?.start !== activation.pc) return true;
+  if (!statement || range?.start !== activation.address) return true;
   const isWorkedOut = expression.at(-1) === DW_OP_STACK_VALUE;
   return statement.isLast && !(isWorkedOut && (statement.isAlone || !statement.hasCode));
 }

@@ -32,8 +32,8 @@ const WORD_BYTES = 4;
 const MAX_CONSTANT_BYTES = 8;
 
 /** A caller is looked up just before its return address, which is how GCC marks what does not survive the call. */
-function lookupAddress({ activation: { pc, isCalling } }: Frame): number {
-  return isCalling ? pc - 1 : pc;
+function lookupAddress({ activation: { pc, address, isCalling } }: Frame): number {
+  return isCalling ? pc - 1 : address;
 }
 
 /** Reads one location of one variable. */
