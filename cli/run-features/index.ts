@@ -1,4 +1,5 @@
 import { cache } from './cache.js';
+import { coverage } from './coverage.js';
 import type { RunFeature } from './feature.js';
 import { profile } from './profile.js';
 import { saveState } from './save-state.js';
@@ -18,5 +19,6 @@ export const RUN_FEATURES: readonly RunFeature[] = [
   trace,
   waveforms,
   profile,
+  coverage,
   stats,
 ];

@@ -1,6 +1,7 @@
 // The options of `fr80 test` that watch its machines.
 import type { Arguments, OptionTable } from '../options.js';
 import type { Output } from '../output.js';
+import { coverageOfTests } from '../run-features/coverage.js';
 import type { RunFeature } from '../run-features/feature.js';
 import { profile } from '../run-features/profile.js';
 import { stats } from '../run-features/stats.js';
@@ -54,4 +55,5 @@ function forOneScenario(feature: RunFeature): TestFeature {
 export const TEST_FEATURES: readonly TestFeature[] = [
   showOutput,
   ...[recording, trace, waveforms, profile, stats].map(forOneScenario),
+  coverageOfTests,
 ];
