@@ -1,7 +1,7 @@
 import { wrap, type Remote } from 'comlink';
-import type { FirmwareFile } from 'fr80';
-import type { Frame, Loaded, View } from './emulator/frame.js';
-import type { ChipChoice } from './emulator/loading.js';
+import type { FirmwareFile, SourceLine } from 'fr80';
+import type { ChipChoice, ChipFileText } from './emulator/choices.js';
+import type { Breakpoint, Call, Frame, Loaded, View } from './emulator/frame.js';
 import type { Emulator } from './emulator/worker.js';
 import { messageOf } from './format.js';
 
@@ -12,15 +12,29 @@ export interface Firmware {
   readonly files: FirmwareFile[];
   /** If it is one file of assembly. */
   readonly source?: string;
+  /** If it was compiled: the text of its source files, by their names. */
+  readonly sources?: ReadonlyMap<string, string>;
   /** Pins to show waveforms of from the start. */
   readonly probes?: readonly string[];
+}
+
+export interface LoadOptions {
+  readonly chip?: ChipChoice;
+  readonly chipFile?: ChipFileText;
+  /** Lines of assembly source to set breakpoints on before it runs. */
+  readonly breakAtLines?: readonly number[];
 }
 
 interface Events {
   loaded: [loaded: Loaded, firmware: Firmware];
   frame: [frame: Frame];
+  /** The machine has set off. */
+  started: [];
   /** The machine has come to rest somewhere new. */
   stopped: [frame: Frame];
+  /** The call whose line and variables are wanted, which at each stop is the innermost. */
+  'call-chosen': [call: Call, index: number];
+  breakpoints: [all: readonly Breakpoint[]];
   /** Code that the user wants to see. */
   reveal: [address: number];
   /** Something to tell the user, or nothing any more. */
@@ -31,12 +45,20 @@ interface Events {
 export class App {
   readonly view: View = { leds: [], waves: { pins: [], span: 1, back: 0, columns: 1 } };
   chip: ChipChoice = 'auto';
+  chipFile: ChipFileText | undefined;
+  /** In these files a step is a line, and elsewhere it is an instruction. */
+  filesSteppedByLine: readonly string[] = [];
   frame: Frame | undefined;
+  /** None while the machine runs. */
+  chosenCall: Call | undefined;
   private readonly emulator: Remote<Emulator>;
   private readonly listeners: { [Name in keyof Events]: ((...values: Events[Name]) => unknown)[] } = {
     loaded: [],
     frame: [],
+    started: [],
     stopped: [],
+    'call-chosen': [],
+    breakpoints: [],
     reveal: [],
     problem: [],
   };
@@ -77,16 +99,29 @@ export class App {
     this.emit('reveal', address);
   }
 
+  chooseCall(index: number): void {
+    this.chosenCall = this.frame?.calls[index];
+    if (this.chosenCall) this.emit('call-chosen', this.chosenCall, index);
+  }
+
+  toggleBreakpoint(place: number | SourceLine): void {
+    this.tell(async (emulator) => this.emit('breakpoints', await emulator.toggleBreakpoint(place)));
+  }
+
   report(message: string | undefined): void {
     this.emit('problem', message);
   }
 
   /** Loads firmware and runs it. On an error, which it throws, what was running goes on. */
-  async load(firmware: Firmware, chip = this.chip): Promise<void> {
-    const loaded = await this.ask((emulator) => emulator.load(firmware.files, chip));
-    [this.chip, this.frame] = [chip, undefined];
+  async load(
+    firmware: Firmware,
+    { chip = this.chip, chipFile = this.chipFile, breakAtLines = [] }: LoadOptions = {},
+  ): Promise<void> {
+    const loaded = await this.ask((emulator) => emulator.load(firmware.files, chip, chipFile?.text, breakAtLines));
+    [this.chip, this.chipFile, this.frame, this.chosenCall] = [chip, chipFile, undefined, undefined];
     this.report(undefined);
     this.emit('loaded', loaded, firmware);
+    this.emit('breakpoints', loaded.breakpoints);
     // A frame first, so that the probes are in place for the first instruction.
     this.tell((emulator) => this.showFrame(emulator));
     this.tell((emulator) => emulator.move('run'));
@@ -101,7 +136,11 @@ export class App {
     if (!frame) return [];
     this.frame = frame;
     const pending = this.emit('frame', frame);
-    if (frame.status.state !== 'running' && frame.status.serial !== last?.status.serial) this.emit('stopped', frame);
+    if (frame.status.serial === last?.status.serial) return pending;
+    if (frame.status.state === 'running') this.emit('started');
+    else this.emit('stopped', frame);
+    // The frame that comes before the first run must not scroll the editor away from the user's place.
+    if (last) this.chooseCall(0);
     return pending;
   }
 

@@ -1,3 +1,5 @@
+import type { SourceLine } from 'fr80';
+
 export function hex(value: number, digits = 8): string {
   return value.toString(16).toUpperCase().padStart(digits, '0');
 }
@@ -16,4 +18,13 @@ export function scaled(value: number, unit: string): string {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function baseName(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+/** Such as `main.c:12`. */
+export function lineText({ file, line }: SourceLine): string {
+  return `${baseName(file)}:${line}`;
 }

@@ -26,7 +26,8 @@ function choose(...files: [name: string, content: string | Buffer][]) {
 }
 
 async function assemble(source: string) {
-  await page.getByLabel('Assembly source').fill(`${source}\n.org 0xFFFFC\n.long _start`);
+  await page.getByLabel('Assembly source').press('Control+A');
+  await page.keyboard.insertText(`${source}\n.org 0xFFFFC\n.long _start`);
   await page.keyboard.press('Control+Enter');
 }
 
@@ -112,7 +113,7 @@ test('it steps over and out of calls, and backwards', async () => {
   await press('F8', 'Running');
   await press('B', 'Breakpoint at put_char');
   await page.getByRole('tab', { name: 'Calls' }).click();
-  await textOf('.calls').toMatch(/put_char\s.*\s+echo\+0x18\s.*\s+main\+0x6/);
+  await textOf('.calls').toMatch(/put_char\s+board.s:\d+\s[^]*echo\+0x18\s[^]*main\+0x6/);
 
   await press('F9', 'Paused at echo+0x18');
   await press('F9', 'Paused at main+0x6');
@@ -171,8 +172,9 @@ test('raw binaries ask for their addresses', async () => {
 test('an assembly error points at its line, and a fault is shown', async () => {
   await assemble('_start: nop\n  frob r1');
   await textOf('.source-errors').toMatch(/^Line 2 .*frob/);
-  await textOf('.line.wrong').toContain('frob r1');
-  expect(await page.evaluate('document.activeElement.selectionStart')).toBe('_start: nop\n  '.length);
+  await textOf('.cm-line.wrong').toContain('frob r1');
+  await page.keyboard.type('x');
+  await textOf('.cm-content').toContain('  xfrob');
 
   await assemble('_start:\n"<b>x</b>": ldi:32 #0x7000000, r1\n jmp @r1');
   await textOf('.problem').toMatch(/^Fault: .*7000000/);
@@ -219,7 +221,7 @@ test('the fastest PWM neither stalls the guest nor hides its waveform', async ()
     .replace('call    follow_slider', '')
     .replace('running at', 'racing at');
   await choose(['fast.s', Buffer.from(`\uFEFF${source.replaceAll('\n', '\r\n')}`, 'utf16le')]);
-  await expect.poll(() => page.getByLabel('Assembly source').inputValue()).toBe(source);
+  await textOf('.cm-content').toContain(source.split('\n')[0]);
   await terminal().toContain('racing');
   // Every edge of it would be 32 million events.
   await expect.poll(() => number('.reading.time')).toBeGreaterThan(2);
@@ -240,4 +242,100 @@ test('the fastest PWM neither stalls the guest nor hides its waveform', async ()
 
   await page.keyboard.press('Shift+F8');
   await status().toBe('Start of history at _start');
+});
+
+const clickLine = (line: number) => page.locator('.cm-lineNumbers').getByText(String(line), { exact: true }).click();
+const currentLine = () => textOf('.cm-line.current');
+
+async function edit(label: string, text: string) {
+  await page.getByLabel(label).fill(text);
+  await page.keyboard.press('Enter');
+}
+
+test('sources that are dropped beside an ELF file are debugged by line, and variables can be set', async () => {
+  await choose(['steps.elf', readFileSync('test/fixtures/source/steps-O0.elf')]);
+  await status().toBe('Exited with status 120');
+  await textOf('.source-note').toContain('steps.c');
+  await choose(['steps.c', readFileSync('test/fixtures/source/steps.c')]);
+  await clickLine(8);
+  await page.locator('.has-breakpoint').waitFor();
+  await page.keyboard.press('Shift+F8');
+  await currentLine().toContain('total += n');
+  await page.keyboard.press('F10');
+  await currentLine().toContain('return 2 * n');
+
+  await page.getByRole('tab', { name: 'Variables' }).click();
+  await page.getByRole('button', { name: 'first' }).click();
+  await edit('Expression to show', 'current->next->value + n');
+  await textOf('.variables').toMatch(/value \+ n\s+9\s[^]*Locals\s+n\s+7\s[^]*next\s+0x\w+ <last>/);
+  await page.locator('.variable .value').getByText('7', { exact: true }).click();
+  await edit('Value of n', '8');
+  await textOf('.variables').toMatch(/value \+ n\s+10\s/);
+  await page.getByRole('tab', { name: 'Calls' }).click();
+  await panel('Inspector').getByRole('button', { name: 'main' }).click();
+  await currentLine().toContain('twice(result)');
+  await page.keyboard.press('F8');
+  await status().toBe('Exited with status 122');
+});
+
+test('the C example runs, and shows where it is paused', async () => {
+  await page.getByLabel('Firmware', { exact: true }).selectOption('task-shell (C)');
+  await terminal().toContain('task shell');
+  await page.getByLabel('Source file').selectOption({ label: 'lights.c' });
+  const lights = readFileSync('examples/task-shell/src/lights.c', 'utf8').split('\n');
+  await clickLine(1 + lights.findIndex((line) => line.includes('task_sleep(')));
+  await currentLine().toContain('task_sleep(');
+});
+
+test('a mark in new source is a breakpoint, and registers and memory can be edited there', async () => {
+  await page.getByLabel('Assembly source').press('Control+A');
+  await page.keyboard.insertText(
+    '_start: ldi:20 #0x34000,r1\n ldub @r1,r4\n add r5,r4 | ldi:8 #1,r0 | int #10\n.org 0xFFFFC\n.long _start',
+  );
+  await clickLine(2);
+  await page.getByRole('button', { name: 'Assemble and run' }).click();
+  await currentLine().toContain('ldub');
+  await page.locator('.cpu-grid > div', { hasText: 'R5' }).locator('.value').click();
+  await edit('Value of R5', 'nonsense');
+  await edit('Value of R5', '20');
+  await cpu().toMatch(/R5\s+00000020/);
+  await page.getByRole('tab', { name: 'Memory' }).click();
+  await page.locator('.byte').first().click();
+  await edit('Bytes at 00034000', '0a ff');
+  await textOf('.memory').toMatch(/^00034000\s*0A\s*FF/);
+  await page.keyboard.press('F8');
+  await status().toBe('Exited with status 42');
+});
+
+test('an edit survives a reload, and a link takes it and its chip file elsewhere', async () => {
+  await choose(['more.json', JSON.stringify({ version: 1, extends: 'mb91664' })]);
+  await textOf('.picker .chip').toBe('more.json');
+  await assemble('.org 0xE0000\n_start: ldi:8 #9,r4 | ldi:8 #1,r0 | int #10 ; naïve');
+  await status().toBe('Exited with status 9');
+  await page.reload();
+  await status().toBe('Exited with status 9');
+  await page.getByRole('button', { name: 'Share' }).click();
+  const link = await page.getByLabel('Link').inputValue();
+
+  await page.close();
+  page = await browser.newPage();
+  await page.goto(link);
+  await status().toBe('Exited with status 9');
+  await textOf('.cm-content').toContain('naïve');
+  await textOf('.picker').toMatch(/Auto: mb91664[^]*more.json/);
+  await page.goto(link.slice(0, -12));
+  await textOf('.problem').toContain('This link is damaged');
+});
+
+test('a reset is listed among the messages', async () => {
+  await assemble('_start: ldi:20 #0x481,r1 | ldi:8 #1,r0 | stb r0,@r1 | ldub @r1,r0 | bra .');
+  await page.getByRole('tab', { name: 'Messages' }).click();
+  await textOf('.messages').toMatch(/^reset .* at _start.*board.s:1[^]*no more resets/);
+});
+
+test('on a phone, nothing is wider than the screen', async () => {
+  await page.setViewportSize({ width: 390, height: 844 });
+  await page.getByLabel('Firmware', { exact: true }).selectOption('task-shell (C)');
+  await terminal().toContain('task shell');
+  expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
 });

@@ -1,5 +1,5 @@
 // What the page asks of the worker many times a second, and what it gets back.
-import type { ChipName, Frame as Call, IoRegister } from 'fr80';
+import type { ChipName, IoRegister, SourceFrame, SourceLine } from 'fr80';
 
 /** The parts of the machine that the panels are showing. */
 export interface View {
@@ -33,6 +33,16 @@ export interface Frame {
   /** Both since the last frame. */
   readonly output: Uint8Array;
   readonly messages: readonly Message[];
+}
+
+export type Call = Pick<SourceFrame, 'address' | 'name' | 'line' | 'isInlined' | 'vector'>;
+
+export interface Breakpoint {
+  /** A line of C may have several copies. */
+  readonly addresses: readonly number[];
+  readonly line: SourceLine | undefined;
+  /** Its line or its symbol, whichever it was set by. */
+  readonly location: string | undefined;
 }
 
 export interface Status {
@@ -77,6 +87,9 @@ export interface Message {
 export interface Loaded {
   readonly chip: ChipName;
   readonly symbols: readonly string[];
+  readonly sourceFiles: readonly string[];
+  /** Those that it starts with. */
+  readonly breakpoints: readonly Breakpoint[];
   readonly blocks: readonly string[];
   readonly pins: readonly { readonly name: string; readonly functions: readonly string[] }[];
 }

@@ -1,6 +1,5 @@
-import { createMachine, InputError, type ChipName, type FirmwareFile, type Machine, type MachineOptions } from 'fr80';
-
-export type ChipChoice = ChipName | 'auto';
+import { createMachine, InputError, type FirmwareFile, type Machine, type MachineOptions } from 'fr80';
+import type { ChipChoice } from './choices.js';
 
 const RESET_VECTOR = 0xffffc;
 
@@ -20,6 +19,8 @@ export async function loadMachine(
   chip: ChipChoice,
   options: MachineOptions,
 ): Promise<Machine> {
+  // A chip file says which chip it extends.
+  if (options.chipFile !== undefined) return loadInto({ ...options, chip: chip === 'auto' ? undefined : chip }, files);
   try {
     return await loadInto({ ...options, chip: chip === 'auto' ? 'mb91f662' : chip }, files);
   } catch (error) {

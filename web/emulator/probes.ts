@@ -20,6 +20,8 @@ class Probe {
   private lastBurst = { start: 0, end: 0 };
   private allowance = MOST_EDGES;
   private unwatch: (() => void) | undefined;
+  /** Set if the present burst has only been put aside, while the machine is in its past. */
+  private suspendedAt: number | undefined;
 
   constructor(private readonly pin: Pin) {}
 
@@ -28,7 +30,8 @@ class Probe {
     this.allowance = Math.min(this.allowance + EDGES_PER_FRAME, MOST_EDGES);
     if (!this.unwatch) {
       this.trace.dropFrom(now);
-      this.since = now;
+      if (now !== this.suspendedAt) this.since = now;
+      this.suspendedAt = undefined;
       this.unwatch = this.pin.watch((edge) => this.note(edge), { floating: true });
     }
     this.trace.add(now, levelOf(this.pin));
@@ -36,9 +39,15 @@ class Probe {
 
   /** The end of the latest burst that lasted for more than `seconds`. Failing that, now. */
   endOfBurst(seconds: number, now: number): number {
-    if (this.unwatch && now - this.since > seconds) return now;
+    const isInBurst = this.unwatch !== undefined || now <= (this.suspendedAt ?? -1);
+    if (isInBurst && now - this.since > seconds) return now;
     const { start, end } = this.lastBurst;
     return end - start > seconds ? Math.min(end, now) : now;
+  }
+
+  suspend(now: number): void {
+    if (this.unwatch) this.suspendedAt = now;
+    this.stop(now);
   }
 
   stop(now: number): void {
@@ -76,7 +85,7 @@ export class Probes {
 
   /** Until the next `listen`. What has been recorded can still be shown. */
   suspend(): void {
-    for (const probe of this.probes.values()) probe.stop(this.machine.seconds);
+    for (const probe of this.probes.values()) probe.suspend(this.machine.seconds);
   }
 
   /** While the machine runs, an LED shows its pin's recent average. */

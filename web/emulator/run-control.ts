@@ -1,9 +1,11 @@
-import { InputError, type Debugger, type Machine, type PlayStop, type ReverseStop } from 'fr80';
+import { InputError, type Debugger, type Machine, type PlayStop, type ReverseStop, type SourceStep } from 'fr80';
 import { hex, messageOf } from '../format.js';
 import type { Status } from './frame.js';
 import { Speedometer } from './speedometer.js';
 
 export type Move = 'run' | 'step' | 'step-over' | 'step-out' | 'step-back' | 'run-back';
+
+const LINE_STEPS: Partial<Record<Move, SourceStep>> = { step: 'into', 'step-over': 'over', 'step-out': 'out' };
 
 /** A step that ends within this is never seen to be running, which would make the page flicker. */
 const BRIEF_MS = 100;
@@ -13,7 +15,6 @@ export class RunControl {
   status: Status = { state: 'paused', text: 'Paused', serial: 0 };
   readonly debugger: Debugger;
   readonly speedometer: Speedometer;
-  readonly breakpoints = new Map<number, () => void>();
   private moving: { move: Move; abort: AbortController; ended: Promise<void> } | undefined;
 
   constructor(
@@ -33,12 +34,13 @@ export class RunControl {
     return this.debugger.history.end - this.machine.cycles;
   }
 
-  async move(move: Move): Promise<void> {
+  /** Steps go by lines in the files of `byLineIn`. */
+  async move(move: Move, byLineIn: readonly string[] = []): Promise<void> {
     await this.pause();
     const abort = new AbortController();
     this.speedometer.restart();
     this.report('running', move === 'run-back' ? 'Running backwards' : 'Running');
-    const ended = this.perform(move, abort.signal)
+    const ended = this.perform(move, byLineIn, abort.signal)
       .then((stop) => this.stopped(stop))
       .catch((error) => this.report(error instanceof InputError ? 'paused' : 'faulted', `Stopped: ${messageOf(error)}`))
       .finally(() => {
@@ -70,15 +72,21 @@ export class RunControl {
     if (!this.running) this.report('paused', 'Paused after reset');
   }
 
-  toggleBreakpoint(address: number): void {
-    const remove = this.breakpoints.get(address);
-    if (!remove) return void this.breakpoints.set(address, this.machine.breakpoint(address));
-    remove();
-    this.breakpoints.delete(address);
+  /** Has the page look at the machine again, after the user has changed something in it. */
+  noteEdit(): void {
+    this.report(this.status.state, this.status.text);
   }
 
-  private async perform(move: Move, signal: AbortSignal): Promise<PlayStop | ReverseStop> {
+  private async perform(move: Move, byLineIn: readonly string[], signal: AbortSignal): Promise<PlayStop | ReverseStop> {
     const options = { speed: this.speed, untilIdle: false, signal };
+    const { source } = this.debugger;
+    const enters = (file: string): boolean => byLineIn.includes(file);
+    // In a library with no source, a step by line goes on to the caller.
+    if (byLineIn.length > 0 && source.frames().some(({ line }) => line && enters(line.file))) {
+      const how = LINE_STEPS[move];
+      if (how) return source.step(how, { ...options, enters });
+      if (move === 'step-back') return source.reverseStep('into', { signal, enters });
+    }
     switch (move) {
       case 'run':
         return this.machine.play(options);

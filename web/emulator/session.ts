@@ -1,7 +1,9 @@
-import type { Machine } from 'fr80';
+import type { Machine, SourceLine } from 'fr80';
+import { lineText } from '../format.js';
+import { Breakpoints } from './breakpoints.js';
 import type { GuestConsole } from './console.js';
 import type { Frame, Loaded, Message, View } from './frame.js';
-import { blockRegisters, cpuRegisters, memoryBytes } from './inspect.js';
+import { blockRegisters, callsOf, cpuRegisters, memoryBytes } from './inspect.js';
 import { Probes } from './probes.js';
 import { Profiling } from './profiling.js';
 import { RunControl, type Move } from './run-control.js';
@@ -9,15 +11,19 @@ import { RunControl, type Move } from './run-control.js';
 /** Enough to suggest names from. Any other can still be typed. */
 const MOST_SYMBOLS = 2000;
 const MOST_CALLS = 200;
+/** Firmware that is reset for ever would fill the page. */
+const MOST_RESETS = 20;
 const ANALOG_OUTPUTS = ['DA0', 'DA1', 'DA2'];
 
 /** One firmware on one machine. */
 export class Session {
   readonly control: RunControl;
   readonly profiling: Profiling;
+  readonly breakpoints: Breakpoints;
   private readonly probes: Probes;
   private probed: string[] = [];
   private messages: Message[] = [];
+  private resets = 0;
 
   constructor(
     readonly machine: Machine,
@@ -25,19 +31,22 @@ export class Session {
     speed: number,
   ) {
     this.control = new RunControl(machine, speed);
+    this.breakpoints = new Breakpoints(machine, this.control.debugger);
     this.profiling = new Profiling(machine);
     this.probes = new Probes(machine);
     console.attach(machine);
-    machine.on('diagnostic', ({ kind, message, pc, symbol }) =>
-      this.messages.push({ kind, text: message, seconds: machine.seconds, pc, location: symbol }),
-    );
+    machine.on('diagnostic', ({ kind, message, ...place }) => this.note(kind, message, place));
+    machine.on('reset', ({ message, ...place }) => {
+      if (++this.resets <= MOST_RESETS)
+        this.note('reset', this.resets < MOST_RESETS ? message : `${message} (no more resets will be listed)`, place);
+    });
   }
 
-  async move(move: Move): Promise<void> {
+  async move(move: Move, byLineIn: readonly string[]): Promise<void> {
     await this.control.pause();
     // A replay tells no listener, so a probe would never use up its allowance, and a fast pin would slow it to a crawl.
     if (move === 'step-back' || move === 'run-back') this.probes.suspend();
-    await this.control.move(move);
+    await this.control.move(move, byLineIn);
   }
 
   /** Call after giving the machine an input too: given in the past, it makes that the present. */
@@ -50,6 +59,8 @@ export class Session {
     return {
       chip,
       symbols: symbols.all.slice(0, MOST_SYMBOLS).map(({ name }) => name),
+      sourceFiles: this.control.debugger.source.files,
+      breakpoints: this.breakpoints.all,
       blocks: [...new Set(registers.map(({ block }) => block))],
       pins: pins.map(({ name, functions }) => ({ name, functions })),
     };
@@ -68,7 +79,7 @@ export class Session {
       cpuHertz: machine.cpuHertz,
       speed: control.speedometer.speed,
       cpu: cpuRegisters(machine),
-      calls: control.running ? [] : control.debugger.backtrace().slice(0, MOST_CALLS),
+      calls: control.running ? [] : callsOf(machine, control.debugger, MOST_CALLS),
       memory: memory && { address: memory.address, bytes: memoryBytes(machine, memory.address, memory.length) },
       registers: blockRegisters(machine, block),
       pins: probes.pinStates(control.running),
@@ -77,5 +88,14 @@ export class Session {
       output: this.console.takeOutput(),
       messages: this.messages.splice(0),
     };
+  }
+
+  private note(
+    kind: string,
+    text: string,
+    { pc, symbol, line }: { pc: number; symbol?: string; line?: SourceLine },
+  ): void {
+    const location = [symbol, line && lineText(line)].filter(Boolean).join(', ') || undefined;
+    this.messages.push({ kind, text, seconds: this.machine.seconds, pc, location });
   }
 }

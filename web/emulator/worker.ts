@@ -1,24 +1,33 @@
 // The emulator's thread. The page calls these methods through Comlink, one at a time.
 import { expose } from 'comlink';
-import { InputError, type FirmwareFile, type ProfileReport } from 'fr80';
+import { InputError, type FirmwareFile, type ProfileReport, type SourceLine } from 'fr80';
+import type { ChipChoice } from './choices.js';
 import { GuestConsole } from './console.js';
-import type { Frame, Loaded, View } from './frame.js';
+import { setRegister, writeMemory } from './editing.js';
+import type { Breakpoint, Frame, Loaded, View } from './frame.js';
 import { listAround, type Line } from './inspect.js';
-import { loadMachine, type ChipChoice } from './loading.js';
+import { loadMachine } from './loading.js';
 import type { Move } from './run-control.js';
 import { Session } from './session.js';
+import { setVariable, variableRows, type VariableQuery, type VariableRow } from './variables.js';
 
 export class Emulator {
   private current: Session | undefined;
   private speed = 1;
 
   /** The new machine starts paused. After an error, the old one goes on as it was. */
-  async load(files: FirmwareFile[], chip: ChipChoice): Promise<Loaded> {
+  async load(
+    files: FirmwareFile[],
+    chip: ChipChoice,
+    chipFile: string | undefined,
+    breakAtLines: readonly number[],
+  ): Promise<Loaded> {
     const console = new GuestConsole();
-    const machine = await loadMachine(files, chip, { semihosting: { stdin: console.read } });
+    const machine = await loadMachine(files, chip, { chipFile, semihosting: { stdin: console.read } });
     await this.current?.control.pause();
     this.current?.machine.dispose();
     this.current = new Session(machine, console, this.speed);
+    this.current.breakpoints.addLines(breakAtLines);
     return this.current.describe();
   }
 
@@ -26,8 +35,8 @@ export class Emulator {
     return this.current?.frame(view);
   }
 
-  move(move: Move): Promise<void> {
-    return this.session.move(move);
+  move(move: Move, byLineIn: readonly string[] = []): Promise<void> {
+    return this.session.move(move, byLineIn);
   }
 
   pause(): Promise<void> {
@@ -45,10 +54,27 @@ export class Emulator {
   }
 
   /** Returns every breakpoint. */
-  toggleBreakpoint(address: number): { address: number; location: string | undefined }[] {
-    const { control, machine } = this.session;
-    control.toggleBreakpoint(address);
-    return [...control.breakpoints.keys()].map((address) => ({ address, location: machine.symbols.describe(address) }));
+  toggleBreakpoint(place: number | SourceLine): Breakpoint[] {
+    const { breakpoints } = this.session;
+    if (typeof place === 'number') breakpoints.toggleAddress(place);
+    else breakpoints.toggleLine(place);
+    return breakpoints.all;
+  }
+
+  variables(query: VariableQuery): VariableRow[] {
+    return variableRows(this.session.control.debugger.source, query);
+  }
+
+  setVariable(query: VariableQuery, path: string, expression: string): void {
+    this.edit(({ control }) => setVariable(control.debugger.source, query, path, expression));
+  }
+
+  setRegister(name: string, text: string): void {
+    this.edit(({ machine }) => setRegister(machine, name, text));
+  }
+
+  writeMemory(address: number, text: string): void {
+    this.edit(({ machine }) => writeMemory(machine, address, text));
   }
 
   addressOf(place: string): number {
@@ -92,6 +118,12 @@ export class Emulator {
 
   profileFile(): string {
     return this.session.profiling.file();
+  }
+
+  private edit(change: (session: Session) => void): void {
+    change(this.session);
+    this.session.control.noteEdit();
+    this.session.resumeProbes();
   }
 
   private get session(): Session {

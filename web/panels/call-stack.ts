@@ -1,6 +1,6 @@
 import type { App } from '../app.js';
 import { div, h, span } from '../dom.js';
-import { hex } from '../format.js';
+import { hex, lineText } from '../format.js';
 import type { Tab } from './tabs.js';
 
 export function callStackTab(app: App): Tab {
@@ -11,11 +11,19 @@ export function callStackTab(app: App): Tab {
     ({ status }) => status.state === 'running' && !whileRunning.isConnected && body.replaceChildren(whileRunning),
   );
   app.on('stopped', ({ calls }) => {
-    const rows = calls.map(({ address, symbol = hex(address), vector }) => {
-      const link = h('button', { className: 'link', onclick: () => app.reveal(address) }, symbol);
-      return div('', span('address', hex(address)), link, span('dim', vector === undefined ? '' : `vector ${vector}`));
+    const rows = calls.map(({ address, name = hex(address), line, isInlined, vector }, index) => {
+      const link = h(
+        'button',
+        { className: 'link', onclick: () => (app.chooseCall(index), app.reveal(address)) },
+        name,
+      );
+      const notes = [line && lineText(line), isInlined && 'inlined', vector !== undefined && `vector ${vector}`];
+      return div('', span('address', hex(address)), link, span('dim', notes.filter(Boolean).join(', ')));
     });
     body.replaceChildren(...rows);
   });
+  app.on('call-chosen', (_, chosen) =>
+    [...body.children].forEach((row, index) => row.classList.toggle('chosen', index === chosen)),
+  );
   return { title: ['Calls'], tools: [], body };
 }

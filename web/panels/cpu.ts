@@ -1,6 +1,7 @@
 import type { App } from '../app.js';
 import { div, h, panel, setText, span } from '../dom.js';
 import { hex } from '../format.js';
+import { makeEditable } from './editable.js';
 
 const GENERAL = Array.from({ length: 16 }, (_, number) => `R${number}`);
 const DEDICATED = ['PC', 'PS', 'RP', 'TBR', 'SSP', 'USP', 'MDH', 'MDL'];
@@ -10,6 +11,10 @@ const ILM_SHIFT = 16;
 
 export function cpuPanel(app: App): HTMLElement {
   const values = new Map([...GENERAL, ...DEDICATED].map((name) => [name, span('value')]));
+  for (const [name, element] of values) {
+    const commit = (text: string): Promise<void> => app.ask((emulator) => emulator.setRegister(name, text));
+    makeEditable(app, element, () => ({ label: `Value of ${name}`, text: element.textContent, commit }));
+  }
   const grid = (names: string[]): HTMLElement =>
     div('cpu-grid', ...names.map((name) => div('', span('dim', name), ' ', values.get(name) ?? '')));
   const flags = Object.entries(FLAGS).map(([name, bit]) => ({ name, bit, element: span('flag', name) }));

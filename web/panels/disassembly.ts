@@ -1,5 +1,6 @@
 import type { App } from '../app.js';
 import { div, h, onKeys, panel, span } from '../dom.js';
+import type { Breakpoint } from '../emulator/frame.js';
 import type { Line } from '../emulator/inspect.js';
 import { hex } from '../format.js';
 import { icon } from '../icons.js';
@@ -11,7 +12,7 @@ const REACH = 80;
 const PAGE = 10;
 const NEAR_END_PIXELS = 100;
 
-function rowOf({ address, halfwords, text }: Line): HTMLElement {
+function rowOf({ address, halfwords, text, source = '' }: Line): HTMLElement {
   return h(
     'div',
     { className: 'instruction', role: 'option', id: `at-${address}` },
@@ -20,7 +21,11 @@ function rowOf({ address, halfwords, text }: Line): HTMLElement {
     ' ',
     span('bytes', hex(halfwords[0], 4), halfwords.length > 1 ? '…' : ''),
     ' ',
-    h('span', { title: `${halfwords.map((half) => hex(half, 4)).join(' ')}  ${text}` }, ...highlight(tidied(text))),
+    h(
+      'span',
+      { title: `${halfwords.map((half) => hex(half, 4)).join(' ')}  ${text}  ${source}` },
+      ...highlight(tidied(text)),
+    ),
   );
 }
 
@@ -33,12 +38,12 @@ export function disassemblyPanel(app: App): HTMLElement {
   const list = h('div', { className: 'listing', role: 'listbox', ariaLabel: 'Instructions', tabIndex: 0 });
   const chips = div('breakpoints');
   let rows = new Map<number, HTMLElement>();
-  let breakpoints: { address: number; location: string | undefined }[] = [];
+  let breakpoints: readonly Breakpoint[] = [];
   let [anchor, cursor] = [0, 0];
 
   function mark(): void {
     for (const [address, row] of rows) {
-      const isSet = breakpoints.some((breakpoint) => breakpoint.address === address);
+      const isSet = breakpoints.some(({ addresses }) => addresses.includes(address));
       row.classList.toggle('pc', address === app.frame?.cpu.PC);
       row.classList.toggle('breakpoint', isSet);
       if (row.ariaChecked !== String(isSet)) row.ariaChecked = String(isSet);
@@ -91,12 +96,12 @@ export function disassemblyPanel(app: App): HTMLElement {
 
   function toggle(address: number): void {
     cursor = address;
-    app.tell(async (emulator) => showBreakpoints(await emulator.toggleBreakpoint(address)));
+    app.toggleBreakpoint(address);
   }
 
   function showBreakpoints(all: typeof breakpoints): void {
     breakpoints = all;
-    const items = all.map(({ address, location = hex(address) }) => {
+    const items = all.map(({ addresses: [address], location = hex(address) }) => {
       const onclick = (): void => (toggle(address), list.focus());
       const remove = h('button', { ariaLabel: `Remove the breakpoint at ${location}`, onclick }, icon('close'));
       return span('chip', h('button', { onclick: () => app.reveal(address) }, location), remove);
@@ -119,7 +124,7 @@ export function disassemblyPanel(app: App): HTMLElement {
     Home: () => goTo(app.frame?.cpu.PC ?? 0),
     ' ': () => toggle(cursor),
   });
-  app.on('loaded', () => showBreakpoints([]));
+  app.on('breakpoints', showBreakpoints);
   app.on('frame', mark);
   app.on('stopped', ({ cpu }) => goTo(cpu.PC));
   app.on('reveal', (address) => goTo(address).then(() => list.focus()));

@@ -15,15 +15,30 @@ const TOKENS = new RegExp(
   'gi',
 );
 
+export interface Token {
+  /** The name of its class in the style sheet. */
+  readonly kind: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Cuts up a line of assembly. */
+export function tokensOf(line: string): Token[] {
+  let expectsMnemonic = true;
+  return Array.from(line.matchAll(TOKENS), ({ 0: text, index, groups = {} }) => {
+    const group = Object.keys(groups).find((name) => groups[name] !== undefined) ?? 'word';
+    const kind = group === 'word' && expectsMnemonic ? 'mnemonic' : group;
+    expectsMnemonic &&= group === 'label';
+    return { kind, start: index, end: index + text.length };
+  });
+}
+
 /** Colours a line of assembly. */
 export function highlight(line: string): (Node | string)[] {
-  const pieces: (Node | string)[] = [];
-  let [end, expectsMnemonic] = [0, true];
-  for (const { 0: text, index, groups = {} } of line.matchAll(TOKENS)) {
-    const kind = Object.keys(groups).find((name) => groups[name] !== undefined);
-    pieces.push(line.slice(end, index), span(kind === 'word' && expectsMnemonic ? 'mnemonic' : `${kind}`, text));
-    expectsMnemonic &&= kind === 'label';
-    end = index + text.length;
-  }
-  return [...pieces, line.slice(end)];
+  const tokens = tokensOf(line);
+  const pieces = tokens.flatMap(({ kind, start, end }, index) => [
+    line.slice(tokens[index - 1]?.end ?? 0, start),
+    span(kind, line.slice(start, end)),
+  ]);
+  return [...pieces, line.slice(tokens.at(-1)?.end ?? 0)];
 }

@@ -1,6 +1,7 @@
 import type { App } from '../app.js';
 import { div, onKeys, onWheelSteps, setText, span } from '../dom.js';
 import { hex } from '../format.js';
+import { editOver } from './editable.js';
 import { placeInput } from './place-input.js';
 import type { Tab } from './tabs.js';
 
@@ -9,9 +10,9 @@ const ROW_HEIGHT = 18;
 /** The start of RAM, or where GCC links for the flat chip. */
 const STARTS: Record<string, number> = { mb91f662: 0x34000, mb91661: 0x38000, mb91664: 0x3c000, flat: 0x10000 };
 
-function makeRow(): { element: HTMLElement; address: Element; cells: Element[]; text: Element } {
+function makeRow(): { element: HTMLElement; address: Element; cells: HTMLElement[]; text: Element } {
   const [address, text] = [span('address'), span('dim')];
-  const cells = Array.from({ length: ROW_BYTES }, () => span('byte'));
+  const cells = Array.from({ length: ROW_BYTES }, () => span('byte editable'));
   return { element: div('memory-row', address, span('cells', ...cells), text), address, cells, text };
 }
 
@@ -32,6 +33,18 @@ export function memoryTab(app: App): Tab {
   }
   const scroll = (count: number): void => moveTo(top + count * ROW_BYTES);
 
+  /** Several bytes can be typed at once. */
+  function edit(address: number): void {
+    const cell = rows.flatMap(({ cells }) => cells).at(address - top);
+    const commit = (text: string): Promise<void> => app.ask((emulator) => emulator.writeMemory(address, text));
+    if (cell && address >= top)
+      editOver(app, cell, { label: `Bytes at ${hex(address)}`, text: cell.textContent, commit });
+  }
+  body.onclick = ({ target }) => {
+    const index = rows.flatMap(({ cells }) => cells).findIndex((cell) => cell === target);
+    if (index >= 0) edit((sought = top + index));
+  };
+
   // A hidden tab has no height, and so asks for nothing.
   new ResizeObserver(([{ contentRect }]) => {
     rows = Array.from({ length: contentRect.height / ROW_HEIGHT }, makeRow);
@@ -40,6 +53,7 @@ export function memoryTab(app: App): Tab {
   }).observe(body);
   onWheelSteps(body, ROW_HEIGHT * 2, scroll);
   onKeys(body, {
+    Enter: () => edit(sought < 0 ? top : sought),
     ArrowUp: () => scroll(-1),
     ArrowDown: () => scroll(1),
     PageUp: () => scroll(-rows.length),

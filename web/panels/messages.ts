@@ -6,7 +6,10 @@ import type { Tab } from './tabs.js';
 export function messagesTab(app: App): Tab {
   const list = div('messages');
   const count = span('count');
-  const none = div('empty', 'Nothing so far. Whatever the manual forbids, or fr80 does not model, is noted here.');
+  const none = div(
+    'empty',
+    'Nothing so far. Resets, and whatever the manual forbids or fr80 does not model, are noted here.',
+  );
 
   app.on('loaded', () => list.replaceChildren());
   app.on('frame', ({ messages }) => {

@@ -1,19 +1,11 @@
 import type { FirmwareFile } from 'fr80';
-import type { App, Firmware } from '../app.js';
+import type { App, Firmware, LoadOptions } from '../app.js';
 import { div, h, select, span } from '../dom.js';
-import type { ChipChoice } from '../emulator/loading.js';
+import { CHIP_CHOICES, type ChipChoice } from '../emulator/choices.js';
 import { grouped, messageOf } from '../format.js';
 
-const CHIPS: Record<ChipChoice, string> = {
-  auto: 'Auto',
-  mb91f662: 'mb91f662',
-  mb91661: 'mb91661',
-  mb91664: 'mb91664',
-  flat: 'flat',
-};
-
 export function chipSelect(onChange: (chip: ChipChoice) => void): HTMLSelectElement {
-  const options = Object.entries(CHIPS).map(([chip, label]) => new Option(label, chip));
+  const options = CHIP_CHOICES.map((chip) => new Option(chip === 'auto' ? 'Auto' : chip, chip));
   return select('Chip', (chip) => onChange(chip as ChipChoice), ...options);
 }
 
@@ -36,20 +28,20 @@ export class OpenDialog {
     private readonly onLoaded: (firmware: Firmware) => void,
   ) {}
 
-  async tryToLoad(firmware: Firmware, chip = this.app.chip): Promise<void> {
+  async tryToLoad(firmware: Firmware, options: LoadOptions): Promise<void> {
     try {
-      await this.app.load(firmware, chip);
+      await this.app.load(firmware, options);
       this.element.close();
       this.onLoaded(firmware);
     } catch (error) {
-      this.ask(firmware, chip, messageOf(error).replace('with the base option', 'below'));
+      this.ask(firmware, options, messageOf(error).replace('with the base option', 'below'));
     }
   }
 
-  private ask(firmware: Firmware, lastChip: ChipChoice, problem: string): void {
+  private ask(firmware: Firmware, options: LoadOptions, problem: string): void {
     const chip = Object.assign(
       chipSelect(() => {}),
-      { value: lastChip },
+      { value: options.chip ?? this.app.chip },
     );
     const bases = firmware.files.map(baseInput);
     const rows = firmware.files.map(({ name = '', bytes }, index) =>
@@ -61,7 +53,7 @@ export class OpenDialog {
         ...file,
         base: bases[index].value ? parseInt(bases[index].value, 16) : undefined,
       }));
-      void this.tryToLoad({ ...firmware, files }, chip.value as ChipChoice);
+      void this.tryToLoad({ ...firmware, files }, { ...options, chip: chip.value as ChipChoice });
     };
     const cancel = h('button', { type: 'button', onclick: () => this.element.close() }, 'Cancel');
     this.element.replaceChildren(

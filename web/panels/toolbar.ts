@@ -54,7 +54,7 @@ export function toolbar(app: App, picker: HTMLElement): HTMLElement {
     run.replaceChildren(icon(state === 'running' ? 'pause' : 'run'), label);
   });
   const moves = MOVES.map(([label, key, name, move]) =>
-    button(label, key, name, () => app.tell((emulator) => emulator.move(move))),
+    button(label, key, name, () => app.tell((emulator) => emulator.move(move, app.filesSteppedByLine))),
   );
   const [backwards, forwards] = [div('joined', ...moves.slice(0, 2)), div('joined', ...moves.slice(2))];
   const reset = button('Reset', 'F2', 'reset', () => app.tell((emulator) => emulator.reset()));
