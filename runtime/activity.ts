@@ -1,7 +1,7 @@
 import * as layout from '../core-as/layout.js';
 import type { System } from './system.js';
 
-/** Why translated code is left. docs/cli.md explains each. */
+/** Why translated code is left. docs/architecture.md explains each. */
 const EXIT_REASONS = {
   deadline: layout.EXIT_DEADLINE,
   event: layout.EXIT_EVENT,
