@@ -103,7 +103,7 @@ export class RegisterLayout<Name extends string = string> {
 }
 
 /**
- * @internal Where a register's bits are held, as a signed number. The fields of each layout have a class of their own, so
+ * Where a register's bits are held, as a signed number. The fields of each layout have a class of their own, so
  * code that serves many layouts is several times faster if it uses this instead of `value`.
  */
 export class Storage {

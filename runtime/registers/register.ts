@@ -13,7 +13,7 @@ export interface RegisterWrite<Name extends string> {
   readonly access: Access;
 }
 
-/** @internal How a register that counts will go on from its present value, unless an alarm or a write intervenes. */
+/** How a register that counts will go on from its present value, unless an alarm or a write intervenes. */
 export interface Counting {
   readonly clock: Clock;
   /** What each count adds. */
@@ -25,13 +25,13 @@ export interface Counting {
   readonly countsLeft: number;
 }
 
-/** @internal The request that wins in the interrupt controller. */
+/** The request that wins in the interrupt controller. */
 export interface Choice {
   readonly level: number;
   readonly vector: number;
 }
 
-/** @internal Which writes to a latch are quiet at present, and how they show in reads. */
+/** Which writes to a latch are quiet at present, and how they show in reads. */
 export interface LatchTerms {
   /** A quiet write may change these bits at will, and must invert those. It leaves all others as they are. */
   readonly freeBits: number;
@@ -44,7 +44,7 @@ export interface LatchTerms {
   readonly request: { readonly bit: number; readonly ifClear: Choice; readonly ifSet: Choice } | undefined;
 }
 
-/** @internal For a register whose writes can be quiet: of any series of those, only the last one and its time matter. */
+/** For a register whose writes can be quiet: of any series of those, only the last one and its time matter. */
 export interface Latch {
   /** Undefined while no write is quiet. */
   terms(): LatchTerms | undefined;
@@ -70,11 +70,11 @@ export interface RegisterHooks<Name extends string> {
   afterWrite?(write: RegisterWrite<Name>): void;
   /** Where registers share an address: whether this is the one that the access reaches. */
   selected?(direction: 'read' | 'write'): boolean;
-  /** @internal Lets the core work out further reads of a counter by itself. */
+  /** Lets the core work out further reads of a counter by itself. */
   counting?(): Counting | undefined;
-  /** @internal Whether a write of the value that it holds does nothing at all, so that the block need not hear of it. */
+  /** Whether a write of the value that it holds does nothing at all, so that the block need not hear of it. */
   readonly ignoresRewrite?: boolean;
-  /** @internal Lets the core take quiet writes by itself. */
+  /** Lets the core take quiet writes by itself. */
   readonly latch?: Latch;
 }
 
