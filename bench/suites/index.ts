@@ -1,6 +1,8 @@
 import type { Suite } from '../support/suite.js';
 import { browser } from './browser.js';
 import { chip } from './chip.js';
+import { coverage } from './coverage.js';
+import { debugInformation } from './debug-information.js';
 import { debugging } from './debugging.js';
 import { firmware } from './firmware.js';
 import { machines } from './machines.js';
@@ -26,6 +28,8 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   profile,
   'profile-corpus': profileCorpus,
   debugging,
+  coverage,
+  'debug-information': debugInformation,
   memory,
   machines,
   browser,
