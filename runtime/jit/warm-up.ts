@@ -13,6 +13,8 @@ const LUKEWARM_FACTOR = 4;
 /** An access that a peripheral serves, with the alarms that it leads to, takes about as long as this many blocks. */
 const BLOCKS_PER_ACCESS = 30;
 const LONGEST_DELAY_FACTOR = 4;
+/** This many of those accesses take about a second. A run that long can afford the translator, however little it computes. */
+const ACCESSES_OF_LONG_RUN = 1.5e6;
 
 export class WarmUp {
   isCounting = true;
@@ -32,6 +34,7 @@ export class WarmUp {
    * translation, and the host is still compiling the code of those peripherals, so it waits longer.
    */
   isOver(peripheralAccesses: number): boolean {
+    if (peripheralAccesses >= ACCESSES_OF_LONG_RUN && this.reports > 0) return true;
     const { warmUpReports, threshold, sampleOneIn } = this.policy;
     const blocks = (this.reports + 1) * threshold * sampleOneIn;
     const slowdown = 1 + (peripheralAccesses * BLOCKS_PER_ACCESS) / blocks;

@@ -10,8 +10,8 @@ function reportsUntilOver(peripheralAccesses: number) {
   return reports;
 }
 
-test('the translator starts later for firmware that keeps its peripherals busy, but it does start', () => {
-  expect([reportsUntilOver(0), reportsUntilOver(1e9)]).toEqual([10, 40]);
+test('the translator starts later for firmware that keeps its peripherals busy, unless it has run for long', () => {
+  expect([0, 1e6, 1e9].map(reportsUntilOver)).toEqual([10, 40, 1]);
 });
 
 test.each([
