@@ -16,12 +16,7 @@ export const translations: RunFeature = {
     const { jit } = Machine.partsOf(machine).system;
     if (!jit) throw args.usageError('--dump-translations has no use with --engine interp, which translates nothing');
     const file = new OutputFile(path, paths);
-    const listings: string[] = [];
-    // They are written afterwards, so that a full disk is not taken for a failure of the translator.
-    jit.onListing = (text) => void listings.push(text);
-    return () => {
-      for (const text of listings) file.write(text);
-      file.close();
-    };
+    jit.onListing = (text) => file.write(text);
+    return () => file.close();
   },
 };
