@@ -5,7 +5,6 @@ import { hostNow } from './host-clock.js';
 import type { OptionTable } from './options.js';
 import { beginOutputs, drainOutputs, isAnyOutputLost } from './output-file.js';
 import { OutputFull, type Session } from './session.js';
-import { catchEndSignals } from './signals.js';
 import { COUNT } from './values.js';
 import { grouped } from './wording.js';
 
@@ -42,9 +41,6 @@ const SLICE_MS = 50;
 /** Cycles between looks at the host's clock. A rate learnt from earlier slices would mislead when the guest changes pace. */
 const STEP_CYCLES = 500_000;
 const PROGRESS_AFTER_MS = 1000;
-
-/** Has Ctrl-C, and every other signal that asks the process to end, abort the result instead of killing the process. */
-export const catchInterrupt: (session: Session) => AbortSignal = () => catchEndSignals();
 
 /** Undefined if there is more to run. */
 function runSlice(

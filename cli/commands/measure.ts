@@ -3,8 +3,9 @@ import { escapeInvisible } from '../../isa/escape.js';
 import type { Command } from '../command.js';
 import type { OptionTable } from '../options.js';
 import { loadStimulus, STIMULUS_OPTIONS } from '../run-features/stimulus.js';
-import { catchInterrupt, LIMIT_OPTIONS, runInSlices, type Ending } from '../run-loop.js';
+import { LIMIT_OPTIONS, runInSlices, type Ending } from '../run-loop.js';
 import { MACHINE_OPTIONS, openSession } from '../session.js';
+import { catchEndSignals } from '../signals.js';
 import { Status } from '../status.js';
 import { formatTable } from '../table.js';
 import { describeWhereabouts } from '../whereabouts.js';
@@ -70,7 +71,7 @@ export const measure: Command = {
     loadStimulus(args, session);
     const address = addressOf(session.machine, symbol);
     const stopwatch = session.machine.measure(symbol);
-    const { ending, cycles } = await runInSlices(session, { maxCycles, signal: catchInterrupt(session) });
+    const { ending, cycles } = await runInSlices(session, { maxCycles, signal: catchEndSignals() });
     session.flashFile?.save();
     if (ending.reason === 'fault') output.note(`fault: ${ending.message}`);
     if (ending.reason === 'limit')

@@ -4,8 +4,9 @@ import { EXPECTATION_OPTIONS, watchExpectations, type Expectations } from '../ex
 import { finishOutput } from '../files.js';
 import type { Arguments, OptionTable } from '../options.js';
 import { RUN_FEATURES } from '../run-features/index.js';
-import { catchInterrupt, LIMIT_OPTIONS, runInSlices, type RunResult } from '../run-loop.js';
+import { LIMIT_OPTIONS, runInSlices, type RunResult } from '../run-loop.js';
 import { MACHINE_OPTIONS, openSession, type Session } from '../session.js';
+import { catchEndSignals } from '../signals.js';
 import { Status } from '../status.js';
 import { DURATION } from '../values.js';
 import { describeWhereabouts } from '../whereabouts.js';
@@ -104,7 +105,7 @@ export const run: Command = {
 
   async run(args, output) {
     const session = await openSession(args, output);
-    const signal = catchInterrupt(session);
+    const signal = catchEndSignals();
     const finishers = RUN_FEATURES.map((feature) => feature.start(args, session));
     const expectations = watchExpectations(args, session);
     const result = await runInSlices(session, {
