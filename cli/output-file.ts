@@ -2,7 +2,7 @@
 // good, and a file that fails never keeps another from being finished.
 import * as fs from 'node:fs';
 import { InputError } from '../index.js';
-import { attempt, claimOutput, followLinks, isSameFile } from './paths.js';
+import { attempt, claimOutput, followLinks, isSameFile, refuseProtectedInput } from './paths.js';
 import { PipeWriter } from './pipe-writer.js';
 import { quote, reasonOf } from './wording.js';
 
@@ -22,7 +22,7 @@ export function beginOutputs(): void {
   if (hasBegun) return;
   for (const work of preparations.splice(0)) work();
   hasBegun = true;
-  for (const file of files) file.begin();
+  for (const file of files) if (!file.isWrittenAtEnd) file.begin();
 }
 
 /** Does one piece of the work at the end of a run. What it throws is reported when the command is over. */
@@ -46,7 +46,7 @@ export async function drainOutputs(): Promise<void> {
 
 /** Call it once, when the command is over. It removes the files made for a run that never began, and returns what failed. */
 export async function endOutputs(): Promise<unknown[]> {
-  if (!hasBegun) for (const file of files) finishOutput(() => file.discard());
+  for (const file of files) finishOutput(() => file.discardUnlessBegun());
   await drainOutputs();
   return failures;
 }
@@ -58,16 +58,23 @@ export async function endOutputs(): Promise<unknown[]> {
 export class OutputFile {
   /** Whether a write has failed, or the reader of a pipe has gone. */
   isLost = false;
+  /**
+   * Whether the file keeps its old contents until it is closed. A report does, because some inputs come to light only during
+   * the run: the files that a later scenario includes, and the sources that coverage names.
+   */
+  readonly isWrittenAtEnd: boolean;
   private readonly descriptor: number;
   private readonly isNew: boolean;
   private readonly pipe: PipeWriter | undefined;
-  /** What has been written before `beginOutputs`. */
+  /** What has been written before the file has begun. */
   private held: (Uint8Array | string)[] | undefined = [];
 
   constructor(
     private readonly path: string,
     inputs: readonly string[],
+    { isWrittenAtEnd = false } = {},
   ) {
+    this.isWrittenAtEnd = isWrittenAtEnd;
     this.isNew = !fs.existsSync(path);
     this.descriptor = attempt('write', path, () => {
       if (inputs.some((input) => isSameFile(path, input))) throw new Error('it is an input file');
@@ -77,7 +84,7 @@ export class OutputFile {
     if (fs.fstatSync(this.descriptor).isFIFO())
       this.pipe = new PipeWriter(this.descriptor, (error) => this.lose(error));
     files.push(this);
-    if (hasBegun) this.begin();
+    if (hasBegun && !isWrittenAtEnd) this.begin();
   }
 
   write(contents: Uint8Array | string): void {
@@ -96,6 +103,7 @@ export class OutputFile {
   /** A command that has a whole file to give has checked its options, so this also begins the outputs. */
   close(): void {
     beginOutputs();
+    if (this.isWrittenAtEnd) this.begin();
     if (this.pipe) this.pipe.close();
     else this.guard(() => fs.closeSync(this.descriptor));
   }
@@ -103,12 +111,15 @@ export class OutputFile {
   begin(): void {
     const { held = [] } = this;
     this.held = undefined;
-    if (fs.fstatSync(this.descriptor).isFile()) this.guard(() => fs.ftruncateSync(this.descriptor));
+    this.guard(() => {
+      refuseProtectedInput(this.path);
+      if (fs.fstatSync(this.descriptor).isFile()) fs.ftruncateSync(this.descriptor);
+    });
     for (const contents of held) this.write(contents);
   }
 
-  discard(): void {
-    if (this.isNew) attempt('write', this.path, () => fs.rmSync(followLinks(this.path), { force: true }));
+  discardUnlessBegun(): void {
+    if (this.isNew && this.held) attempt('write', this.path, () => fs.rmSync(followLinks(this.path), { force: true }));
   }
 
   async drain(): Promise<void> {

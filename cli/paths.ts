@@ -36,11 +36,16 @@ export function protectInput(path: string): void {
   otherInputs.add(identityOf(path));
 }
 
+export function refuseProtectedInput(path: string): void {
+  const identity = identityOf(path);
+  if (identity !== undefined && otherInputs.has(identity)) throw new Error('it is an input file');
+}
+
 /** Refuses a file that another output has already, since each would spoil the other. Devices may be shared. */
 export function claimOutput(path: string): void {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (stats && !stats.isFile()) return;
-  if (stats && otherInputs.has(identityOf(path))) throw new Error('it is an input file');
+  refuseProtectedInput(path);
   const keys = [followLinks(path), identityOf(path) ?? []].flat();
   if (keys.some((key) => outputs.has(key))) throw new Error('another option writes it too');
   for (const key of keys) outputs.add(key);

@@ -58,7 +58,7 @@ export const test: Command = {
     const files = paths.map((path) => readScenarioFile(args, path));
     const inputs = files.flatMap((file) => file.inputs);
     const { junit: reportPath } = args.of(OPTIONS);
-    const report = reportPath ? new OutputFile(reportPath, inputs) : undefined;
+    const report = reportPath ? new OutputFile(reportPath, inputs, { isWrittenAtEnd: true }) : undefined;
     const features = TEST_FEATURES.flatMap((feature) => feature.start(args, output, paths, inputs) ?? []);
     const observers = features.map(({ observe }) => observe);
     const signal = catchEndSignals();

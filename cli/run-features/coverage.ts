@@ -6,6 +6,7 @@ import { lcovRecord, summarise } from '../../tools/coverage/lcov.js';
 import { OutputFile } from '../files.js';
 import type { OptionTable } from '../options.js';
 import type { Output } from '../output.js';
+import { protectInput } from '../paths.js';
 import type { TestFeature } from '../scenario/features.js';
 import type { Session } from '../session.js';
 import { SourceFiles } from '../source-files.js';
@@ -20,11 +21,15 @@ const OPTIONS = {
 class CoverageReport {
   private readonly coverage = new Coverage();
   private readonly missing = new Set<string>();
+  private readonly file: OutputFile;
 
   constructor(
-    private readonly file: OutputFile,
+    path: string,
+    inputs: readonly string[],
     private readonly output: Output,
-  ) {}
+  ) {
+    this.file = new OutputFile(path, inputs, { isWrittenAtEnd: true });
+  }
 
   /** Returns what to call when the machine has stopped. */
   count({ machine, paths }: Session): () => void {
@@ -35,6 +40,7 @@ class CoverageReport {
     return this.coverage.count(system, (name) => {
       const path = files.pathOf(name);
       if (path === undefined) this.missing.add(name);
+      else protectInput(path);
       return path ?? name;
     });
   }
@@ -63,7 +69,7 @@ export const coverage: RunFeature = {
   start(args, session) {
     const { coverage: path } = args.of(OPTIONS);
     if (!path) return undefined;
-    const report = new CoverageReport(new OutputFile(path, session.paths), session.output);
+    const report = new CoverageReport(path, session.paths, session.output);
     const stopCounting = report.count(session);
     return () => {
       stopCounting();
@@ -74,10 +80,10 @@ export const coverage: RunFeature = {
 
 export const coverageOfTests: TestFeature = {
   options: OPTIONS,
-  start(args, output, scenarios) {
+  start(args, output, _scenarios, inputs) {
     const { coverage: path } = args.of(OPTIONS);
     if (!path) return undefined;
-    const report = new CoverageReport(new OutputFile(path, scenarios), output);
+    const report = new CoverageReport(path, inputs, output);
     return { observe: (session) => report.count(session), finish: () => report.write() };
   },
 };

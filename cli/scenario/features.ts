@@ -15,8 +15,7 @@ export interface TestFeature {
   readonly options: OptionTable;
   /**
    * Called once, before the first scenario, with the paths of them all and of every file that they read, which no output may
-   * replace. `observe` is given the machine of each one that
-   * loads, and `finish` is called after the last, however they end.
+   * replace. `observe` is given the machine of each one that loads, and `finish` is called after the last, however they end.
    */
   start(
     args: Arguments,

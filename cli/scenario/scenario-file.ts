@@ -1,7 +1,9 @@
 // Reads a scenario file, and works out from its settings what machine it is for.
+import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError } from '../../index.js';
 import { escapeInvisible } from '../../isa/escape.js';
+import { decodeText } from '../../runtime/loaders/text.js';
 import { parseScenario } from '../../tools/stimulus/parse-scenario.js';
 import type { Setting, Step } from '../../tools/stimulus/scenario.js';
 import { atLine } from '../../tools/stimulus/words.js';
@@ -58,8 +60,8 @@ function optionFor(path: string, { name, values }: Setting): Record<string, unkn
   return { [name]: value };
 }
 
-function read(commandLine: Arguments, path: string, name: string): ScenarioFile {
-  const { settings, steps } = parseScenario(readInputFile(path), name, ['firmware', ...OPTION_SETTINGS]);
+function read(commandLine: Arguments, path: string, name: string, contents: Uint8Array): ScenarioFile {
+  const { settings, steps } = parseScenario(contents, name, ['firmware', ...OPTION_SETTINGS]);
   const options = settings
     .filter((setting) => setting.name !== 'firmware')
     .map((setting) => atLine(name, setting.line, () => optionFor(path, setting)));
@@ -73,13 +75,23 @@ function read(commandLine: Arguments, path: string, name: string): ScenarioFile 
   return { name, steps, args, inputs: [path].concat(args.operands, chipFile ?? [], state ?? []) };
 }
 
+/** The files that a scenario with a mistake in it seems to name. They need protecting as much as those of a good one. */
+function likelyInputs(path: string, contents: Uint8Array): string[] {
+  const settings = decodeText(contents).match(/^[ \t]*(firmware|chip-file|load-state)[ \t].*/gim) ?? [];
+  const words = settings.flatMap((line) => (line.match(/"[^"]*"|\S+/g) ?? []).slice(1));
+  return words.map((word) => besides(path, word.replaceAll('"', ''))).filter((file) => existsSync(file));
+}
+
 /** A mistake in one scenario does not keep the others from running, so it is returned and not thrown. */
 export function readScenarioFile(commandLine: Arguments, path: string): ScenarioFile | UnreadableScenario {
   const name = escapeInvisible(path);
+  let contents: Uint8Array = new Uint8Array();
   try {
-    return read(commandLine, path, name);
+    contents = readInputFile(path);
+    return read(commandLine, path, name, contents);
   } catch (error) {
-    if (error instanceof InputError) return { name, inputs: [path], error };
-    throw error;
+    if (!(error instanceof InputError)) throw error;
+    const { firmware = [] } = commandLine.of(FIRMWARE_OVERRIDE);
+    return { name, inputs: [path].concat(firmware, likelyInputs(path, contents)), error };
   }
 }

@@ -264,8 +264,24 @@ test("the command line overrides a scenario, and run's features join a test of o
   expect(fr80(`${line} a.scenario`)).toEqual(
     refusal('--stats-json takes one scenario at a time: see fr80 test --help'),
   );
-  for (const input of ['a.scenario', 'a.s'])
-    expect(fr80(`test a.scenario --junit ${input}`)).toEqual(refusal(`cannot write "${input}": it is an input file`));
+});
+
+test.each(['--junit', '--coverage'])('%s replaces no file that a scenario reads', (option) => {
+  const files = {
+    'a.s': exit(0),
+    'a.scenario': scenario('chip flat\nwait exit'),
+    'b.s': '.include "b.inc"',
+    'b.inc': exit(0),
+    'b.scenario': 'fr80 stimulus 2\nfirmware b.s\nchip flat\nwait exit',
+    'c.s': exit(0),
+    'c.scenario': 'fr80 stimulus 2\nfirmware c.s\nwait for it',
+  };
+  const { fr80, read } = workspace(files);
+  for (const input of ['a.scenario', 'a.s', 'b.s', 'b.inc', 'c.s'] as const) {
+    const { status, stderr } = fr80(`test . ${option} ${input}`);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(`cannot write "${input}": it is an input file`)]);
+    expect(read(input)).toBe(files[input]);
+  }
 });
 
 test('Ctrl-C ends a test with its report written', async () => {
