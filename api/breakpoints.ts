@@ -1,7 +1,7 @@
 import { InputError } from '../isa/input-error.js';
 import type { MemoryAccess, Remove } from '../runtime/debug/hooks.js';
 import type { System } from '../runtime/system.js';
-import { checkAnswering, checkOptions, checkWhole } from './checks.js';
+import { checkAnswering, checkOptions, checkWhole, warnOfPromise } from './checks.js';
 import { locate, locateCode, type Place } from './place.js';
 
 /** Called at each hit. The run stops only if it returns `true`. */
@@ -27,7 +27,11 @@ function decider<Detail>(system: System, onHit: HitHandler<Detail> | undefined):
   if (onHit === undefined) return () => true;
   checkAnswering(onHit, 'the handler');
   return (detail) => {
-    const question = (): boolean => onHit(detail) === true;
+    const question = (): boolean => {
+      const answer = onHit(detail);
+      warnOfPromise(system.diagnostics, answer, 'the handler of a breakpoint or watchpoint');
+      return answer === true;
+    };
     return system.history ? system.history.decide(onHit, question) : question();
   };
 }

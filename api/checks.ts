@@ -1,5 +1,6 @@
 // Checks of the arguments that users pass.
 import { InputError } from '../isa/input-error.js';
+import type { Diagnostics } from '../runtime/diagnostics.js';
 
 export function checkFunction(value: unknown, what: string): void {
   if (typeof value !== 'function') throw new InputError(`${what} must be a function`);
@@ -11,6 +12,12 @@ export function checkAnswering(value: unknown, what: string): void {
   if (Object.prototype.toString.call(value) === '[object AsyncFunction]') {
     throw new InputError(`${what} cannot be async, since the machine does not wait for its result`);
   }
+}
+
+/** A function that is not async can return a promise all the same, which shows only once it has been called. */
+export function warnOfPromise(diagnostics: Diagnostics, answer: unknown, what: string): void {
+  if (answer instanceof Promise)
+    diagnostics.report('warning', `${what} returned a promise, which is ignored: the machine does not wait for it`);
 }
 
 export function checkAmount(value: unknown, what: string): void {

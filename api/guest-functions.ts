@@ -7,7 +7,7 @@ import { describeAddress } from '../runtime/fault-report.js';
 import { ASLEEP } from '../runtime/runner.js';
 import type { Stop } from '../runtime/stop.js';
 import type { System } from '../runtime/system.js';
-import { checkAmount, checkAnswering, checkFits, checkOptions } from './checks.js';
+import { checkAmount, checkAnswering, checkFits, checkOptions, warnOfPromise } from './checks.js';
 import { memoryOf } from './memory.js';
 import { locateCode, type Place } from './place.js';
 
@@ -39,6 +39,7 @@ export function replaceFunction(system: System, place: Place, replacement: Repla
     );
     // Even if it throws, the guest's own version must not run.
     const result = runner.askUser(() => replacement(...args));
+    warnOfPromise(system.diagnostics, result, 'the replacement of a function');
     if (typeof result === 'number' || typeof result === 'boolean') cpu.r[FIRST_ARGUMENT] = Number(result);
     const link = cpu.pc;
     cpu.pc = cpu.rp;

@@ -158,6 +158,18 @@ test('a request that is served between the write and the read of STBCR keeps the
   expect(machine.run()).toEqual({ reason: 'exit', code: 0 });
 });
 
+test.each(['breakpoint', 'replace'] as const)(
+  'a promise from the function given to %s gets a warning',
+  async (method) => {
+    const { machine } = await chip();
+    const warnings: string[] = [];
+    machine.on('diagnostic', ({ message }) => warnings.push(message));
+    machine[method](machine.cpu.pc, () => Promise.resolve(true));
+    machine.step();
+    expect(warnings).toEqual([expect.stringContaining('returned a promise')]);
+  },
+);
+
 test.each<[string, (machine: Machine) => unknown]>([
   ['high bit first', () => bits(0, 7)],
   ['from 0 to 31', () => bit(32)],
