@@ -1,4 +1,3 @@
-import { hex } from '../isa/hex.js';
 import { InputError } from '../isa/input-error.js';
 import type { Remove } from '../runtime/debug/hooks.js';
 import type { System } from '../runtime/system.js';
@@ -30,13 +29,6 @@ export interface Frame {
 export type { ReverseStop };
 
 const DEFAULT_HISTORY_BYTES = 64 * 2 ** 20;
-
-/** A function's last call may be one that never returns, and then its return address lies beyond it. */
-function describeReturn(symbols: System['symbols'], address: number): string | undefined {
-  const caller = symbols.nearest(address - 2);
-  const isPastEnd = caller?.symbol.size === (caller?.offset ?? 0) + 2;
-  return isPastEnd ? `${caller.symbol.name}+${hex(caller.offset + 2, 1)}` : symbols.describe(address);
-}
 
 /** Makes a function that lets the event loop turn, if it has been kept waiting for long enough. */
 function breather(): () => Promise<void> {
@@ -101,7 +93,7 @@ export class Debugger {
     for (let [address, frame] = [cpu.pc, this.#history.calls.top]; ; frame = frame.caller) {
       frames.push({
         address,
-        symbol: frames.length === 0 ? symbols.describe(address) : describeReturn(symbols, address),
+        symbol: frames.length === 0 ? symbols.describe(address) : symbols.describeReturn(address),
         ...(frame && frame.vector >= 0 && { vector: frame.vector }),
       });
       if (!frame) return frames;

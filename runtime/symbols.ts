@@ -70,6 +70,13 @@ export class SymbolTable {
     if (!found) return undefined;
     return found.offset === 0 ? found.symbol.name : `${found.symbol.name}+${hex(found.offset, 1)}`;
   }
+
+  /** As `describe`. A function's last call may be one that never returns, and then its return address lies beyond it. */
+  describeReturn(address: number): string | undefined {
+    const caller = this.nearest(address - 2);
+    const isPastEnd = caller?.symbol.size === (caller?.offset ?? 0) + 2;
+    return isPastEnd ? `${caller.symbol.name}+${hex(caller.offset + 2, 1)}` : this.describe(address);
+  }
 }
 
 /** Sorted by address, with one symbol for each. */

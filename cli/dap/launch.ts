@@ -26,22 +26,29 @@ function textOf(value: unknown): string {
     .join();
 }
 
+/** The guest's arguments may be a list, as they are for other debuggers. Quotes keep each of them whole. */
+function argumentLineOf(value: unknown): unknown {
+  return Array.isArray(value) ? value.map((word) => `'${String(word).replaceAll("'", `'"'"'`)}'`).join(' ') : value;
+}
+
 function commandLineOf(attributes: LaunchAttributes, output: Output): string[] {
   const options = new Map(OPTIONS.flatMap(Object.keys).map((option) => [camelCase(option), option]));
-  const argv = Object.entries(attributes).flatMap(([name, value]) => {
-    const option = options.get(name);
-    if (option)
-      return value === false || value === null || textOf(value) === ''
-        ? []
-        : [value === true ? `--${option}` : `--${option}=${textOf(value)}`];
-    // Editors add attributes of their own, so only what looks like a misspelling deserves a word.
-    const guess =
-      OWN_ATTRIBUTES.includes(name) || name.length < 5
-        ? undefined
-        : nearest(name, [...options.keys(), ...OWN_ATTRIBUTES]);
-    if (guess) output.note(`warning: the attribute ${quote(name)} is ignored: did you mean ${quote(guess)}?`);
-    return [];
-  });
+  const argv = Object.entries({ ...attributes, args: argumentLineOf(attributes.args ?? null) }).flatMap(
+    ([name, value]) => {
+      const option = options.get(name);
+      if (option)
+        return value === false || value === null || textOf(value) === ''
+          ? []
+          : [value === true ? `--${option}` : `--${option}=${textOf(value)}`];
+      // Editors add attributes of their own, so only what looks like a misspelling deserves a word.
+      const guess =
+        OWN_ATTRIBUTES.includes(name) || name.length < 5
+          ? undefined
+          : nearest(name, [...options.keys(), ...OWN_ATTRIBUTES]);
+      if (guess) output.note(`warning: the attribute ${quote(name)} is ignored: did you mean ${quote(guess)}?`);
+      return [];
+    },
+  );
   const programs = [attributes.program ?? []].flat();
   if (!programs.every((program) => typeof program === 'string'))
     throw new InputError('"program" must be the name of a file, or a list of them');

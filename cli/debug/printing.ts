@@ -1,6 +1,7 @@
 // The commands that show and set the values of expressions.
 import { InputError } from '../../index.js';
 import { hex } from '../../isa/hex.js';
+import { definitionOf } from '../../tools/source/values/definition.js';
 import { parseType } from '../../tools/source/values/expression.js';
 import { formatPeripheralRegister, formatResult } from '../../tools/source/values/format.js';
 import { bytesOf, bytesStorage, optimisedOut, type Value } from '../../tools/source/values/value.js';
@@ -74,15 +75,8 @@ export function formatExpression(
 
 function describeType(context: Context, text: string, isInFull: boolean): string[] {
   const type = parseType(text, context.frame.names()) ?? context.evaluate(text).value.type;
-  const inner = type.kind === 'pointer' ? type.target() : type.kind === 'array' ? type.element : type;
-  if (isInFull && inner.kind === 'enum')
-    return [`type = ${type.name} {${[...inner.enumerators].map(([name, value]) => `${name} = ${value}`).join(', ')}}`];
-  const members = isInFull && inner.kind === 'struct' ? inner.members() : undefined;
-  if (!members) return [`type = ${type.name}`];
-  const lines = members.map(
-    ({ name, type: { name: typeName }, bitSize }) => `    ${name}: ${typeName}${bitSize ? `, ${bitSize} bits` : ''}`,
-  );
-  return [`type = ${type.name} {`, ...lines, '}'];
+  const [first, ...rest] = isInFull ? definitionOf(type) : [type.name];
+  return [`type = ${first}`, ...rest];
 }
 
 const ASSIGNMENT = /(?<![=!<>])=(?!=)|(<<|>>)=/;

@@ -93,9 +93,10 @@ function describeParameter({ name, text, value }: ValueView): string {
 /** Such as `add (a=1, b=2) at main.c:7`. */
 export function describeFrame(context: Context, view: FrameView): string {
   const { name, line, address, vector, isInlined, frame } = view;
+  const { symbols } = context.debug.source.target.system;
   const call = frame.routine
     ? `${name} (${view.parameters().map(describeParameter).join(', ')})`
-    : context.describe(address);
+    : context.describe(address, frame.activation.isCalling ? symbols.describeReturn(address) : undefined);
   const notes = `${isInlined ? ', inlined' : ''}${vector === undefined ? '' : `, handling vector ${vector}`}`;
   return `${call}${line ? ` at ${formatLine(line)}` : ''}${notes}`;
 }

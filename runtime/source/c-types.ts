@@ -25,6 +25,12 @@ function spaced(before: string): string {
   return before.endsWith('*') ? before : `${before} `;
 }
 
+/** As C would declare it, such as `int (*handlers[4])(void)`. */
+export function declarationOf(type: Type, name: string): string {
+  const [before, after] = splitName(type);
+  return spaced(before) + name + after;
+}
+
 export function pointerTo(target: Type): Type {
   const [before, after] = splitName(target);
   const name = spaced(before) + (/^[([]/.test(after) ? `(*)${after}` : `*${after}`);

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { MACHINE_OPTIONS } from '../../cli/session.js';
 import { fixture, FIXTURES } from '../source/support.js';
-import { CLI, SPIN, withResetVector, workspace, write } from './support.js';
+import { CLI, exit, SPIN, withResetVector, workspace, write } from './support.js';
 
 const THREAD = { threadId: 1 };
 const STEPS = { 'a.elf': fixture('steps-O0'), 'steps.c': readFileSync(`${FIXTURES}/steps.c`) };
@@ -168,4 +168,13 @@ test("the extension's schema has each option of the machine", () => {
   const options = listed.map((name) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
   // The editor has the adapter's stdin, so there is no live input.
   expect(Object.keys(MACHINE_OPTIONS).filter((option) => !options.includes(option))).toEqual(['live-input']);
+});
+
+test("the guest's arguments may be a list", async () => {
+  const echo = `ldi:20 #0x1000,r4 | ldi:8 #99,r5 | ldi:20 #258,r0 | int #10
+    mov r4,r6 | ldi:8 #1,r4 | ldi:20 #0x1000,r5 | ldi:8 #5,r0 | int #10 ${exit(0)}`;
+  const { client, launch, output } = await connect({ 'a.s': echo });
+  await launch({ program: 'a.s', chip: 'flat', args: ['1,2', `it's "so"`] });
+  await Promise.all([client.waitForEvent('terminated'), client.configurationDoneRequest()]);
+  expect(output()).toBe(`a.s\x001,2\0it's "so"\0`);
 });

@@ -95,6 +95,15 @@ test('source is shown as text, whatever its encoding and line ends', () => {
   expect(debug('list steps.c:1,2', { source }).lines).toEqual(['1 one', '2 two\\033[2J']);
 });
 
+test('ptype declares the members as C would', () => {
+  expect(debug('ptype tasks\nptype mode', { elf: 'values-O0' }).lines).toEqual([
+    ...['type = struct task {', ' char name[8];', ' enum state state;', ' int priority : 3;'],
+    ...[' unsigned int ticks : 11;', ' _Bool is_late : 1;', ' long long unsigned int wide : 40;', ' point at;'],
+    ...[' union {', ' uint32_t word;', ' uint8_t bytes[4];', ' };', ' struct task *next;', '} [3]'],
+    'type = enum flags {READ = 1, WRITE = 2, APPEND = 8}',
+  ]);
+});
+
 function onChip(source: string, script: string, options = '') {
   return workspace({ 'a.s': withResetVector(source) }).fr80(`debug a.s ${options}`, { input: Buffer.from(script) });
 }

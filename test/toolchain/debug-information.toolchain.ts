@@ -111,3 +111,18 @@ test.each(['-O2', '-Os'])('at %s, a breakpoint in a loop is hit on every turn, a
     forwards.push(source.frames(1)[0].line?.line);
   expect(forwards.filter((line) => line === 8)).toHaveLength(4);
 });
+
+test('a static variable of an inlined function, a flexible array, and a caller that ends with its call', () => {
+  const { cleanly } = shellWorkspace({
+    'a.c': `
+      struct note { int size; char text[]; } note = {2, "hi"};
+      static inline int next_id(void) { static volatile int last = 40; return ++last; }
+      int main(void) { { static volatile int last = 7; note.size = next_id() + last; } return 0; }
+      __asm__(".global _start\\n_start: ldi:32 #0x200000,sp\\n call main\\n.size _start,.-_start\\nafter: nop");`,
+    commands: 'break main\nrun\nprint next_id::last\nprint main::last\nprint note\nbacktrace',
+  });
+  cleanly(`${GCC} -O2 -g -nostdlib a.c -o a.elf`);
+  expect(cleanly('fr80 debug a.elf --source < commands')).toMatch(
+    /\$1 = 40\n\$2 = 7\n\$3 = {size = 2, text = 0x\w+ (<.*> )?"hi"}\n[^]*<_start\+0x8>\n$/,
+  );
+});

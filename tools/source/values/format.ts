@@ -182,7 +182,10 @@ class Formatter {
 
   private array(value: Value, { element, length }: Type & { kind: 'array' }, nesting: number): string {
     const address = addressOf(value);
-    if (length === undefined) return address === undefined ? '<optimised out>' : this.address(address);
+    if (length === undefined) {
+      if (address === undefined) return '<optimised out>';
+      return isText(element) ? `${this.address(address)} ${this.stringAt(address)}` : this.address(address);
+    }
     if (isText(element) && !this.letter) return this.characters(value, length);
     const parts = [];
     let index = 0;

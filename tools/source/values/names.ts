@@ -56,6 +56,16 @@ function cpuRegister(name: string): Evaluator | undefined {
   };
 }
 
+/** Every copy of a function among some scopes and those inside them. It may have none but inlined ones. */
+function bodiesNamed(scopes: readonly Scope[], name: string): Scope[] {
+  return scopes.flatMap((scope) => (scope.routine?.name === name ? [scope] : bodiesNamed(scope.inner, name)));
+}
+
+/** Those of a scope and its blocks, but not those of the calls that are inlined there. */
+function variablesOf({ variables, inner }: Scope): Variable[] {
+  return [...variables, ...inner.filter(({ routine }) => !routine).flatMap(variablesOf)];
+}
+
 export class Names {
   /** The variables that have been looked up and that live in a frame. */
   readonly localsUsed: Variable[] = [];
@@ -97,11 +107,11 @@ export class Names {
       units.map(({ file }) => file),
       owner,
     );
-    const within = ({ variables, inner }: Scope): Variable[] => [...variables, ...inner.flatMap(within)];
     const variable = [
       ...units.filter(({ file }) => files.includes(file)).flatMap(({ globals }) => globals),
       ...units
-        .flatMap(({ functions }) => functions.filter(({ routine }) => routine?.name === owner).flatMap(within))
+        .flatMap(({ functions }) => bodiesNamed(functions, owner))
+        .flatMap(variablesOf)
         .filter(isStatic),
     ].find((other) => other.name === name);
     if (!variable) throw new InputError(`${JSON.stringify(owner)} has no static variable ${JSON.stringify(name)}`);
