@@ -58,13 +58,19 @@ export async function compareFirmware(seed: number, cases: number, otherBuild?: 
   if (otherBuild) {
     rigs.push(rigOf(await otherBuild.createMachine({ ...CHIP, engine: 'interp' }), otherBuild, firmware, contents));
   }
+  // Other listeners come and go too soon to see much of a port that is being driven.
+  const watchedPins = random.chance(0.4) ? firmware.pins.filter(() => random.chance(0.4)) : [];
+  for (const { machine, log } of rigs) {
+    for (const pin of watchedPins)
+      machine.pin(pin).watch(({ level, seconds }) => void log.push(`${pin} ${level} ${seconds}`));
+  }
   let saved: Uint8Array | undefined;
 
   for (let index = 0; index < cases; index++) {
     for (let count = random.pick([0, 0, 1, 2]); count > 0; count--) rigs.forEach(randomAction(random, firmware));
     const cycle = plain.machine.cycles + random.between(1, 4000);
     // Where an instruction is when a listener hears of an edge on the external bus can depend on the slicing.
-    const isWatched = rigs[0].removers.length > 0;
+    const isWatched = rigs[0].removers.length + watchedPins.length > 0;
     // Comparing has looked at the registers, after which every callback would end the region that led to it.
     quick.system.runner.userHasCpu = false;
     const longestSlice = random.pick([40, 700, 4000, 4000, 4000]);

@@ -4,10 +4,20 @@ import type { Random } from '../random.js';
 
 export type Write = readonly [register: string, value: number | string];
 
+/** A write, a read of a register or of a word of memory, a store to such a word, or a flip of some bits of a register. */
+export type Step = Write | { read: string | number } | { store: number } | { flip: string; bits: number };
+
+/** Accesses in quick succession, with nothing between them that would withdraw what the core has been told. */
+export interface Burst {
+  before?: Write[];
+  repeated: Step[];
+}
+
 export interface Scene {
   setUp: Write[];
   /** Each call gives something that firmware might do to the block while it runs. */
   operate(): Write[];
+  burst?(): Burst;
   /** Registers that are worth reading and polling. */
   reads: string[];
   /** By vector: the writes that clear the request. */
@@ -36,6 +46,12 @@ function port(random: Random): Scene {
       random.chance(0.9)
         ? [[`PDR${random.pick([name, name, other])}`, random.pick([0, 1, 2, 3, byte(random)])]]
         : [[random.pick([`DDR${name}`, `DDR${other}`, `PFR${name}`, `PCR${other}`]), byte(random)]],
+    burst() {
+      const data = `PDR${name}`;
+      const step = () =>
+        random.pick<Step>([[data, random.below(16)], { flip: data, bits: 1 << random.below(4) }, { read: data }]);
+      return { before: [[`DDR${name}`, 0x0f]], repeated: Array.from({ length: random.between(1, 5) }, step) };
+    },
     reads: [`PDR${name}`, `PDR${name}`, `PDR${other}`],
     pins: [0, 1, 2, 3].flatMap((pin) => [`P${name}${pin}`, `P${other}${pin}`]),
   };
@@ -54,6 +70,11 @@ function reloadTimer(random: Random): Scene {
         [[`TMRLRA${n}`, random.below(300)]],
         [[`TMCSR${n}`, 0], [`TMCSR${n}`, mode | 1]], // prettier-ignore
       ),
+    // With its flag already set and no interrupt, the timer reloads with no alarm.
+    burst: () => ({
+      before: [[`TMRLRA${n}`, random.between(3, 40)], [`TMCSR${n}`, 0], [`TMCSR${n}`, 0x13]], // prettier-ignore
+      repeated: [{ read: `TMR${n}` }],
+    }),
     reads: [`TMR${n}`, `TMR${n}`, `TMCSR${n}`, 'IRPR0H'],
     handlers: { 20: [[`TMCSR${n}`, mode]] },
     pins: ['P73', 'P74', 'P76', 'P77'],
@@ -119,6 +140,7 @@ function serial(random: Random): Scene {
   return {
     setUp,
     operate: () => (random.chance(0.6) ? [[`TDR${n}`, byte(random)]] : [[`SCR${n}`, control()]]),
+    burst: () => ({ repeated: [{ read: `SSR${n}` }, { read: `RDR${n}` }, { read: `SSR${n}` }] }),
     reads: [`SSR${n}`, `SSR${n}`, `RDR${n}`, `SCR${n}`, isUart ? 'PDR0' : 'PDR1'],
     handlers: {
       [isUart ? 23 : 26]: [[`SCR${n}`, 0x03], [`SSR${n}`, 0x80]], // prettier-ignore
@@ -148,7 +170,13 @@ function externalInterrupts(random: Random): Scene {
 }
 
 function delayInterrupt(random: Random): Scene {
-  return { setUp: [], operate: () => [['DICR', Number(random.chance(0.8))]], reads: ['DICR'], handlers: { 63: [['DICR', 0]] } }; // prettier-ignore
+  return {
+    setUp: [],
+    operate: () => [['DICR', Number(random.chance(0.8))]],
+    burst: () => ({ before: [['ICR47', 16]], repeated: [['DICR', 0], ['DICR', 1], { read: BUFFER }] }), // prettier-ignore
+    reads: ['DICR'],
+    handlers: { 63: [['DICR', 0]] },
+  };
 }
 
 /** The firmware keeps the next clear pattern in R9, and so gets it wrong only where it means to. */
@@ -156,6 +184,7 @@ function watchdog(random: Random): Scene {
   return {
     setUp: [['WDTCR0', random.pick([0, 1, 3, 15])], ['WDTCPR0', 'kick']], // prettier-ignore
     operate: () => [['WDTCPR0', random.chance(0.02) ? byte(random) : 'kick']],
+    burst: () => ({ repeated: [['WDTCPR0', 'kick']] }),
     reads: ['WDTCR0', 'WDTCPR0', 'RSTRR'],
   };
 }
@@ -200,7 +229,20 @@ function dma(random: Random): Scene {
       [[`DTCR${n}`, random.between(1, 40)]],
       [[`DDAR${n}`, inBuffer()]],
     );
+  /** The CPU works on the very words that a long copy is passing through. */
+  const race = (): Burst => {
+    const [source, destination] = [BUFFER + 0x100, BUFFER + 0x500];
+    const within = (start: number) => start + 4 * random.below(0x70);
+    const step = () =>
+      random.pick<Step>([{ store: within(source) }, { read: within(destination) }, { store: within(destination) }]);
+    // prettier-ignore
+    const before: Write[] = [
+      [`DCCR${n}`, 0], [`DSAR${n}`, source], [`DDAR${n}`, destination], [`DTCR${n}`, 0x70], [`DCCR${n}`, 0x80010020],
+    ];
+    return { before, repeated: Array.from({ length: 4 }, step) };
+  };
   return {
+    burst: race,
     setUp: [['DMACR', 0x80000000]],
     operate: () => random.weighted([[6, copy], [1, patch], [2, meddle]])(), // prettier-ignore
     reads: [`DCSR${n}`, `DCSR${n}`, `DTCR${n}`, `DSAR${n}`, `DDAR${n}`, `DCCR${n}`],
@@ -212,6 +254,10 @@ function userPeripherals(random: Random): Scene {
   return {
     setUp: [['USTAT', random.pick([0, 2])]],
     operate: () => oneOf(random, [['UDATA', random.value()]], [['UPLAIN', byte(random)]], [['USTAT', 2]]),
+    burst: () => ({
+      before: [['UDATA', random.word() | 1]],
+      repeated: [{ read: 'USUM' }, { read: 'UDATA' }, { read: 'USUM' }, { read: 'UPLAIN' }],
+    }),
     reads: [...Object.keys(USER_REGISTERS), 'UDATA', 'USUM'],
     handlers: { 62: [['USTAT', 2]] },
   };

@@ -9,6 +9,7 @@ import {
   SCENES,
   USER_REGISTERS,
   type Scene,
+  type Step,
   type Write,
 } from './scenes.js';
 
@@ -225,10 +226,30 @@ class Writer {
     this.emit('mov r7,r0', `ldi:32 #${callee},r2`, 'call @r2');
   }
 
-  private loop(depth: number) {
+  private step(step: Step) {
+    if ('store' in step) {
+      this.emit(`ldi:32 #${step.store},r1`, 'addn #1,r7', 'st r7,@r1');
+    } else if ('flip' in step) {
+      this.emit(`ldi:32 #${addressOf(step.flip)},r1`, `beorl #${step.bits},@r1`);
+    } else if ('read' in step) {
+      const { address, size } = PLACES.get(String(step.read)) ?? { address: Number(step.read), size: 4 };
+      this.point(address);
+      this.emit(`${SUFFIXES[size].load} @r1,r0`, 'addn r0,r7');
+    } else {
+      this.writes([step]);
+    }
+  }
+
+  private burst() {
+    const { before = [], repeated } = this.random.pick(this.scenes).burst?.() ?? { repeated: [] };
+    this.writes(before);
+    this.loop(() => repeated.forEach((step) => this.step(step)));
+  }
+
+  private loop(writeBody: () => void) {
     const [top, end] = [this.label(), this.label()];
     this.emit('st r12,@-r15', `ldi:8 #${this.random.between(2, 30)},r12`, `${top}:`);
-    this.statements(this.random.between(1, 4), depth + 1);
+    writeBody();
     this.emit('add2 #-1,r12', `ble ${end}`, `ldi:32 #${top},r0`, 'jmp @r0', `${end}: ld @r15+,r12`);
   }
 
@@ -253,7 +274,8 @@ class Writer {
         [4, () => this.readModifyWrite()],
         [4, () => this.memory()],
         [3, () => this.call()],
-        [depth < 2 ? 6 : 0, () => this.loop(depth)],
+        [depth < 2 ? 6 : 0, () => this.loop(() => this.statements(random.between(1, 4), depth + 1))],
+        [depth < 2 ? 10 : 0, () => this.burst()],
         [depth === 0 ? 3 : 0, () => this.poll()],
         [depth === 0 ? 2 : 0, () => this.waitForCount()],
         [depth === 0 ? 1 : 0, () => this.sleep()],
