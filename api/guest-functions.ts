@@ -1,5 +1,6 @@
 // Calls between JavaScript and the guest, by the convention that GCC and Softune share: the first four words in R4 to
 // R7, the rest on the stack, and the result in R4.
+import { decode } from '../isa/decode.js';
 import { InputError } from '../isa/input-error.js';
 import { SP } from '../runtime/cpu.js';
 import type { Remove } from '../runtime/debug/hooks.js';
@@ -21,7 +22,7 @@ export interface CallOptions {
 
 const FIRST_ARGUMENT = 4;
 const REGISTER_ARGUMENTS = 4;
-const RET_CYCLES = 2;
+const RET_OPCODE = 0x9720;
 /** No chip has memory here. */
 const RETURN_TO_HOST = 0xfffffffe;
 /** Where stock GCC output puts its stack. */
@@ -43,7 +44,7 @@ export function replaceFunction(system: System, place: Place, replacement: Repla
     if (typeof result === 'number' || typeof result === 'boolean') cpu.r[FIRST_ARGUMENT] = Number(result);
     const link = cpu.pc;
     cpu.pc = cpu.rp;
-    core.cycles += RET_CYCLES;
+    core.cycles += decode(link, () => RET_OPCODE).cycles;
     core.instructions++;
     system.flowLog.noteReturn(link);
   };

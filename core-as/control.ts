@@ -1,4 +1,5 @@
 // Branches, jumps, calls and returns (manual 3.10). Nothing here calls out, so the inner loop can use it all.
+import { TAKEN_BRANCH_CYCLES } from '../isa/costs';
 import { Op } from '../isa/op';
 import { conditionHolds } from './flags';
 import { CALLED, RP } from './layout';
@@ -43,7 +44,7 @@ export function branch(opcode: i32, pc: i32): i32 {
       markSite(target, CALLED);
     }
   }
-  chargeInstruction(cyclesOf(opcode) + i32(taken && opOf(opcode) == Op.Branch));
+  chargeInstruction(cyclesOf(opcode) + TAKEN_BRANCH_CYCLES * i32(taken && opOf(opcode) == Op.Branch));
   if (!delayed) return target;
   beginSlot(opcode, target);
   return pc + 2;

@@ -1,4 +1,5 @@
 // Exceptions, interrupts and traps (manual 3.11).
+import { EIT_ENTRY_CYCLES } from '../isa/costs';
 import { Dedicated } from '../isa/op';
 import { hostEntered, hostFault, hostTrap, hostUserStackReturn } from './host';
 import { abandonProbe } from './idle';
@@ -39,7 +40,6 @@ const INTE_VECTOR = 9;
 const STEP_TRACE_VECTOR = 12;
 const UNDEFINED_VECTOR = 14;
 const DEBUG_LEVEL = 4;
-const ENTRY_CYCLES = 6;
 
 function withLevel(level: i32): i32 {
   return (get(CONTROL) & ~PS_ILM) | (level << ILM_SHIFT);
@@ -114,7 +114,7 @@ export function undefinedInstruction(address: i32): void {
   set(PC, enter(UNDEFINED_VECTOR, address, get(CONTROL)));
   set(LAGGING, 1);
   set(LAGGING_CONTROL, 0);
-  chargeCycles(ENTRY_CYCLES);
+  chargeCycles(EIT_ENTRY_CYCLES);
   announceEntry();
   settle();
 }
@@ -175,7 +175,7 @@ export function acceptPending(): bool {
   }
   enteringVector = -1;
   endLag();
-  chargeCycles(ENTRY_CYCLES);
+  chargeCycles(EIT_ENTRY_CYCLES);
   announceEntry();
   return true;
 }

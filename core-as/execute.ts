@@ -136,7 +136,7 @@ export function execute(op: Op, opcode: i32, operand: i32, pc: i32): i32 {
     case Op.Undefined: break;
     default:
       storeAt(FETCHED, 2, opcode);
-      runStraight(FETCHED, FETCHED + 2);
+      runStraight(FETCHED, FETCHED + 2, false);
   }
   return 2;
 }

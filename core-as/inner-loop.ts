@@ -62,7 +62,7 @@ export function runInnerLoop(profiling: bool): Outcome {
     const inSlot = get(IN_SLOT);
     const fuelEnd = start + 2 * (i32(meter() >> METER_SHIFT) + 1);
     const end = inSlot ? start + 2 : min((start | (GRANULE_SIZE - 1)) + 1, fuelEnd);
-    pc = inline.always(runStraight(start, end));
+    pc = inline.always(runStraight(start, end, true));
     store<i64>(METER, meter() - costOf(1) * ((pc - start) >>> 1));
 
     if (pc < end) {

@@ -159,9 +159,11 @@ export const EXIT_UNTRANSLATED = 5;
 
 // Tables. Most of their pages are never touched, and cost only address space.
 
-/** A word per opcode: the operand in the top half, then DISPATCH_NO_SLOT, the cycles in 7 bits, and the Op in the low byte. */
+/** A word per opcode. From the top: the operand in 16 bits, a flag, the cycles in 7 bits, a flag, and the Op in 7 bits. */
 export const DISPATCH = CPU + 0x1000;
 export const DISPATCH_NO_SLOT = 0x8000;
+/** The instruction does not take one cycle for each of its halfwords, which is how the inner loop counts. */
+export const DISPATCH_UNEVEN = 0x80;
 
 /** A word per page: what to add to a guest address to find its memory. */
 export const PAGE_OFFSETS = DISPATCH + 0x40000;

@@ -1,9 +1,14 @@
 // The table that the runtime builds from isa/table.ts: see DISPATCH.
 import { Op } from '../isa/op';
-import { DISPATCH, DISPATCH_NO_SLOT } from './layout';
+import { DISPATCH, DISPATCH_NO_SLOT, DISPATCH_UNEVEN } from './layout';
+
+/** The instruction's Op, or a number that is no Op if it does not take one cycle for each halfword. */
+export function evenOpOf(opcode: i32): Op {
+  return load<u8>(opcode << 2, DISPATCH);
+}
 
 export function opOf(opcode: i32): Op {
-  return load<u8>(opcode << 2, DISPATCH);
+  return evenOpOf(opcode) & ~DISPATCH_UNEVEN;
 }
 
 export function cyclesOf(opcode: i32): i32 {

@@ -1,11 +1,11 @@
-// The commonest instructions, on plain memory. Each takes one cycle per halfword, so the loop need not count cycles.
+// The commonest instructions, on plain memory.
 import { Op } from '../isa/op';
 import { shiftAndTrySubtracting, shiftLeft, shiftRight, shiftSigned } from './arithmetic';
 import { add, subtract, test } from './flags';
 import { FAST_READ, METER, REGISTERS } from './layout';
 import { isFast, isFastWrite, loadAt, storeAt } from './memory';
 import { meter } from './meter';
-import { operandOf, opOf } from './opcodes';
+import { evenOpOf, operandOf, opOf } from './opcodes';
 import { AC, dedicatedField, FP, get, reg, set, setReg, SP } from './state';
 
 function ri(opcode: i32): i32 {
@@ -55,14 +55,15 @@ function uncount(halfwords: i32): void {
 
 /**
  * Runs the code from offset `at` in the core's memory up to `end`, and returns how far it got. It stops early at an
- * instruction that it does not know or cannot finish. The caller charges for each halfword passed.
+ * instruction that it does not know or cannot finish. With `evenOnly` it also stops at one that the table does not give
+ * a cycle for each halfword, so the caller can work out the cycles from the distance.
  */
 // prettier-ignore
-export function runStraight(at: i32, end: i32): i32 {
+export function runStraight(at: i32, end: i32, evenOnly: bool): i32 {
   do {
     const opcode = loadAt(at, 2);
     at += 2;
-    switch (opOf(opcode)) {
+    switch (evenOnly ? evenOpOf(opcode) : opOf(opcode)) {
       case Op.Add: setRi(opcode, add(ri(opcode), rj(opcode))); continue;
       case Op.AddImmediate: setRi(opcode, add(ri(opcode), operandOf(opcode))); continue;
       case Op.AddNoFlags: setRi(opcode, ri(opcode) + rj(opcode)); continue;

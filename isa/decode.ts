@@ -1,3 +1,4 @@
+import { CYCLES_PER_LISTED_REGISTER, TAKEN_BRANCH_CYCLES } from './costs.js';
 import { Op } from './op.js';
 import { DEDICATED_NAMES, ENCODINGS, type BitField, type Encoding } from './table.js';
 
@@ -49,10 +50,19 @@ export function operandOf({ dedicated, number }: Encoding, opcode: number): numb
   return ((extract(opcode, number) << spare) >> spare) * number.scale + number.bias;
 }
 
+function hasRegisterList(op: Op): boolean {
+  return op >= Op.PopLow && op <= Op.PushHigh;
+}
+
 export function cyclesOf({ op, cycles }: Encoding, opcode: number): number {
-  if (op < Op.PopLow || op > Op.PushHigh) return cycles;
-  for (let list = opcode & 0xff; list !== 0; list &= list - 1) cycles++;
+  if (!hasRegisterList(op)) return cycles;
+  for (let list = opcode & 0xff; list !== 0; list &= list - 1) cycles += CYCLES_PER_LISTED_REGISTER;
   return cycles;
+}
+
+/** What a branch adds to its `cycles` when it is taken. Every other way of changing the flow has that in its row. */
+export function extraCyclesIfTaken({ op }: Pick<Instruction, 'op'>): number {
+  return op === Op.Branch ? TAKEN_BRANCH_CYCLES : 0;
 }
 
 /** The registers that LDM or STM transfers, in the order it does so. */
@@ -76,9 +86,20 @@ export function hasDelaySlot(op: Op): boolean {
   );
 }
 
-/** Manual 3.10.1. An undefined instruction is allowed there too, and acts as NOP. */
-export function fitsDelaySlot(op: Op, cycles: number): boolean {
-  return op === Op.Undefined || (cycles === 1 && !transfersControl(op));
+/** The runs of operations, first to last, that manual 3.10.1 keeps out of a delay slot. */
+const BARRED_FROM_SLOTS: readonly (readonly [Op, Op])[] = [
+  [Op.AndWord, Op.BitTestHigh],
+  [Op.Multiply, Op.MultiplyHalfUnsigned],
+  [Op.Immediate20, Op.Immediate32],
+  [Op.PopStatus, Op.PopStatus],
+  [Op.CopyFromDirectWord, Op.Enter],
+  [Op.Branch, Op.ReturnFromInterrupt],
+];
+
+/** An undefined instruction is allowed in a delay slot, and acts as NOP there. So does an LDM or STM of no registers. */
+export function fitsDelaySlot({ op, opcode }: Pick<Instruction, 'op' | 'opcode'>): boolean {
+  if (hasRegisterList(op)) return (opcode & 0xff) === 0;
+  return !BARRED_FROM_SLOTS.some(([first, last]) => op >= first && op <= last);
 }
 
 /** Where a PC-relative branch or call goes. */

@@ -27,7 +27,7 @@ export interface Encoding {
   readonly mask: number;
   /** Bytes. Halfwords after the first continue the number. */
   readonly size: number;
-  /** A taken branch with no delay slot adds one, and a register list adds one for each register. */
+  /** A taken branch and a register list add to this: see costs.ts. */
   readonly cycles: number;
   readonly dedicated?: BitField;
   readonly number?: NumberField;

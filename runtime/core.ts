@@ -3,15 +3,13 @@ import {
   CYCLES,
   DEADLINE,
   DISPATCH,
-  DISPATCH_NO_SLOT,
   INSTRUCTION_START,
   INSTRUCTIONS,
   PAGE_SIZE,
   POOL,
   TRANSLATED_INSTRUCTIONS,
 } from '../core-as/layout.js';
-import { cyclesOf, fitsDelaySlot, forEachOpcode, operandOf } from '../isa/decode.js';
-import { ENCODINGS } from '../isa/table.js';
+import { buildDispatchTable } from './timing/opcode-tables.js';
 
 /** What the core imports: see core-as/host.ts. Addresses arrive as signed numbers, and booleans as 0 or 1. */
 export interface CoreHost {
@@ -44,23 +42,6 @@ interface CoreExports extends WebAssembly.Exports {
   setStatus(value: number): void;
   dedicatedField(index: number): number;
   readonly enteringVector: WebAssembly.Global;
-}
-
-function buildDispatchTable(): Int32Array {
-  const table = new Int32Array(0x10000).fill(1 << 8);
-  for (const encoding of ENCODINGS) {
-    // Opcodes that differ only below their operand share an entry. Using that takes a tenth off a short run.
-    const field = encoding.dedicated ?? encoding.number;
-    const alike = field ? 1 << field.shift : encoding.mask & -encoding.mask;
-    const enter = (opcode: number): void => {
-      const cycles = cyclesOf(encoding, opcode);
-      const slotRule = fitsDelaySlot(encoding.op, cycles) ? 0 : DISPATCH_NO_SLOT;
-      table[opcode] = (operandOf(encoding, opcode) << 16) | slotRule | (cycles << 8) | encoding.op;
-      if (alike > 1) table.fill(table[opcode], opcode, opcode + alike);
-    };
-    forEachOpcode(encoding, enter, alike);
-  }
-  return table;
 }
 
 function decodeBase64(text: string): Uint8Array<ArrayBuffer> {

@@ -7,7 +7,12 @@ export interface PlantedBug {
 }
 
 const IN_THE_TRANSLATOR: PlantedBug[] = [
-  { name: 'a taken branch is a cycle short', file: 'translator/lower/block.ts', right: 'slot ? 0 : 1', wrong: '0' },
+  {
+    name: 'a taken branch is a cycle short',
+    file: 'translator/lower/block.ts',
+    right: 'successors[0], extraCyclesIfTaken(branch)',
+    wrong: 'successors[0], 0',
+  },
   {
     name: 'a stretch may overrun the budget',
     file: 'translator/lower/block.ts',

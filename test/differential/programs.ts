@@ -1,5 +1,5 @@
 // Random firmware. Most of it is valid, so that runs go far, but nothing here needs it to be, or to end.
-import { cyclesOf, fitsDelaySlot, forEachOpcode, transfersControl } from '../../isa/decode.js';
+import { fitsDelaySlot, forEachOpcode, transfersControl } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
 import { CONDITION_NAMES, ENCODINGS, type Encoding } from '../../isa/table.js';
 import { countedLoop } from './counted-loops.js';
@@ -203,7 +203,7 @@ class Writer {
   /** A branch in its plain form, or in its delayed form with something in the slot. */
   private transfer(mnemonic: string, operand: string) {
     if (this.random.chance(0.5)) return this.emit(`${mnemonic} ${operand}`);
-    const slot = this.opcode(TAME, (encoding, opcode) => fitsDelaySlot(encoding.op, cyclesOf(encoding, opcode)));
+    const slot = this.opcode(TAME, ({ op }, opcode) => fitsDelaySlot({ op, opcode }));
     this.emit(`${mnemonic}:d ${operand}`, `.short ${this.random.chance(0.02) ? 0xbc00 : slot}`);
   }
 

@@ -1,4 +1,5 @@
 import { FLOW_CALL, FLOW_EIT, FLOW_JUMP, FLOW_RETURN, PS_S } from '../../core-as/layout.js';
+import { EIT_ENTRY_CYCLES } from '../../isa/costs.js';
 import { hex } from '../../isa/hex.js';
 import { SP } from '../../runtime/cpu.js';
 import type { FlowListener } from '../../runtime/debug/flow-log.js';
@@ -23,9 +24,6 @@ export interface Unspent<Context> {
   readonly cycles: number;
   readonly seconds: number;
 }
-
-/** These are the handler's, though the log has its entry after them. */
-const ENTRY_CYCLES = 6;
 
 /** Guest time as reports give it: to the picosecond, which hides the error of adding up fractions. */
 export function roundSeconds(seconds: number): number {
@@ -117,7 +115,8 @@ export class Follower<Context> {
 
   private readonly onRecord: FlowListener = (kind, cycle, target, link, sp, lowestSp, vector) => {
     const { stack } = this;
-    this.spendUntil(kind === FLOW_EIT ? cycle - ENTRY_CYCLES : cycle);
+    // The cycles of an entry are the handler's, though the log has its record after them.
+    this.spendUntil(kind === FLOW_EIT ? cycle - EIT_ENTRY_CYCLES : cycle);
     if (kind === FLOW_CALL) stack.call(target, link, sp, lowestSp);
     else if (kind === FLOW_RETURN) stack.return(target, sp, lowestSp);
     else if (kind === FLOW_EIT) stack.enter(vector, target, link, sp, lowestSp);

@@ -1,3 +1,4 @@
+import { extraCyclesIfTaken } from '../../isa/decode.js';
 import { allInstructions, blockSuccessors, type Block } from './blocks.js';
 import type { Loop } from './structure.js';
 
@@ -29,8 +30,7 @@ export function planStretches(order: readonly Block[], loops: readonly Loop[]): 
   const stretches = new Map<Block, Stretch>();
   const unchecked = new Map<Block, number>();
   for (const block of order.toReversed()) {
-    // One more in case it ends in a taken branch.
-    const own = allInstructions(block).reduce((sum, { cost }) => sum + cost, block.branch ? 1 : 0);
+    const own = allInstructions(block).reduce((sum, each) => sum + each.cost + extraCyclesIfTaken(each), 0);
     const cycles = own + Math.max(0, ...blockSuccessors(block).map((next) => unchecked.get(next) ?? 0));
     const isChecked =
       (block.kind === 'resume' && cycles > 0) ||

@@ -93,7 +93,7 @@ function stepAt(code: Code, address: number, constants: (number | undefined)[]):
   let slot: SiteInstruction | undefined;
   if (hasDelaySlot(instruction.op)) {
     slot = code.instructionAt(next);
-    if (!slot || !fitsDelaySlot(slot.op, slot.cycles) || writesStatus(slot.op)) return undefined;
+    if (!slot || !fitsDelaySlot(slot) || writesStatus(slot.op)) return undefined;
     next += slot.size;
   }
   // Translated code ignores the lag of I and ILM, which shows if the run can stop before the next instruction.

@@ -1,4 +1,5 @@
 // The way round a loop that has only one.
+import { extraCyclesIfTaken } from '../../isa/decode.js';
 import type { SiteInstruction } from '../code.js';
 import { allInstructions, type Block } from '../graph/blocks.js';
 import type { Loop } from '../graph/structure.js';
@@ -37,14 +38,14 @@ export function pathOf({ head, blocks }: Loop): Path | undefined {
   let cycles = 0;
   let block: Block = head;
   for (let left = blocks.length; left > 0; left--) {
-    const { kind, branch, slot, successors } = block;
+    const { kind, branch, successors } = block;
     const flow = branch ? flowOf(branch) : 'direct';
     const inside = successors.filter((next): next is Block => next.kind !== 'exit' && blocks.includes(next));
     if (kind !== 'code' || (flow !== 'direct' && flow !== 'conditional') || inside.length !== 1) return undefined;
     const isTaken = branch && (flow === 'direct' ? conditionOf(branch) === 0 : inside[0] === successors[0]);
     if (branch && flow === 'conditional') conditions.push(conditionOf(branch) ^ Number(!isTaken));
     instructions.push(...allInstructions(block));
-    if (isTaken && !slot) cycles++;
+    if (isTaken) cycles += extraCyclesIfTaken(branch);
     block = inside[0];
   }
   cycles += instructions.reduce((sum, { cost }) => sum + cost, 0);

@@ -1,6 +1,6 @@
 // Lowers one block: its instructions, then the choice of where to go next.
 import { BAIL, METER_SHIFT } from '../../core-as/layout.js';
-import { branchTarget } from '../../isa/decode.js';
+import { branchTarget, extraCyclesIfTaken } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
 import type { Code, SiteInstruction } from '../code.js';
 import type { Block, Successor } from '../graph/blocks.js';
@@ -83,7 +83,7 @@ function lowerBranch(b: Builder, code: Code, branch: SiteInstruction, slot: Site
 
   const link = branch.address + (slot ? 4 : 2);
   if (flow === 'call') b.set(RP, link);
-  if (flow === 'direct' && !slot && conditionOf(branch) === 0) b.known.spent += ONE_CYCLE;
+  if (flow === 'direct' && conditionOf(branch) === 0) b.known.spent += extraCyclesIfTaken(branch) * ONE_CYCLE;
   if (slot) {
     b.beginSlot(slot);
     lowerInstruction(b, code, slot, { opcode: branch.opcode, target: destinationOf(branch, selector) });
@@ -133,7 +133,10 @@ export function lowerBlock(
 
   let ways = successors.map((to, index) => ({ value: targets[index], make: (): Edge => edge(to) }));
   if (branch && flowOf(branch) === 'conditional') {
-    const [taken, notTaken] = [(): Edge => edge(successors[0], slot ? 0 : 1), (): Edge => edge(successors[1])];
+    const [taken, notTaken] = [
+      (): Edge => edge(successors[0], extraCyclesIfTaken(branch)),
+      (): Edge => edge(successors[1]),
+    ];
     const isOdd = conditionOf(branch) % 2 === 1;
     ways = [taken, notTaken].map((make) => ({ value: isOdd ? 0 : 1, make }));
   }
