@@ -253,9 +253,11 @@ class Writer {
     this.emit('add2 #-1,r12', `ble ${end}`, `ldi:32 #${top},r0`, 'jmp @r0', `${end}: ld @r15+,r12`);
   }
 
+  /** No interrupt can come between the write and the read. The first release would sleep on after one, which is wrong. */
   private sleep() {
+    this.emit('andccr #0xef');
     this.writes([['STBCR', 0x20]]);
-    this.emit('ldub @r1,r0', 'nop');
+    this.emit('orccr #0x10', 'ldub @r1,r0', 'nop');
   }
 
   private withInterruptsOff() {
