@@ -6,7 +6,7 @@ export { InputError } from './isa/input-error.js';
 export type { MachineOptions, SemihostingOptions } from './api/assemble-machine.js';
 export type { EngineName } from './api/engines.js';
 export type { FirmwareSource } from './api/firmware-source.js';
-export type { ChipFile } from './chips/chip-file/index.js';
+export type { ChipFile, Stub } from './chips/chip-file/format.js';
 export type { ChipName } from './chips/parts.js';
 export type { FirmwareFile } from './runtime/loaders/index.js';
 
@@ -52,6 +52,9 @@ export { SpiFlash } from './api/devices/spi-flash.js';
 // Peripherals of your own
 export { bit, bits, flag, register, strobe } from './api/register-fields.js';
 export type { PeripheralAlarm, PeripheralBuilder, PeripheralClock } from './api/custom-peripheral.js';
+
+// Standing in for hardware that is not modelled
+export type { InterruptOptions, UnmappedAccess, UnmappedAccessHandler } from './api/bring-up/stand-ins.js';
 
 // The tools
 export type { Debugger, DebugOptions, Frame, ReverseStop } from './api/debugger.js';

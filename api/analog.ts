@@ -36,7 +36,7 @@ export class Analog {
 
   /** @internal */
   constructor(system: System, blocks: AnalogBlocks | undefined) {
-    if (!blocks) throw new InputError('the flat chip has no analog pins');
+    if (!blocks) throw new InputError(`the ${system.chip.name} chip has no analog pins`);
     this.#system = system;
     this.#blocks = blocks;
   }

@@ -1,6 +1,9 @@
+import { buildBareChip } from '../chips/bare.js';
 import { describeChip, type ChipFile } from '../chips/chip-file/index.js';
+import type { Hardware } from '../chips/hardware.js';
 import { buildMb91660, type Mb91660 } from '../chips/mb91660.js';
-import type { ChipName } from '../chips/parts.js';
+import { isMb91660, type ChipName } from '../chips/parts.js';
+import { escapeInvisible } from '../isa/escape.js';
 import { InputError } from '../isa/input-error.js';
 import type { Bytes } from '../runtime/bytes.js';
 import type { HostFiles } from '../runtime/host-files.js';
@@ -9,6 +12,7 @@ import { Jit } from '../runtime/jit/jit.js';
 import { attachSemihosting } from '../runtime/semihosting-trap.js';
 import type { Semihosting } from '../runtime/semihosting.js';
 import { System } from '../runtime/system.js';
+import { buildStandIns, type StandIns } from './bring-up/stand-ins.js';
 import { checkAnswering, checkOptions } from './checks.js';
 import { crystalsOf, type CrystalOptions } from './crystals.js';
 import type { Engine, EngineName } from './engines.js';
@@ -27,10 +31,12 @@ export interface SemihostingOptions {
 }
 
 export interface MachineOptions extends CrystalOptions {
-  /** The default is `mb91f662`. `flat` is RAM wherever it is touched, with no peripherals. */
+  /** The default is `mb91f662`. `flat` is RAM wherever it is touched, with no peripherals. `bare` has only what a chip file gives it. */
   readonly chip?: ChipName;
-  /** Corrections to the chip's map: a chip file's text, its bytes, or the object that it holds. */
+  /** Corrections to the chip's map, stubs, or a whole chip: a chip file's text, its bytes, or the object that it holds. */
   readonly chipFile?: string | Uint8Array | ChipFile;
+  /** What errors call the chip file. */
+  readonly chipFileName?: string;
   /** The default is `jit`. */
   readonly engine?: EngineName;
   /** Where a copy of the package's `worker.js` is, with `binaryen.wasm` beside it. An app's bundle may need this. */
@@ -45,14 +51,17 @@ export interface MachineOptions extends CrystalOptions {
 export interface MachineParts {
   readonly system: System;
   readonly events: Emitter;
-  /** Absent on the flat chip. */
+  readonly hardware: Hardware;
+  /** Absent on the flat and bare chips. */
   readonly blocks: Mb91660 | undefined;
+  readonly standIns: StandIns;
   readonly semihosting: Semihosting | undefined;
 }
 
 const MACHINE_OPTIONS = [
   'chip',
   'chipFile',
+  'chipFileName',
   'engine',
   'workerUrl',
   'strict',
@@ -92,24 +101,25 @@ function readStdin(system: System, stdin: () => Uint8Array | undefined): Uint8Ar
 }
 
 export function assembleMachine(options: MachineOptions, engine: Engine): MachineParts {
-  const { chip, chipFile, strict = false, semihosting: granted = true } = options;
+  const { chip, chipFile, chipFileName, strict = false, semihosting: granted = true } = options;
   const events = new Emitter((listener) => system.runner.callUser(listener));
-  const system: System = new System(describeChip(chip, chipFile), {
-    strict,
-    onDiagnostic(diagnostic): void {
-      const { symbols } = system;
-      const line = diagnostic.kind === 'warning' ? undefined : symbols.sources.lineAt(diagnostic.pc);
-      events.emit('diagnostic', { ...diagnostic, symbol: symbols.describe(diagnostic.pc), ...(line && { line }) });
+  const system: System = new System(
+    describeChip(chip, chipFile, chipFileName && escapeInvisible(String(chipFileName))),
+    {
+      strict,
+      onDiagnostic(diagnostic): void {
+        const { symbols } = system;
+        const line = diagnostic.kind === 'warning' ? undefined : symbols.sources.lineAt(diagnostic.pc);
+        events.emit('diagnostic', { ...diagnostic, symbol: symbols.describe(diagnostic.pc), ...(line && { line }) });
+      },
     },
-  });
+  );
   const crystals = crystalsOf(options, system.chip);
-  const blocks = system.flat
-    ? undefined
-    : buildMb91660(system, {
-        crystals,
-        onSerialOutput: (channel, byte) =>
-          void (events.isHeard('serial') && events.emit('serial', Uint8Array.of(byte), channel)),
-      });
+  const onSerialOutput = (channel: number, byte: number): void =>
+    void (events.isHeard('serial') && events.emit('serial', Uint8Array.of(byte), channel));
+  const blocks = isMb91660(system.chip) ? buildMb91660(system, { crystals, onSerialOutput }) : undefined;
+  const hardware = blocks ?? buildBareChip(system, onSerialOutput);
+  const standIns = buildStandIns(system, hardware.interrupts, (byte) => events.emit('stdout', Uint8Array.of(byte)));
   blocks?.clocks.resets.issued.add((reset) => {
     if (!events.isHeard('reset')) return;
     const { symbols, scheduler } = system;
@@ -128,5 +138,5 @@ export function assembleMachine(options: MachineOptions, engine: Engine): Machin
   system.state.add('stdin', semihosting?.queuedInput ?? new InputQueue());
   if (engine) system.jit = new Jit(system, engine.translator, engine.policy);
   system.reset('power-on');
-  return { system, events, blocks, semihosting };
+  return { system, events, hardware, blocks, standIns, semihosting };
 }

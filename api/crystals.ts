@@ -1,3 +1,4 @@
+import { isMb91660 } from '../chips/parts.js';
 import type { Crystals } from '../chips/wiring/clocks.js';
 import { InputError } from '../isa/input-error.js';
 import type { ChipDescription } from '../runtime/chip.js';
@@ -17,7 +18,7 @@ export function crystalsOf(options: CrystalOptions, chip: ChipDescription): Crys
   function hertzOf(name: keyof CrystalOptions, usual: number): number {
     const hertz = options[name];
     if (hertz === undefined) return usual;
-    if (chip.memory === 'flat') throw new InputError(`the ${chip.name} chip has no crystals to set`);
+    if (!isMb91660(chip)) throw new InputError(`the ${chip.name} chip has no crystals to set`);
     return checkWhole(hertz, name, 1, FASTEST_CRYSTAL_HERTZ);
   }
   return { main: hertzOf('mainCrystalHertz', 4e6), sub: hertzOf('subCrystalHertz', 32768) };

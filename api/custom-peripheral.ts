@@ -1,7 +1,7 @@
-import { GRANULE_SIZE } from '../core-as/layout.js';
 import { hex } from '../isa/hex.js';
 import { InputError } from '../isa/input-error.js';
 import type { Block, BlockHooks } from '../runtime/block.js';
+import { FIRST_REQUEST_VECTOR, VECTOR_LIMIT } from '../runtime/chip.js';
 import { storageOf, type FieldValues, type RegisterLayout } from '../runtime/registers/layout.js';
 import type { RegisterHooks } from '../runtime/registers/register.js';
 import type { Clock } from '../runtime/time/scheduler.js';
@@ -38,7 +38,7 @@ export interface PeripheralBuilder {
   /** State that is not in a register: one object of plain JSON. */
   state<State extends object>(initial: State): State;
   alarm(name: string, clock: PeripheralClock, ring?: () => void): PeripheralAlarm;
-  /** A request on a vector from 16 to 63, which it may share. */
+  /** A request on a vector from 16 to 255, which it may share. Its level is that in the vector's ICR, or 16 if it has none. */
   interrupt(vector: number): { set(level: boolean): void };
   /** Whatever touches the peripheral calls `settle`, does its work, and calls `update`. */
   hooks(hooks: Pick<BlockHooks, (typeof BLOCK_HOOKS)[number]>): void;
@@ -75,7 +75,7 @@ function withOwnArguments<Name extends string>(
 }
 
 function place({ system }: MachineParts, block: string, name: string, address: number, layout: RegisterLayout): void {
-  const { io, bus, memory, flat } = system;
+  const { io, memory, flat } = system;
   if (![8, 16, 32].includes(layout?.width)) throw new InputError(`${name}: the layout must come from register()`);
   const size = (layout.width / 8) as 1 | 2 | 4;
   checkOptions(layout.options, `the layout of ${name}`, ['reset', 'survives', 'ones', 'reserved', 'widths']);
@@ -86,10 +86,16 @@ function place({ system }: MachineParts, block: string, name: string, address: n
     const taken = io.cellAt(at)?.place.names.join('/') ?? (!flat && memory.isReadable(at) ? 'memory' : undefined);
     if (taken) throw new InputError(`${name}: ${hex(at)} is taken by ${taken}`);
   }
-  io.addPlace({ names: [name], block, address, size, evidence: 'user', source: 'added through the API' });
-  flat?.leaveOut(address);
-  const span = flat ? GRANULE_SIZE : 4;
-  bus.attachFirst(address - (address % span), span, io);
+  io.addPlace({
+    names: [name],
+    block,
+    address,
+    size,
+    isAdded: true,
+    evidence: 'user',
+    source: 'added through the API',
+  });
+  system.routeToIo(address, size);
 }
 
 export function addPeripheral<Result>(
@@ -97,7 +103,7 @@ export function addPeripheral<Result>(
   name: string,
   build: (peripheral: PeripheralBuilder) => Result,
 ): Result {
-  const { system, blocks } = parts;
+  const { system, hardware } = parts;
   if (typeof name !== 'string' || !/^[\w-]+$/.test(name))
     throw new InputError("a peripheral's name is made of letters, digits, - and _");
   checkFunction(build, 'the builder');
@@ -110,7 +116,7 @@ export function addPeripheral<Result>(
   system.state.add(`${blockName}.added`, { save: () => true, restore: () => {} });
 
   const result = build({
-    clocks: { cpu: system.scheduler, pclk: blocks?.pclk ?? system.scheduler, nanoseconds: system.nanoseconds },
+    clocks: { cpu: system.scheduler, pclk: hardware.pclk, nanoseconds: system.nanoseconds },
     register(registerName, address, layout, hooks = {}) {
       checkOptions(hooks, `register ${registerName}`, REGISTER_HOOKS);
       place(parts, name, registerName, address, layout as unknown as RegisterLayout);
@@ -129,9 +135,8 @@ export function addPeripheral<Result>(
       return Object.defineProperty(methods, 'armed', { get: () => alarm.armed, enumerable: true }) as PeripheralAlarm;
     },
     interrupt(vector) {
-      if (!blocks) throw new InputError('the flat chip has no interrupt controller');
-      checkWhole(vector, 'the vector', 16, 63);
-      blocks.interrupts.connect(`${blockName}.${vector}`, vector);
+      checkWhole(vector, 'the vector', FIRST_REQUEST_VECTOR, VECTOR_LIMIT - 1);
+      hardware.interrupts.connect(`${blockName}.${vector}`, vector);
       const request = block.interrupt(`${blockName}.${vector}`);
       return { set: (level) => request.set(Boolean(level)) };
     },

@@ -17,7 +17,7 @@ export interface Reset {
 }
 
 export interface MachineEvents {
-  /** Semihosting output. */
+  /** Semihosting output, and that of console stubs. */
   stdout(bytes: Bytes): void;
   stderr(bytes: Bytes): void;
   /** What a UART has sent. */

@@ -28,9 +28,22 @@ const RETURN_TO_HOST = 0xfffffffe;
 /** Where stock GCC output puts its stack. */
 const FLAT_STACK = 0x200000;
 
+/** From a hook at a function's first instruction: returns from it in the time of one RET, with any result in R4. */
+export function returnFromFunction(
+  { cpu, core, flowLog }: Pick<System, 'cpu' | 'core' | 'flowLog'>,
+  result: number | undefined,
+): void {
+  if (result !== undefined) cpu.r[FIRST_ARGUMENT] = result;
+  const link = cpu.pc;
+  cpu.pc = cpu.rp;
+  core.cycles += decode(link, () => RET_OPCODE).cycles;
+  core.instructions++;
+  flowLog.noteReturn(link);
+}
+
 export function replaceFunction(system: System, place: Place, replacement: Replacement): Remove {
   checkAnswering(replacement, 'the replacement');
-  const { cpu, core, runner } = system;
+  const { cpu, runner } = system;
   const memory = memoryOf(system);
   const standIn = (): void => {
     const args = Array.from({ length: Math.max(REGISTER_ARGUMENTS, replacement.length) }, (_, index) =>
@@ -41,12 +54,7 @@ export function replaceFunction(system: System, place: Place, replacement: Repla
     // Even if it throws, the guest's own version must not run.
     const result = runner.askUser(() => replacement(...args));
     warnOfPromise(system.diagnostics, result, 'the replacement of a function');
-    if (typeof result === 'number' || typeof result === 'boolean') cpu.r[FIRST_ARGUMENT] = Number(result);
-    const link = cpu.pc;
-    cpu.pc = cpu.rp;
-    core.cycles += decode(link, () => RET_OPCODE).cycles;
-    core.instructions++;
-    system.flowLog.noteReturn(link);
+    returnFromFunction(system, typeof result === 'number' || typeof result === 'boolean' ? Number(result) : undefined);
   };
   const remove = system.hooks.atAddress(locateCode(system, place), standIn, 'model');
   system.history?.restart();

@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+import type { Stub } from '../chips/chip-file/format.js';
 import type { ChipName } from '../chips/parts.js';
 import { InputError } from '../isa/input-error.js';
 import { bytesOf, type Bytes } from '../runtime/bytes.js';
@@ -26,7 +27,12 @@ import {
   type TakenInterrupt,
   type WatchpointOptions,
 } from './breakpoints.js';
-import { checkWhole } from './checks.js';
+import {
+  answerUnmapped,
+  raiseInterrupt,
+  type InterruptOptions,
+  type UnmappedAccessHandler,
+} from './bring-up/stand-ins.js';
 import { disassemble, symbolsOf, type Symbols } from './code.js';
 import { addPeripheral, type PeripheralBuilder } from './custom-peripheral.js';
 import { Debugger, type DebugOptions } from './debugger.js';
@@ -42,7 +48,7 @@ import { Pins, type Pin } from './pins.js';
 import { locateCode, type Place } from './place.js';
 import { play, type PlayOptions, type PlayStop } from './play.js';
 import { run, step, type RunOptions } from './running.js';
-import { SerialPort } from './serial.js';
+import { serialChannelOf, SerialPort } from './serial.js';
 import { SlaveInterface } from './slave-interface.js';
 import { Stimulus } from './stimulus.js';
 import { addTrace, type TraceOptions } from './trace.js';
@@ -110,34 +116,29 @@ export class Machine {
 
   /** The package's pins, in order of number. The flat chip has none. */
   get pins(): readonly Pin[] {
-    const { system, blocks } = this.#parts;
-    return blocks ? (this.#board.pins ??= new Pins(system, blocks.board)).all : [];
+    return this.#parts.hardware.board ? this.#pins.all : [];
   }
 
   /** A pin by its name, such as `P00` or `INIT`, or by one of its functions, such as `TMO0_1`. */
   pin(name: string): Pin {
-    const { system, blocks } = this.#parts;
-    if (!blocks) throw new InputError('the flat chip has no pins');
-    return (this.#board.pins ??= new Pins(system, blocks.board)).named(name);
+    return this.#pins.named(name);
   }
 
   /** The far end of a serial channel, from 0 to 11. */
   serial(channel: number): SerialPort {
-    const { blocks } = this.#parts;
-    if (!blocks) throw new InputError('the flat chip has no serial channels');
-    const found = blocks.serial[checkWhole(channel, 'a serial channel', 0, blocks.serial.length - 1)];
-    return (this.#board.serial[channel] ??= new SerialPort(found, (name) => blocks.board.pad(this.pin(name).name)));
+    const found = serialChannelOf(this.#parts.hardware, this.chip, channel);
+    return (this.#board.serial[channel] ??= new SerialPort(found, (name) => this.#pins.board.pad(this.pin(name).name)));
   }
 
   get externalBus(): ExternalBus {
     const { system, blocks } = this.#parts;
-    if (!blocks) throw new InputError('the flat chip has no external bus');
+    if (!blocks) throw new InputError(`the ${this.chip} chip has no external bus`);
     return (this.#board.externalBus ??= new ExternalBus(blocks.externalBus, system));
   }
 
   get slaveInterface(): SlaveInterface {
     const { system, blocks } = this.#parts;
-    if (!blocks) throw new InputError('the flat chip has no slave interface');
+    if (!blocks) throw new InputError(`the ${this.chip} chip has no slave interface`);
     return (this.#board.slaveInterface ??= new SlaveInterface(blocks.externalCpu, system));
   }
 
@@ -170,12 +171,13 @@ export class Machine {
   load(firmware: FirmwareSource | readonly FirmwareSource[]): void {
     const system = this.#stopped('load');
     loadFirmware(system, readFirmware(firmwareFilesOf(firmware), { assemblyBase: assemblyBaseOf(system.chip) }));
+    this.#parts.standIns.functions.lookUpAll();
     system.history?.restart();
   }
 
   /** Runs without returning to the event loop. With no limit, it ends only when the guest stops or is idle for good. */
   run(options: RunOptions = {}): Stop {
-    this.#stopped('run');
+    this.#ready('run');
     return run(this.#parts, options);
   }
 
@@ -184,12 +186,12 @@ export class Machine {
    * halted CPU to wake, but gives up as `idle` after 100,000 events.
    */
   step(count = 1): Stop {
-    return step(this.#stopped('step'), count);
+    return step(this.#ready('step'), count);
   }
 
   /** Runs in step with real time, letting the event loop turn. An idle guest goes on waiting, unless `untilIdle` is set. */
   async play(options: PlayOptions = {}): Promise<PlayStop> {
-    this.#stopped('play');
+    this.#ready('play');
     if (this.#playing) throw new InputError('the machine is already playing');
     this.#playing = true;
     try {
@@ -245,7 +247,7 @@ export class Machine {
 
   /** Starts recording the machine, and returns a debugger that can step it by calls, and backwards. */
   debug(options: DebugOptions = {}): Debugger {
-    this.#stopped('debug');
+    this.#ready('debug');
     return new Debugger(this, (action) => this.#stopped(action), options);
   }
 
@@ -256,7 +258,7 @@ export class Machine {
 
   /** Calls a guest function and returns R4, signed. Time passes and memory changes, but the CPU's registers are kept. */
   call(place: Place, args: readonly number[] = [], options: CallOptions = {}): number {
-    return callFunction(this.#stopped('call'), place, args, options);
+    return callFunction(this.#ready('call'), place, args, options);
   }
 
   /** Adds a peripheral of your own, and returns what `build` does. A snapshot fits machines with the same ones. */
@@ -265,9 +267,25 @@ export class Machine {
     return addPeripheral(this.#parts, name, build);
   }
 
+  /** Adds a stub, as the `stubs` of a chip file do. A snapshot fits machines with the same ones. */
+  addStub(stub: Stub): void {
+    this.#stopped('addStub');
+    this.#parts.standIns.stubs.add(stub);
+  }
+
+  /** Requests an interrupt on a vector from 16 to 255, on any chip. The request lasts until the CPU takes it. */
+  raiseInterrupt(vector: number, options: InterruptOptions = {}): void {
+    raiseInterrupt(this.#parts.standIns.raised, vector, options);
+  }
+
+  /** Has `handler` answer the accesses that reach nothing, in place of a fault or a diagnostic. Returns its remover. */
+  onUnmappedAccess(handler: UnmappedAccessHandler): () => void {
+    return answerUnmapped(this.#parts.system, handler);
+  }
+
   /** Starts to count where the guest's cycles go, by function. */
   profile(): Profiler {
-    return startProfiler(this.#stopped('profile'), this.#parts.blocks?.interrupts);
+    return startProfiler(this.#stopped('profile'), this.#parts.hardware.interrupts);
   }
 
   /** Starts to time each call of the function at `place`. */
@@ -328,6 +346,18 @@ export class Machine {
   get #parts(): MachineParts {
     if (!this.#live) throw new InputError('the machine has been disposed of');
     return this.#live;
+  }
+
+  get #pins(): Pins {
+    const { system, hardware } = this.#parts;
+    return (this.#board.pins ??= new Pins(system, hardware));
+  }
+
+  /** As `#stopped`, for an action that runs the guest. */
+  #ready(action: string): System {
+    const system = this.#stopped(action);
+    this.#parts.standIns.functions.checkAllFound();
+    return system;
   }
 
   #stopped(action: string): System {

@@ -1,4 +1,5 @@
-import { PINOUT, type PackagePin } from '../chips/pinout.js';
+import type { Hardware } from '../chips/hardware.js';
+import type { PackagePin } from '../chips/pinout.js';
 import { InputError } from '../isa/input-error.js';
 import type { Board } from '../runtime/pins/board.js';
 import type { Drive, Pad, PadListener } from '../runtime/pins/pad.js';
@@ -26,7 +27,7 @@ export function checkLevel(level: boolean | 0 | 1): boolean {
 /** A pin of the package. What the host does to it outlasts resets, and is part of snapshots; listeners are not. */
 export class Pin {
   readonly name: string;
-  /** On the LQFP-120 package. */
+  /** On the LQFP-120 package. The pins of a chip file's ports are numbered from 1. */
   readonly number: number;
   /** What else the pin can carry, by the manual's names. */
   readonly functions: readonly string[];
@@ -131,18 +132,22 @@ export class Pin {
 /** @internal */
 export class Pins {
   readonly all: readonly Pin[];
+  readonly board: Board;
 
   constructor(
     readonly system: System,
-    readonly board: Board,
+    { board, pinout }: Hardware,
   ) {
-    this.all = Object.freeze(PINOUT.map((pin) => new Pin(this, pin)));
+    if (!board) throw new InputError(`the ${system.chip.name} chip has no pins`);
+    this.board = board;
+    this.all = Object.freeze(pinout.map((pin) => new Pin(this, pin)));
   }
 
   named(name: string): Pin {
     const key = String(name).toUpperCase();
     const pin = this.all.find((pin) => pin.name === key || pin.functions.includes(key));
     if (pin) return pin;
-    throw new InputError(`unknown pin ${JSON.stringify(name)}: use a name such as P00, INIT or TMO0`);
+    const examples = this.board.pads.has('INIT') ? 'P00, INIT or TMO0' : this.all[0].name;
+    throw new InputError(`unknown pin ${JSON.stringify(name)}: use a name such as ${examples}`);
   }
 }

@@ -1,3 +1,4 @@
+import type { Hardware } from '../chips/hardware.js';
 import { InputError } from '../isa/input-error.js';
 import type { SerialChannel } from '../peripherals/serial/channel.js';
 import type { TransferResult } from '../peripherals/serial/far-end.js';
@@ -34,6 +35,19 @@ interface I2cTransferOptions extends When {
 
 const DEFAULT_HERTZ = 100_000;
 const LONGEST_READ = 1 << 24;
+
+/** @internal */
+export function serialChannelOf(
+  { serial }: Hardware,
+  chipName: string,
+  number: number,
+  what = 'a serial channel',
+): SerialChannel {
+  if (serial.length === 0) throw new InputError(`the ${chipName} chip has no serial channels`);
+  const channel = serial[checkWhole(number, what, 0, serial.length - 1)];
+  if (!channel) throw new InputError(`the ${chipName} chip has no serial channel ${number}`);
+  return channel;
+}
 
 /**
  * The far end of a serial channel. It follows the format that the firmware has set, and works whether or not the pins are

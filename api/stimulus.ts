@@ -8,29 +8,34 @@ import { analogInputNamed } from './analog.js';
 import type { MachineParts } from './assemble-machine.js';
 import { checkFunction, checkOptions } from './checks.js';
 import type { Machine } from './machine.js';
+import { serialChannelOf } from './serial.js';
 
 /** @internal Checks an input against a machine, and returns what queues it for a nanosecond. */
 export function prepareInput(
   machine: Machine,
-  { blocks, semihosting }: MachineParts,
+  { system, hardware, blocks, semihosting }: MachineParts,
   input: HostInput,
 ): (at: number) => void {
   if (input.kind === 'stdin') {
     if (!semihosting) throw new InputError('there is no stdin, since semihosting is off');
     return () => semihosting.queuedInput.add(input.bytes);
   }
-  if (!blocks) throw new InputError('the flat chip has no pins or serial channels');
+  const { name } = system.chip;
+  if (system.flat) throw new InputError('the flat chip has no pins or serial channels');
   if (input.kind === 'voltage') {
+    if (!blocks) throw new InputError(`the ${name} chip has no analog pins`);
     const pin = analogInputNamed(input.pin, input.volts);
     return (at) => blocks.analog.voltages.set(pin, input.volts, at);
   }
   if (input.kind === 'serial') {
     const { channel, words, paced, error } = input;
-    machine.serial(channel);
-    return (at) => blocks.serial[channel].farEnd.queue.add({ kind: 'uart', words, paced, error }, at);
+    const { farEnd } = serialChannelOf(hardware, name, channel);
+    return (at) => farEnd.queue.add({ kind: 'uart', words, paced, error }, at);
   }
-  const pad = blocks.board.pad(machine.pin(input.pin).name);
-  return (at) => blocks.board.driveAt(pad, input.level, at, input.kind === 'pull');
+  const { board } = hardware;
+  if (!board) throw new InputError(`the ${name} chip has no pins`);
+  const pad = board.pad(machine.pin(input.pin).name);
+  return (at) => board.driveAt(pad, input.level, at, input.kind === 'pull');
 }
 
 /** The host's inputs as text: timed pin levels, voltages, serial input and standard input. */

@@ -4,9 +4,10 @@ import type { Remove } from '../runtime/debug/hooks.js';
 import type { Condition, Match, Stop } from '../runtime/stop.js';
 import { TextSearch } from '../tools/text-search.js';
 import type { MachineParts } from './assemble-machine.js';
-import { checkAmount, checkChoice, checkFunction, checkOptions, checkWhole } from './checks.js';
+import { checkAmount, checkChoice, checkFunction, checkOptions } from './checks.js';
 import { checkLevel, Pins } from './pins.js';
 import { locate, locateCode } from './place.js';
+import { serialChannelOf } from './serial.js';
 
 type Having<Key extends string> = Extract<Condition, Record<Key, unknown>>;
 /** Says that a condition has come true. */
@@ -21,9 +22,9 @@ function holds(predicate: () => unknown): boolean {
   return Boolean(answer);
 }
 
-function watchText({ events, blocks }: MachineParts, condition: Having<'text'>, report: Report): Remove {
+function watchText({ system, events, hardware }: MachineParts, condition: Having<'text'>, report: Report): Remove {
   checkOptions(condition, 'until', ['text', 'channel']);
-  const { text, channel: wanted = blocks ? 0 : 'stdout' } = condition;
+  const { text, channel: wanted = hardware.serial[0] ? 0 : 'stdout' } = condition;
   if (!(text instanceof RegExp || (typeof text === 'string' && text !== '')))
     throw new InputError('until.text must be text or a RegExp');
   const [decoder, search] = [new TextDecoder(), new TextSearch(text)];
@@ -32,14 +33,12 @@ function watchText({ events, blocks }: MachineParts, condition: Having<'text'>, 
     if (found) report({ text: found.text, groups: found.groups });
   }
   if (typeof wanted === 'string') return events.on(checkChoice(wanted, 'until.channel', ['stdout', 'stderr']), hear);
-  if (!blocks) throw new InputError('the flat chip has no serial channels');
-  checkWhole(wanted, 'until.channel', 0, blocks.serial.length - 1);
+  serialChannelOf(hardware, system.chip.name, wanted, 'until.channel');
   return events.on('serial', (bytes, channel) => void (channel === wanted && hear(bytes)));
 }
 
-function watchPin({ system, blocks }: MachineParts, condition: Having<'pin'>, report: Report): Remove {
-  if (!blocks) throw new InputError('the flat chip has no pins');
-  const pin = new Pins(system, blocks.board).named(condition.pin);
+function watchPin({ system, hardware }: MachineParts, condition: Having<'pin'>, report: Report): Remove {
+  const pin = new Pins(system, hardware).named(condition.pin);
   if ('edge' in condition) {
     checkOptions(condition, 'until', ['pin', 'edge']);
     const edge = checkChoice(condition.edge, 'until.edge', ['rising', 'falling', 'any']);

@@ -32,7 +32,7 @@ export class Usb {
 
   /** @internal */
   constructor(machine: Machine, system: System, usb: UsbBlock | undefined) {
-    if (!usb) throw new InputError('the flat chip has no USB');
+    if (!usb) throw new InputError(`the ${system.chip.name} chip has no USB`);
     this.#machine = machine;
     this.#system = system;
     this.#usb = usb;

@@ -15,11 +15,11 @@ export interface WaveformOptions extends TimeWindow {
 }
 
 export function recordWaveforms(
-  { system, blocks }: MachineParts,
+  { system, hardware, blocks }: MachineParts,
   options: WaveformOptions,
   write: (text: string) => void,
 ): Remove {
-  if (!blocks) throw new InputError('the flat chip has no pins or other signals for waveforms');
+  if (system.flat) throw new InputError('the flat chip has no pins or other signals for waveforms');
   checkOptions(options, 'waveforms', ['signals', 'from', 'to', 'timescale']);
   checkFunction(write, 'the writer');
   const { signals = GROUPS, timescale = '10ns' } = options;
@@ -28,7 +28,7 @@ export function recordWaveforms(
   if (!Object.hasOwn(TIMESCALES, timescale))
     throw new InputError(`timescale is one of ${Object.keys(TIMESCALES).join(', ')}`);
   if (system.history?.replaying) throw new InputError('waveforms cannot begin while a debugger is in the past');
-  const probes = chooseProbes(blocks, signals);
+  const probes = chooseProbes(hardware, blocks?.analog.dacs ?? [], signals);
   const recorder = new Recorder(system, { probes, timescale, ...windowOf(options, 'a waveform') }, write);
   return () => recorder.finish();
 }

@@ -11,6 +11,8 @@ import type { Usb } from '../peripherals/usb/usb.js';
 import type { Board } from '../runtime/pins/board.js';
 import type { System } from '../runtime/system.js';
 import { DividedClock } from '../runtime/time/divided-clock.js';
+import type { Hardware } from './hardware.js';
+import { PINOUT } from './pinout.js';
 import { wireAnalog, type AnalogBlocks } from './wiring/analog.js';
 import { wireClocks, type Clocks, type Crystals } from './wiring/clocks.js';
 import { wireDma } from './wiring/dma.js';
@@ -29,12 +31,11 @@ export interface ChipOptions {
 }
 
 /** The blocks that the host, or other blocks, have dealings with. */
-export interface Mb91660 {
+export interface Mb91660 extends Hardware {
   readonly pclk: DividedClock;
   readonly hclk: DividedClock;
   readonly tclk: DividedClock;
   readonly clocks: Clocks;
-  readonly interrupts: InterruptController;
   readonly externalBus: ExternalBusController;
   readonly externalCpu: ExternalCpu;
   readonly board: Board;
@@ -69,5 +70,19 @@ export function buildMb91660(system: System, options: ChipOptions): Mb91660 {
   // Keep the pins last.
   const board: Board = wirePins(system, pclk);
   wireI2cPins(serial, board);
-  return { serial, analog, flash, usb, board, pclk, hclk, tclk, clocks, interrupts, externalBus, externalCpu };
+  return {
+    serial,
+    analog,
+    flash,
+    usb,
+    board,
+    pinout: PINOUT,
+    pclk,
+    hclk,
+    tclk,
+    clocks,
+    interrupts,
+    externalBus,
+    externalCpu,
+  };
 }

@@ -6,7 +6,7 @@ import type { Firmware } from '../runtime/loaders/index.js';
 import { IO_MAP } from './io-map.js';
 import { VECTORS } from './vectors.js';
 
-export type ChipName = 'mb91f662' | 'mb91661' | 'mb91664' | 'flat';
+export type ChipName = 'mb91f662' | 'mb91661' | 'mb91664' | 'flat' | 'bare';
 
 /** The fastest that the real CPU may be clocked (manual 1.1). */
 export const TOP_HERTZ = 33e6;
@@ -46,6 +46,8 @@ const CHIPS: Record<ChipName, ChipDescription> = {
   mb91661: mb91660('mb91661', 'rom', 384, 32),
   mb91664: mb91660('mb91664', 'rom', 128, 16),
   flat: { name: 'flat', hertz: TOP_HERTZ, memory: 'flat', registers: [], vectors: [] },
+  // An FR core with only the memory and the blocks that a chip file gives it.
+  bare: { name: 'bare', hertz: TOP_HERTZ, memory: [], registers: [], vectors: [], peripherals: [] },
 };
 
 export const CHIP_NAMES = Object.keys(CHIPS) as ChipName[];
@@ -55,6 +57,10 @@ export function chipNamed(name: string): ChipDescription {
   const key = String(name).toLowerCase();
   if (Object.hasOwn(CHIPS, key)) return CHIPS[key as ChipName];
   throw new InputError(`unknown chip ${JSON.stringify(name)}: use ${CHIP_NAMES.join(', ')}`);
+}
+
+export function isMb91660({ name }: ChipDescription): boolean {
+  return name !== 'flat' && name !== 'bare';
 }
 
 /** The chip for firmware whose user has named none. Stock GCC output fits no real part, and runs on `flat`. */

@@ -45,7 +45,7 @@ function registerAt(address: string, size: 1 | 2 | 4): string {
 
 function section(title: string, defines: readonly Define[]): string[] {
   const rows = defines.map(([name, value, comment]) => [`#define ${name}`, value, comment ? `/* ${comment} */` : '']);
-  return [`/* ${title} */`, ...aligned(rows, ''), ''];
+  return rows.length === 0 ? [] : [`/* ${title} */`, ...aligned(rows, ''), ''];
 }
 
 function registerDefines({ place: { names, address, size, evidence } }: Cell): Define[] {
@@ -108,6 +108,17 @@ function interruptLevelDefine(cells: readonly Cell[]): Define {
   return ['ICR(vector)', registerAt(address, 1)];
 }
 
+function interruptLevelSection({ peripherals }: ChipDescription, cells: readonly Cell[]): string[] {
+  const title = (last: number): string => `The interrupt level of a vector from ${FIRST_REQUEST_VECTOR} to ${last}.`;
+  if (!peripherals) return section(title(LAST_REQUEST_VECTOR), [interruptLevelDefine(cells)]);
+  const controller = peripherals.find((peripheral) => peripheral.kind === 'interrupt-controller');
+  const first = cells.find(({ place }) => place.block === 'interrupt-controller');
+  if (!controller || !first) return [];
+  const index = `((vector) - ${FIRST_REQUEST_VECTOR}) / ${controller.vectorsPerRegister}`;
+  const address = `${hex(first.place.address, 4)} + ${index}`;
+  return section(title(controller.vectorCount - 1), [['ICR(vector)', registerAt(address, 1)]]);
+}
+
 /** `chipFile` is the file that `chip` was made from, if any. */
 export async function cHeader(chip: ChipDescription, chipFile: Uint8Array | undefined): Promise<string[]> {
   // Only the peripherals know their fields, so the header is read from a machine that has them.
@@ -140,9 +151,7 @@ export async function cHeader(chip: ChipDescription, chipFile: Uint8Array | unde
       'Interrupt vectors.',
       requests.map(({ name, vector, evidence }) => [macroName(`vector_${name}`), `${vector}`, evidence]),
     ),
-    ...section(`The interrupt level of a vector from ${FIRST_REQUEST_VECTOR} to ${LAST_REQUEST_VECTOR}.`, [
-      interruptLevelDefine(cells),
-    ]),
+    ...interruptLevelSection(chip, cells),
     ...section(
       'Fields, as fr80 models them. Those of blocks that the manual does not cover are not confirmed.',
       cells.flatMap(fieldDefines),

@@ -1,4 +1,5 @@
 // A chip's map, as tables for reading.
+import { describeStub } from '../chips/chip-file/stubs.js';
 import { hex } from '../isa/hex.js';
 import type { ChipDescription, Evidence, MemoryRegion, RegisterAddress, VectorAssignment } from '../runtime/chip.js';
 
@@ -11,7 +12,7 @@ export const EVIDENCE_MEANINGS: Record<Evidence, string> = {
 };
 
 export function aligned(rows: readonly (readonly string[])[], indent = '  '): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const widths = (rows.at(0) ?? []).map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map((row) => (indent + row.map((cell, column) => cell.padEnd(widths[column])).join('  ')).trimEnd());
 }
 
@@ -31,14 +32,24 @@ export function sortedMap({ memory, registers, vectors }: ChipDescription): Sort
   };
 }
 
-export function listMap(chip: ChipDescription): string[] {
-  if (chip.memory === 'flat') return [`${chip.name}: RAM wherever it is touched, with no registers or interrupts`];
-  const { memory, registers, requests } = sortedMap(chip);
-  const table = (title: string, headings: string, rows: string[][]): string[] => [
-    '',
-    title,
-    ...aligned([[...headings.split(' '), 'Evidence', 'Source'], ...rows]),
+/** What only a chip file gives a chip. */
+function listAdditions({ peripherals, hertz, peripheralDivisor = 1, entry, stubs = [] }: ChipDescription): string[] {
+  const start = typeof entry?.place === 'number' ? hex(entry.place) : entry?.place;
+  const rows = stubs.map(describeStub).map(({ subject, effect }) => [subject, effect]);
+  return [
+    ...(peripherals ? ['', 'Clock', `  CPU ${hertz} Hz, peripherals ${hertz / peripheralDivisor} Hz`] : []),
+    ...(start === undefined ? [] : ['', 'Entry point', `  ${start}`]),
+    ...(rows.length > 0 ? ['', 'Stubs', ...aligned(rows)] : []),
   ];
+}
+
+export function listMap(chip: ChipDescription): string[] {
+  if (chip.memory === 'flat') {
+    return [`${chip.name}: RAM wherever it is touched, with no registers or interrupts`, ...listAdditions(chip)];
+  }
+  const { memory, registers, requests } = sortedMap(chip);
+  const table = (title: string, headings: string, rows: string[][]): string[] =>
+    rows.length === 0 ? [] : ['', title, ...aligned([[...headings.split(' '), 'Evidence', 'Source'], ...rows])];
   return [
     chip.name,
     '',
@@ -63,5 +74,6 @@ export function listMap(chip: ChipDescription): string[] {
       'Vector Request',
       requests.map(({ vector, name, evidence, source }) => [`${vector}`, name, evidence, source]),
     ),
+    ...listAdditions(chip),
   ];
 }

@@ -1,15 +1,9 @@
 // Sets up a machine from the command line, for every command that runs firmware.
 import { basename } from 'node:path';
+import { Machine } from '../api/machine.js';
 import { describeChip } from '../chips/chip-file/index.js';
 import { CHIP_NAMES, chipNamed, DEFAULT_CHIP, suggestChip } from '../chips/parts.js';
-import {
-  createMachine,
-  type ChipName,
-  type Diagnostic,
-  type EngineName,
-  type FirmwareFile,
-  type Machine,
-} from '../index.js';
+import { createMachine, type ChipName, type Diagnostic, type EngineName, type FirmwareFile } from '../index.js';
 import { escapeInvisible } from '../isa/escape.js';
 import { hex } from '../isa/hex.js';
 import { directoryFiles } from '../node.js';
@@ -39,7 +33,10 @@ export const FIRMWARE_OPTIONS = {
 } satisfies OptionTable;
 
 export const CHIP_FILE_OPTIONS = {
-  'chip-file': { value: FILE, help: "JSON that corrects the chip's register addresses or vectors, or adds memory" },
+  'chip-file': {
+    value: FILE,
+    help: "JSON that corrects the chip's map, adds memory or stubs, or describes another chip",
+  },
 } satisfies OptionTable;
 
 export const MACHINE_OPTIONS = {
@@ -176,6 +173,7 @@ export async function openSession(
   const machine = await createMachine({
     chip: chip ?? state?.chip ?? (chipFile || usesExternalBus || flashFile ? undefined : chooseChip(files)),
     chipFile: chipFile?.bytes,
+    chipFileName: chipFile?.path,
     engine,
     strict,
     mainCrystalHertz,
@@ -190,8 +188,10 @@ export async function openSession(
       },
     },
   });
-  const { serial: channel, 'live-input': live = false } = args.of(MACHINE_OPTIONS);
-  const port = machine.chip === 'flat' && channel === undefined ? undefined : machine.serial(channel ?? 0);
+  const { serial: givenChannel, 'live-input': live = false } = args.of(MACHINE_OPTIONS);
+  const { hardware, standIns } = Machine.partsOf(machine);
+  const channel = givenChannel ?? hardware.serial.find(Boolean)?.number;
+  const port = channel === undefined ? undefined : machine.serial(channel);
   const serial: SerialInput = new SerialInput(machine, port, input, live);
   if (typeof console === 'object') console.connect(machine);
   else connect(machine, output, console, channel ?? 0);
@@ -199,6 +199,7 @@ export async function openSession(
   flashFile?.attach(machine.flash);
   if (state) state.restore(machine, files);
   else if (files.length > 0) machine.load(files);
+  standIns.functions.checkAllFound();
   const paths = args.operands.concat(
     flashPath ?? [],
     chipFile?.path ?? [],

@@ -2,7 +2,12 @@
 // Chosen: a request reaches the CPU in the cycle it is raised, since the manual gives no latency.
 import { NO_REQUEST } from '../core-as/layout.js';
 import type { Block } from '../runtime/block.js';
-import { FIRST_REQUEST_VECTOR, LAST_REQUEST_VECTOR, type VectorAssignment } from '../runtime/chip.js';
+import {
+  FIRST_REQUEST_VECTOR,
+  LAST_REQUEST_VECTOR,
+  MOST_URGENT_LEVEL,
+  type VectorAssignment,
+} from '../runtime/chip.js';
 import { bits, register, type FieldValues } from '../runtime/registers/layout.js';
 import type { Choice } from '../runtime/registers/register.js';
 import type { Signal } from '../runtime/signal.js';
@@ -10,7 +15,19 @@ import type { Signal } from '../runtime/signal.js';
 /** The level's top bit is fixed at 1, so it is 16 + IL. */
 const control = register(8, { IL: bits(3, 0) }, { reset: 0x0f, ones: 0xf0 });
 
-const VECTOR_COUNT = LAST_REQUEST_VECTOR - FIRST_REQUEST_VECTOR + 1;
+/** Which vectors have a level register (ICR). A chip file may describe a relative with more vectors than the MB91660. */
+export interface ControllerShape {
+  /** Counting those below 16, which have no register. */
+  readonly vectorCount: number;
+  readonly vectorsPerRegister: number;
+}
+
+const MB91660_SHAPE: ControllerShape = { vectorCount: LAST_REQUEST_VECTOR + 1, vectorsPerRegister: 1 };
+
+export function levelRegisterNames({ vectorCount, vectorsPerRegister }: ControllerShape): string[] {
+  const length = Math.ceil((vectorCount - FIRST_REQUEST_VECTOR) / vectorsPerRegister);
+  return Array.from({ length }, (_, index) => `ICR${String(index).padStart(2, '0')}`);
+}
 
 interface Request {
   readonly signal: Signal;
@@ -54,10 +71,9 @@ export class InterruptController {
   constructor(
     private readonly block: Block,
     vectors: readonly VectorAssignment[],
+    private readonly shape = MB91660_SHAPE,
   ) {
-    this.controls = Array.from({ length: VECTOR_COUNT }, (_, index) =>
-      block.register(`ICR${String(index).padStart(2, '0')}`, control),
-    );
+    this.controls = levelRegisterNames(shape).map((name) => block.register(name, control));
     this.pending = block.output('interrupt-pending');
     block.hooks = {
       update: () => this.arbitrate(),
@@ -70,11 +86,21 @@ export class InterruptController {
     for (const { vector, requests } of vectors) for (const name of requests) this.connect(name, vector);
   }
 
-  connect(name: string, vector: number): void {
+  /** With a `level`, the request has that one whatever its vector's register says. */
+  connect(name: string, vector: number, level?: number): void {
     const signal = this.block.system.interruptRequest(name);
-    const request = { signal, vector, control: this.controls[vector - FIRST_REQUEST_VECTOR], raisedAt: -Infinity };
+    const request = { signal, vector, control: this.controlOf(vector, level), raisedAt: -Infinity };
     this.requests.push(request);
-    signal.watch((level) => this.requestChanged(request, level));
+    signal.watch((isHigh) => this.requestChanged(request, isHigh));
+    // A restored snapshot may have raised a request before it is connected.
+    if (signal.stored) this.requestChanged(request, true);
+  }
+
+  /** A vector with no register has a fixed level, the most urgent unless another is given. */
+  private controlOf(vector: number, level?: number): FieldValues<'IL'> {
+    const { vectorCount, vectorsPerRegister } = this.shape;
+    if (level !== undefined || vector >= vectorCount) return control.decode((level ?? MOST_URGENT_LEVEL) - 16);
+    return this.controls[Math.floor((vector - FIRST_REQUEST_VECTOR) / vectorsPerRegister)];
   }
 
   private requestChanged(request: Request, level: boolean): void {
@@ -95,7 +121,7 @@ export class InterruptController {
   }
 
   levelOf(vector: number): number {
-    return 16 + this.controls[vector - FIRST_REQUEST_VECTOR].IL;
+    return 16 + this.controlOf(vector).IL;
   }
 
   /** The first cycle, from `since` on, at which one of the vector's present requests was raised; or Infinity. */

@@ -3,6 +3,7 @@ import type { Diagnostics } from './diagnostics.js';
 import { GuestFault } from './fault.js';
 import type { FlatMemory } from './flat-memory.js';
 import type { GuestMemory, Width } from './memory.js';
+import { UnmappedAccesses } from './registers/unmapped.js';
 
 export interface Access {
   readonly width: Width;
@@ -34,6 +35,7 @@ export class Bus {
   lastReadWasSteady = false;
   /** Told of every access once it is made. Returns whether it cared. */
   watcher: Watcher | undefined = undefined;
+  readonly unmapped = new UnmappedAccesses();
   private readonly ranges: { start: number; end: number; device: BusDevice }[] = [];
 
   constructor(
@@ -49,7 +51,10 @@ export class Bus {
 
   /** As `attach`, but it wins over what is there already. */
   attachFirst(start: number, size: number, device: BusDevice): void {
-    if (this.deviceAt(start) !== device) this.ranges.unshift({ start, end: start + size, device });
+    const end = start + size;
+    const first = this.ranges.find((range) => range.start < end && start < range.end);
+    const isServed = first?.device === device && first.start <= start && end <= first.end;
+    if (!isServed) this.ranges.unshift({ start, end, device });
   }
 
   read(address: number, access: Access): number {
@@ -74,6 +79,11 @@ export class Bus {
       this.lastReadWasSteady = device.lastReadWasSteady ?? false;
       return value;
     }
+    const answer = this.unmapped.offer('read', address, 0, access);
+    if (answer !== undefined) {
+      this.lastReadWasSteady = this.unmapped.lastWasSteady;
+      return answer;
+    }
     if (access.origin !== 'debugger' || !this.flat) this.growOrFault(address, access, 'read');
     return 0;
   }
@@ -91,6 +101,7 @@ export class Bus {
           address,
         );
       }
+      if (this.unmapped.offer('write', address, value, access) !== undefined) return;
       this.growOrFault(address, access, 'write');
     }
     this.memory.write(address, access.width, value);

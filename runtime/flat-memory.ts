@@ -1,4 +1,4 @@
-import { GRANULE_SIZE, PAGE_SIZE } from '../core-as/layout.js';
+import { PAGE_SIZE } from '../core-as/layout.js';
 import { hex } from '../isa/hex.js';
 import type { GuestMemory } from './memory.js';
 import type { Saveable } from './state/store.js';
@@ -6,7 +6,7 @@ import type { Saveable } from './state/store.js';
 /** RAM that appears, a page at a time, wherever it is read or written. */
 export class FlatMemory implements Saveable<number[]> {
   private readonly touched = new Set<number>();
-  private readonly leftOut = new Set<number>();
+  private readonly leftOut: { start: number; size: number }[] = [];
 
   constructor(private readonly memory: GuestMemory) {}
 
@@ -29,15 +29,14 @@ export class FlatMemory implements Saveable<number[]> {
       this.memory.map(page, PAGE_SIZE, { offset, writable: true });
       this.touched.add(page);
     }
-    if (pages.size > 0) for (const granule of this.leftOut) this.memory.unmap(granule, GRANULE_SIZE);
+    if (pages.size > 0) for (const { start, size } of this.leftOut) this.memory.unmap(start, size);
     return true;
   }
 
-  /** Leaves the granule around `address` to the bus, for a device. */
-  leaveOut(address: number): void {
-    const granule = address - (address % GRANULE_SIZE);
-    this.leftOut.add(granule);
-    this.memory.unmap(granule, GRANULE_SIZE);
+  /** Leaves some whole granules to the bus, for a device. */
+  leaveOut(start: number, size: number): void {
+    this.leftOut.push({ start, size });
+    this.memory.unmap(start, size);
   }
 
   save(): number[] {

@@ -7,7 +7,7 @@ export type Condition =
   | string
   /** `machine.seconds` has reached a time. */
   | { readonly time: number }
-  /** Text has been sent during this run. The default channel is serial channel 0, or `stdout` on the flat chip. */
+  /** Text has been sent during this run. The default channel is serial channel 0, or `stdout` on a chip without one. */
   | { readonly text: string | RegExp; readonly channel?: number | 'stdout' | 'stderr' }
   /** A pin has a level, which may be so from the start. A pin that floats is low. */
   | { readonly pin: string; readonly level: boolean | 0 | 1 }

@@ -1,7 +1,7 @@
-import { NO_REQUEST, REQUEST_LEVEL, REQUEST_VECTOR, STRICT } from '../core-as/layout.js';
+import { GRANULE_SIZE, NO_REQUEST, REQUEST_LEVEL, REQUEST_VECTOR, STRICT } from '../core-as/layout.js';
 import { Block } from './block.js';
 import { Bus } from './bus.js';
-import { IO_AREA_SIZE, type ChipDescription } from './chip.js';
+import { ioAreaSizeOf, type ChipDescription } from './chip.js';
 import { coreHost } from './core-host.js';
 import { Core } from './core.js';
 import { CpuPort } from './cpu-port.js';
@@ -90,11 +90,12 @@ export class System {
     this.diagnostics = new Diagnostics(strict, () => this.cpu.pc, onDiagnostic);
     this.flat = chip.memory === 'flat' ? this.state.add('flatPages', new FlatMemory(this.memory)) : undefined;
     this.bus = new Bus(this.memory, this.diagnostics, this.flat);
-    this.io = new IoSpace(chip.registers, this.diagnostics);
+    this.io = new IoSpace(chip.registers, this.diagnostics, this.bus.unmapped);
     this.port = new CpuPort(this.core, this.runner, this.bus, this.io, this.published);
     this.memory.onRightsChange = () => this.guard.lift();
     if (chip.memory !== 'flat') {
-      this.bus.attach(0, IO_AREA_SIZE, this.io);
+      this.bus.attach(0, ioAreaSizeOf(chip), this.io);
+      for (const { address, size, isAdded } of chip.registers) if (isAdded) this.routeToIo(address, size);
       for (const { name, kind, start, size } of chip.memory) {
         const { offset } = this.memory.allocate(name, size, kind === 'ram' ? 0 : 0xff, start);
         this.memory.map(start, size, { offset, writable: kind === 'ram' });
@@ -123,6 +124,14 @@ export class System {
     const block = new Block(this, name);
     this.blocks.push(block);
     return block;
+  }
+
+  /** Has the bus give a range to `io`, wherever it lies. It is widened to whole words, or on the flat chip to granules. */
+  routeToIo(address: number, size: number): void {
+    const unit = this.flat ? GRANULE_SIZE : 4;
+    const [start, end] = [address - (address % unit), Math.ceil((address + size) / unit) * unit];
+    this.flat?.leaveOut(start, end - start);
+    this.bus.attachFirst(start, end - start, this.io);
   }
 
   /** The signal of that name, made on first use so that blocks can be built in any order. */

@@ -5,7 +5,7 @@ import { excerpt } from './json.js';
 
 export const FROM_FILE: Evidenced = { evidence: 'user', source: 'the chip file' };
 
-const MOST_NAMES_LISTED = 10;
+const MOST_NAMES_LISTED = 16;
 
 function isObject(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
@@ -18,12 +18,19 @@ function describe(value: unknown): string {
   return Object(value) === value ? `a ${Object.prototype.toString.call(value).slice(8, -1)}` : excerpt(String(value));
 }
 
-/** A value in a chip file, with its path there for errors. */
+/** Where entries come from. An object that was given to the API has no lines. */
+interface Source {
+  readonly fileName: string;
+  lineOf?(keys: readonly (string | number)[]): number;
+}
+
+/** A value in a chip file, with its path and line there for errors. */
 export class Entry {
   constructor(
     readonly value: unknown,
-    private readonly fileName: string,
+    private readonly source: Source,
     readonly path = '',
+    private readonly keys: readonly (string | number)[] = [],
   ) {}
 
   get given(): boolean {
@@ -31,11 +38,14 @@ export class Entry {
   }
 
   get where(): string {
-    return this.path ? `${this.fileName}: ${this.path}` : this.fileName;
+    return this.path ? `${this.source.fileName}: ${this.path}` : this.source.fileName;
   }
 
-  error(problem: string): InputError {
-    return new InputError(`${this.where}: ${problem}`);
+  /** With a `key`, the line is that of this object's member of that name. */
+  error(problem: string, key?: string): InputError {
+    const keys = key === undefined ? this.keys : [...this.keys, key];
+    const line = keys.length > 0 ? this.source.lineOf?.(keys) : undefined;
+    return new InputError(`${this.where}: ${problem}${line ? ` (line ${line})` : ''}`);
   }
 
   expected(wanted: string): InputError {
@@ -45,12 +55,12 @@ export class Entry {
   unknown(kind: string, typed: string, names: readonly string[]): InputError {
     const guess = nearest(typed, names);
     const choices = names.length > MOST_NAMES_LISTED ? 'fr80 chip lists them' : `use ${names.join(', ')}`;
-    return this.error(`unknown ${kind} ${describe(typed)}: ${guess ? `did you mean "${guess}"?` : choices}`);
+    return this.error(`unknown ${kind} ${describe(typed)}: ${guess ? `did you mean "${guess}"?` : choices}`, typed);
   }
 
   at(key: string): Entry {
     const step = /^[A-Za-z]\w*$/.test(key) ? `${this.path && '.'}${excerpt(key)}` : `[${describe(key)}]`;
-    return new Entry(this.object()[key], this.fileName, this.path + step);
+    return new Entry(this.object()[key], this.source, this.path + step, [...this.keys, key]);
   }
 
   /** An object's members. One that is left out is empty. */
@@ -67,7 +77,10 @@ export class Entry {
   items(): Entry[] {
     if (!this.given) return [];
     if (!Array.isArray(this.value)) throw this.expected('a list');
-    return Array.from(this.value, (item, index) => new Entry(item, this.fileName, `${this.path}[${index}]`));
+    return Array.from(
+      this.value,
+      (item, index) => new Entry(item, this.source, `${this.path}[${index}]`, [...this.keys, index]),
+    );
   }
 
   text(wanted: string): string {
@@ -85,6 +98,36 @@ export class Entry {
       throw this.expected(wanted);
     }
     return number;
+  }
+
+  /** An integer in a range, where `what` is such as "a channel". It may be left out if there is a `usual` one. */
+  between(what: string, least: number, most: number, usual?: number): number {
+    if (!this.given && usual !== undefined && usual <= most) return usual;
+    return this.integer(`${what} from ${least} to ${most}`, least, most);
+  }
+
+  /** One of `names`, in any letter case. */
+  choice<Name extends string>(kind: string, names: readonly Name[]): Name {
+    const typed = this.text(`a ${kind}, one of ${names.join(', ')}`);
+    const name = names.find((each) => each === typed.trim().toLowerCase());
+    if (!name) throw this.unknown(kind, typed, names);
+    return name;
+  }
+
+  /** A symbol or a register's name. Undefined for anything else, such as a number. */
+  name(): string | undefined {
+    const text = typeof this.value === 'string' ? this.value.trim() : '';
+    return /^[A-Za-z_.$@][\x20-\x7e]{0,255}$/.test(text) ? text : undefined;
+  }
+
+  /** A positive number with a unit, such as `"1.5ms"`, as a whole number. Undefined if no unit can be meant. */
+  quantity(wanted: string, exponents: Readonly<Record<string, number>>, most: number): number | undefined {
+    if (typeof this.value !== 'string' || /^\s*0x/i.test(this.value)) return undefined;
+    const [, digits, unit = ''] = /^(\d+(?:\.\d+)?)\s*(\D+)$/.exec(this.value.trim().toLowerCase()) ?? [];
+    // Written as an exponent, since multiplying would not always give a whole number.
+    const amount = Object.hasOwn(exponents, unit) ? Number(`${digits}e${exponents[unit]}`) : NaN;
+    if (!Number.isInteger(amount) || amount < 1 || amount > most) throw this.expected(wanted);
+    return amount;
   }
 
   private object(): Record<string, unknown> {

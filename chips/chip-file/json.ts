@@ -76,3 +76,27 @@ export function parseJson(text: string, fileName: string): unknown {
   const lines = text.slice(0, offset).split(/\r\n?|\n/);
   throw new InputError(`${fileName}:${lines.length}:${lines[lines.length - 1].length + 1}: ${problem}`);
 }
+
+/** The line of the value that `keys` lead to in valid JSON, or of the nearest one around it if that value is missing. */
+export function lineOf(text: string, keys: readonly (string | number)[]): number {
+  /** The way to the present token: a key for each open object, and an index for each open list. */
+  const path: (string | number)[] = [];
+  const found = { depth: -1, offset: 0 };
+  let previous = '';
+  for (const { 0: token, index } of text.matchAll(TOKEN)) {
+    const [last, step] = [path.length - 1, path.at(-1)];
+    if (token === '}' || token === ']') {
+      path.pop();
+    } else if (token === ',') {
+      if (typeof step === 'number') path[last] = step + 1;
+    } else if (typeof step === 'string' && (previous === '{' || previous === ',')) {
+      path[last] = scalarOf(token) as string;
+    } else if (token !== ':') {
+      const isCloser = path.length > found.depth && path.every((key, depth) => key === keys[depth]);
+      if (isCloser) Object.assign(found, { depth: path.length, offset: index });
+      if (token === '{' || token === '[') path.push(token === '{' ? '' : 0);
+    }
+    previous = token;
+  }
+  return text.slice(0, found.offset).split(/\r\n?|\n/).length;
+}

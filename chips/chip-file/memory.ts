@@ -1,14 +1,16 @@
 import { GRANULE_SIZE, PAGE_SIZE, WINDOW } from '../../core-as/layout.js';
 import { hex } from '../../isa/hex.js';
-import { IO_AREA_SIZE, type MemoryRegion } from '../../runtime/chip.js';
+import { IO_AREA_SIZE, type ChipDescription, type MemoryRegion } from '../../runtime/chip.js';
 import { ADDRESS_SPACE, checkLimit } from '../../runtime/loaders/limits.js';
+import type { ByteRange } from '../../runtime/registers/stub-map.js';
 import { FROM_FILE, type Entry } from './entry.js';
+import type { Section } from './section.js';
 
 type Range = Pick<MemoryRegion, 'name' | 'start' | 'size'>;
 
 const IO_AREA: Range = { name: 'the I/O area', start: 0, size: IO_AREA_SIZE };
 
-export function spanOf({ start, size }: Range): string {
+function spanOf({ start, size }: Range): string {
   return `${hex(start)}-${hex(start + size - 1)}`;
 }
 
@@ -50,17 +52,45 @@ function checkBeside(region: Range, other: Range, item: Entry): void {
   }
 }
 
-/** The regions that the file adds to `builtIn`. */
-export function readMemory(builtIn: readonly MemoryRegion[], list: Entry): MemoryRegion[] {
+/** The regions that the file adds. None may overlap a range that is `taken`. */
+function readMemory(taken: readonly Range[], list: Entry): MemoryRegion[] {
   const items = list.items();
   checkLimit('addedRegions', items.length, list.where);
   const added: MemoryRegion[] = [];
   for (const item of items) {
     const region = readRegion(item);
-    for (const other of [IO_AREA, ...builtIn, ...added]) checkBeside(region, other, item);
+    for (const other of [...taken, ...added]) checkBeside(region, other, item);
     added.push(region);
   }
   const total = added.reduce((sum, { size }) => sum + size, 0);
   checkLimit('addedMemoryBytes', total, list.where);
   return added;
 }
+
+function regionsOf({ memory }: ChipDescription): readonly MemoryRegion[] {
+  return memory === 'flat' ? [] : memory;
+}
+
+/** For a register or a stub, which the CPU would never reach if memory were at its address. */
+export function checkOutsideMemory(
+  chip: ChipDescription,
+  { address, size }: ByteRange,
+  name: string,
+  entry: Entry,
+): void {
+  const region = regionsOf(chip).find((each) => meet(each, { name, start: address, size }, 1));
+  if (region) throw entry.error(`${name} overlaps ${region.name} (${spanOf(region)})`);
+}
+
+export const MEMORY: Section = {
+  keys: ['memory'],
+  since: 1,
+  refuses: ({ memory }) => (memory === 'flat' ? 'the flat chip has RAM at every address' : undefined),
+  read(root, chip) {
+    const builtIn = regionsOf(chip);
+    // The bare chip has no built-in registers, so its memory may lie anywhere.
+    const added = readMemory(chip.name === 'bare' ? [] : [IO_AREA, ...builtIn], root.at('memory'));
+    const changes = added.map((region) => [`memory ${region.name}`, `${region.kind} ${spanOf(region)}`]);
+    return { memory: [...builtIn, ...added], changes: Object.fromEntries(changes) };
+  },
+};

@@ -11,8 +11,10 @@ import { CHIP_FILE_OPTIONS, readChipFile } from '../session.js';
 import { oneOf } from '../values.js';
 import { quote } from '../wording.js';
 
+const PROJECT_CHIPS = CHIP_NAMES.filter((name) => name !== 'bare');
+
 const OPTIONS = {
-  chip: { value: oneOf(CHIP_NAMES), help: `${CHIP_NAMES.join(', ')}. The default is ${DEFAULT_CHIP}` },
+  chip: { value: oneOf(PROJECT_CHIPS), help: `${PROJECT_CHIPS.join(', ')}. The default is ${DEFAULT_CHIP}` },
   ...CHIP_FILE_OPTIONS,
 } satisfies OptionTable;
 
@@ -62,6 +64,9 @@ export const init: Command = {
     const { chip: name } = args.of(OPTIONS);
     const chipFile = readChipFile(args, name);
     const chip = chipFile?.chip ?? chipNamed(name ?? DEFAULT_CHIP);
+    if (chip.name === 'bare') {
+      throw new InputError('there is no project for the bare chip: fr80 chip --header gives its map for C');
+    }
     writeProject(folder, await projectFiles(chip, chipFile?.bytes));
     return output.print([`Wrote a project for the ${chip.name} chip. Next:`, '', ...nextSteps(folder)]);
   },

@@ -3,7 +3,7 @@ import { Machine } from '../../api/machine.js';
 import { ILM_SHIFT, NO_REQUEST, PS_I, PS_ILM } from '../../core-as/layout.js';
 import { InputError } from '../../index.js';
 import { hex } from '../../isa/hex.js';
-import { FIRST_REQUEST_VECTOR, LAST_REQUEST_VECTOR } from '../../runtime/chip.js';
+import { FIRST_REQUEST_VECTOR } from '../../runtime/chip.js';
 import { SP } from '../../runtime/cpu.js';
 import { nearest, quote } from '../wording.js';
 import { Failure, formatSeconds } from './failure.js';
@@ -29,7 +29,7 @@ function vectorOf({ system }: Trial, request: string): number {
 }
 
 function whyNotTaken({ machine, system }: Trial, vector: number): string {
-  const level = Machine.partsOf(machine).blocks?.interrupts.levelOf(vector) ?? NO_REQUEST;
+  const level = Machine.partsOf(machine).hardware.interrupts.levelOf(vector);
   const mask = (machine.cpu.ps & PS_ILM) >>> ILM_SHIFT;
   if (level === NO_REQUEST) return `its ICR has the level ${level}, which turns it off`;
   if (!(machine.cpu.ps & PS_I)) return 'interrupts are disabled: the I flag is 0';
@@ -99,8 +99,8 @@ export function guardRegisters(trial: Trial, line: number): () => void {
     for (const address of findReturns(trial)) machine.breakpoint(address, beforeReturn);
     machine.on('reset', () => open.clear());
     machine.onInterrupt(({ vector, returnAddress }) => {
-      // A trap is a call, which may have results.
-      if (vector < FIRST_REQUEST_VECTOR || vector > LAST_REQUEST_VECTOR) return;
+      // A trap is a call, which may have results. INT clears the I flag, and taking a request does not.
+      if (vector < FIRST_REQUEST_VECTOR || !(cpu.ps & PS_I)) return;
       if (open.size === MAX_OPEN_HANDLERS) open.clear();
       open.set(frameKey(returnAddress), { vector, handler: cpu.pc, registers: readRegisters() });
     });

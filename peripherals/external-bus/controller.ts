@@ -25,6 +25,8 @@ export interface Transfer {
   readonly cycles: number;
   /** Of each bus cycle, for the DMAC. */
   readonly windows: readonly CycleWindows[];
+  /** Given for an access that the host has answered, since nothing is attached: whether it would answer the same again. */
+  readonly isSteady?: boolean;
 }
 
 /** For each master: the area that it has just read, and the cycle until which the data bus has to rest after that. */
@@ -85,9 +87,10 @@ export class ExternalBusController implements BusDevice {
   }
 
   read(address: number, access: Access): number {
-    const { value, cycles } = this.transfer(address, access, 'read', 0);
+    const { value, cycles, isSteady } = this.transfer(address, access, 'read', 0);
     this.block.system.runner.stall(cycles);
-    this.lastReadWasSteady = !this.pins.observed && !this.hasTurnarounds && this.standsInForMemory(address, 'read');
+    this.lastReadWasSteady =
+      isSteady ?? (!this.pins.observed && !this.hasTurnarounds && this.standsInForMemory(address, 'read'));
     return value;
   }
 
@@ -97,6 +100,11 @@ export class ExternalBusController implements BusDevice {
 
   /** Makes an access, and leaves the waiting to the caller. A debugger's takes no time and is not shown. */
   transfer(address: number, access: Access, direction: Direction, value: number): Transfer {
+    const { unmapped } = this.block.system.bus;
+    const answer = this.hasAttachment(this.areaAt(address))
+      ? undefined
+      : unmapped.offer(direction, address, value, access);
+    if (answer !== undefined) return { ...NO_TRANSFER, value: answer, isSteady: unmapped.lastWasSteady };
     const area = this.areaFor(address, access, direction);
     const { width, origin } = access;
     if (direction === 'write' && !area.asr.WREN && origin !== 'debugger') {
@@ -177,9 +185,13 @@ export class ExternalBusController implements BusDevice {
     return this.areas.find((area) => area.contains(address));
   }
 
+  private hasAttachment(area: Area | undefined): boolean {
+    return Boolean(area && (this.attachments.memoryOn(area.number) ?? this.attachments.deviceOn(area.number)));
+  }
+
   private areaFor(address: number, access: Access, direction: Direction): Area {
     const area = this.areaAt(address);
-    if (area && (this.attachments.memoryOn(area.number) ?? this.attachments.deviceOn(area.number))) return area;
+    if (area && this.hasAttachment(area)) return area;
     if (area && !area.isCatchAll && (access.origin === 'cpu' || access.origin === 'dma')) {
       const outcome = 'it reads all ones and ignores writes';
       this.block.report('not-modelled', `nothing is attached to CS${area.number} of the external bus: ${outcome}`);

@@ -21,6 +21,7 @@ export class Buffers {
     block: Block,
     channel: number,
     private readonly ssr: Fields<typeof status>,
+    hasMirrors: boolean,
   ) {
     const reading = {
       selected: (direction: string) => direction === 'read',
@@ -33,10 +34,8 @@ export class Buffers {
     this.tdr = block.register(`TDR${channel}`, transmitData, {
       afterWrite: ({ lanes }) => void (lanes & LOW_BYTE && this.wasWritten()),
     });
-    if (channel >= FIRST_WITH_FIFOS) {
-      this.fifos = new Fifos(block, channel);
-      return;
-    }
+    if (channel >= FIRST_WITH_FIFOS) this.fifos = new Fifos(block, channel);
+    if (this.fifos || !hasMirrors) return;
     block.register(`RDRM${channel}`, receiveMirror, reading);
     block.register(`TDRM${channel}`, transmitMirror, {
       afterWrite: ({ written }) => {

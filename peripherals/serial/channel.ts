@@ -55,6 +55,8 @@ export class SerialChannel implements ChannelParts {
     readonly block: Block,
     readonly number: number,
     private readonly pclk: DividedClock,
+    /** RDRMn and TDRMn lie outside the channel's own registers, so a channel that a chip file adds has none. */
+    { hasMirrors = true } = {},
   ) {
     const { system } = block;
     const outsideI2c = (): boolean => this.smr.MD !== Mode.i2c || !this.i2c;
@@ -84,7 +86,7 @@ export class SerialChannel implements ChannelParts {
       afterWrite: ({ before }) => void (before.EXT !== this.bgr1.EXT && this.isUart && this.abort()),
     });
     this.bgr0 = block.register(`BGR0${number}`, baudLow);
-    this.buffers = new Buffers(block, number, this.ssr);
+    this.buffers = new Buffers(block, number, this.ssr, hasMirrors);
     this.farEnd = new FarEnd(block);
     const input = (name: string): InputLine => new InputLine(block, system.signal(name), () => this.lines.changed());
     this.inputs = { SIN: input(`SIN${number}`), SCK: input(`SCK${number}.in`), SOUT: input(`SOUT${number}.in`) };

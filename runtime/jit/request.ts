@@ -1,6 +1,6 @@
 import { OBSERVE, OBSERVE_COUNTS, OBSERVE_FLOW, STRICT } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslationRequest } from '../../translator/protocol.js';
-import { IO_AREA_SIZE } from '../chip.js';
+import { ioAreaSizeOf } from '../chip.js';
 import type { System } from '../system.js';
 import { copyPage, pageOf } from './code-pages.js';
 import type { JumpTargets } from './jump-targets.js';
@@ -10,7 +10,7 @@ export const REACH = 4 * CODE_PAGE_SIZE;
 
 /** Packs the regions with the code around them, and the code that it is known to jump to. */
 export function requestFor(
-  { core, memory, flat }: System,
+  { core, memory, chip }: System,
   regions: readonly RegionRequest[],
   seen: JumpTargets,
   options: Pick<TranslationRequest, 'followCold' | 'validate' | 'list'>,
@@ -27,7 +27,7 @@ export function requestFor(
     regions,
     pages,
     jumps,
-    ioAreaSize: flat ? 0 : IO_AREA_SIZE,
+    ioAreaSize: ioAreaSizeOf(chip),
     logFlow: (core.get(OBSERVE) & OBSERVE_FLOW) !== 0,
     countTransfers: (core.get(OBSERVE) & OBSERVE_COUNTS) !== 0,
     strict: core.get(STRICT) !== 0,

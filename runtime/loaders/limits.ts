@@ -16,6 +16,9 @@ export const LIMITS = {
   /** What a chip file may add. */
   addedMemoryBytes: 256 * MIB,
   addedRegions: 64,
+  addedPeripherals: 128,
+  stubs: 4096,
+  heldBytes: 4 * MIB,
 } as const;
 
 export type Limit = keyof typeof LIMITS;
@@ -30,6 +33,9 @@ const DESCRIPTIONS: Record<Limit, string> = {
   chipFileBytes: 'the file is too large',
   addedMemoryBytes: 'there is too much memory in all',
   addedRegions: 'there are too many regions',
+  addedPeripherals: 'there are too many peripherals',
+  stubs: 'there are too many stubs',
+  heldBytes: 'the stubs hold too much in all',
 };
 
 export function checkLimit(limit: Limit, amount: number, where: string): void {

@@ -6,14 +6,20 @@ import { GuestFault } from '../fault.js';
 import type { Width } from '../memory.js';
 import { ReadKind, type Register } from './register.js';
 import { Route, type Cell } from './route.js';
+import { StubMap } from './stub-map.js';
+import type { UnmappedAccesses } from './unmapped.js';
 
 export { selectedRegister, type Cell } from './route.js';
+
+/** A guest that sweeps a large stub would otherwise make routes until the host ran out of memory. */
+const MOST_ROUTES = 1 << 16;
 
 /** The I/O area: where each register lies, and the route to it for each access that has been made. */
 export class IoSpace implements BusDevice {
   lastReadWasSteady = false;
   /** Called when a register is added, which makes the routes so far out of date. */
   onLayoutChange: () => void = () => {};
+  readonly stubs = new StubMap(() => this.forgetRoutes());
   private readonly byAddress = new Map<number, Cell>();
   private readonly byName = new Map<string, Cell>();
   private readonly routes = new Map<number, Route>();
@@ -21,6 +27,7 @@ export class IoSpace implements BusDevice {
   constructor(
     places: readonly RegisterAddress[],
     private readonly diagnostics: Diagnostics,
+    private readonly unmapped: UnmappedAccesses,
   ) {
     for (const place of places) this.addPlace(place);
   }
@@ -58,8 +65,19 @@ export class IoSpace implements BusDevice {
   routeTo(address: number, width: Width): Route {
     const key = 4 * address + width - 1;
     let route = this.routes.get(key);
-    if (!route) this.routes.set(key, (route = new Route(address, width, (at) => this.cellAt(at), this.diagnostics)));
+    if (route) return route;
+    if (this.routes.size === MOST_ROUTES) this.forgetRoutes();
+    const target = { cells: this.cellsIn(address, width), forced: this.stubs.forcedIn(address, width) };
+    this.routes.set(key, (route = new Route(address, width, target, this.diagnostics, this.unmapped)));
     return route;
+  }
+
+  /** What each byte of an access reaches. An access that lies within one stub gets one register, which is quicker. */
+  private cellsIn(address: number, width: Width): (Cell | undefined)[] {
+    const cells = Array.from({ length: width }, (_, byte) => this.cellAt(address + byte));
+    const stubs = cells.map((cell, byte) => this.stubs.stubAt(address + byte, cell));
+    if (stubs[0] && stubs.every((stub) => stub === stubs[0])) return cells.fill(stubs[0].cellFor(address, width));
+    return cells.map((cell, byte) => stubs[byte]?.cellFor(address + byte, 1) ?? cell);
   }
 
   read(address: number, access: Access): number {

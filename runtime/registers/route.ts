@@ -6,6 +6,8 @@ import type { RegisterAddress } from '../chip.js';
 import type { Diagnostics } from '../diagnostics.js';
 import type { Width } from '../memory.js';
 import { ReadKind, type Register, type RegisterOwner } from './register.js';
+import type { ForcedBits } from './stub-map.js';
+import type { UnmappedAccesses } from './unmapped.js';
 
 /** A place in the I/O map. It holds several registers if reads and writes, or different modes, reach different ones. */
 export interface Cell {
@@ -36,13 +38,27 @@ function shifted(value: number, bits: number): number {
   return bits >= 0 ? value << bits : value >>> -bits;
 }
 
-function lowBytes(count: number): number {
-  return -1 >>> (32 - 8 * count);
-}
-
 /** As `recordOf` in core-as/published.ts. */
 function recordOf(address: number, width: Width): number {
   return PUBLISHED + (((address & RECORD_INDEX_BITS) + (width >> 1) * RECORDS_PER_WIDTH) << RECORD_SHIFT);
+}
+
+/** What an access reaches. */
+export interface RouteTarget {
+  /** One for each byte. A stub may have taken some of the bytes of a register. */
+  readonly cells: readonly (Cell | undefined)[];
+  readonly forced: ForcedBits | undefined;
+}
+
+function partsOf(address: number, cells: RouteTarget['cells']): Part[] {
+  const parts = new Map<Cell, Part>();
+  for (const [byte, cell] of cells.entries()) {
+    if (!cell) continue;
+    const end = cell.place.address + cell.place.size;
+    const lanes = (parts.get(cell)?.lanes ?? 0) | (0xff << (8 * (end - 1 - address - byte)));
+    parts.set(cell, { cell, lanes, shift: 8 * (end - address - cells.length) });
+  }
+  return [...parts.values()];
 }
 
 /** The way from one address and width to the registers that it covers, lowest address first. It is worked out once. */
@@ -62,33 +78,30 @@ export class Route {
   readonly sole: Register | undefined;
   private readonly soleLanes: number;
   private readonly soleShift: number;
-  private readonly parts: Part[] = [];
+  private readonly parts: Part[];
+  private readonly forced: ForcedBits | undefined;
   private readonly coversLatchInPart: boolean;
 
   constructor(
     readonly address: number,
     readonly width: Width,
-    cellAt: (address: number) => Cell | undefined,
+    { cells, forced }: RouteTarget,
     private readonly diagnostics: Diagnostics,
+    private readonly unmapped: UnmappedAccesses,
   ) {
-    const end = address + width;
-    for (let at = address; at < end;) {
-      const cell = cellAt(at);
-      at = cell ? cell.place.address + cell.place.size : at + 1;
-      const shift = 8 * (at - end);
-      if (cell) this.parts.push({ cell, shift, lanes: shifted(lowBytes(width), shift) & lowBytes(cell.place.size) });
-    }
+    this.parts = partsOf(address, cells);
+    this.forced = forced;
     const registers = this.parts.flatMap(({ cell }) => cell.registers);
     const latched = registers.find(({ hooks }) => hooks.latch);
     this.owner = registers.every(({ owner }) => owner === registers[0].owner) ? registers[0]?.owner : undefined;
-    this.latched = registers.length === 1 && latched?.layout.width === 8 * width ? latched : undefined;
+    this.latched = registers.length === 1 && !forced && latched?.layout.width === 8 * width ? latched : undefined;
     this.coversLatchInPart = latched !== this.latched;
     this.isRegular = this.parts.length > 0;
     this.record = recordOf(address, width);
     const [{ lanes, shift } = { lanes: 0, shift: 0 }] = this.parts;
     const [first] = registers;
     const liesWithin = this.parts.length === 1 && first?.layout.width >= 8 * width && (first.widths & width) !== 0;
-    this.sole = liesWithin && !first.hooks.selected ? first : undefined;
+    this.sole = liesWithin && !forced && !first.hooks.selected ? first : undefined;
     this.soleLanes = lanes;
     this.soleShift = shift;
     this.lastReached = shift === 0 ? this.sole : undefined;
@@ -126,20 +139,21 @@ export class Route {
   }
 
   private readParts(access: Access): number {
-    const { parts } = this;
+    const { parts, forced } = this;
     let result = 0;
     let kind = ReadKind.Steady;
     for (let index = 0; index < parts.length; index++) {
       const { cell, lanes, shift } = parts[index];
       const register = this.reach(cell, access, 'read');
-      this.lastReached = index === 0 && shift === 0 && cell.place.size >= this.width ? register : undefined;
+      const isAlone = parts.length === 1 && forced === undefined;
+      this.lastReached = isAlone && shift === 0 && cell.place.size >= this.width ? register : undefined;
       if (!register) continue;
       result |= shifted(register.read(lanes, access), -shift);
       if (register.lastRead > kind) kind = register.lastRead;
     }
-    if (parts.length === 0) this.reportUnassigned(access, 'read');
     this.lastRead = kind;
-    return result;
+    if (parts.length === 0) result = this.reachNothing(access, 'read', 0) | 0;
+    return forced === undefined ? result : (result | forced.set) & ~forced.clear;
   }
 
   private writeParts(value: number, access: Access): void {
@@ -148,7 +162,7 @@ export class Route {
       const { cell, lanes, shift } = parts[index];
       this.reach(cell, access, 'write')?.write(shifted(value, shift), lanes, access);
     }
-    if (parts.length === 0) this.reportUnassigned(access, 'write');
+    if (parts.length === 0) this.reachNothing(access, 'write', value);
   }
 
   /** The register that an access reaches. One of a forbidden width is reported, and carried out all the same. */
@@ -171,6 +185,14 @@ export class Route {
       const message = `${place.names.join('/')} (${place.block}) is not modelled: it reads 0 and ignores writes`;
       this.diagnostics.report('not-modelled', message, place.address);
     }
+  }
+
+  /** Returns the value read. An access that the host does not answer is reported, and reads 0. */
+  private reachNothing(access: Access, direction: Direction, value: number): number {
+    const answer = this.unmapped.offer(direction, this.address, value, access);
+    if (answer === undefined) this.reportUnassigned(access, direction);
+    else if (!this.unmapped.lastWasSteady) this.lastRead = ReadKind.SideEffect;
+    return answer ?? 0;
   }
 
   private reportUnassigned(access: Access, direction: Direction): void {

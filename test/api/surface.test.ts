@@ -20,7 +20,7 @@ test("a machine's members", async () => {
       constructor chip load reset snapshot restore dispose on run step play stop
       cycles instructions translatedInstructions seconds cpuHertz
       cpu memory symbols register registers disassemble
-      breakpoint watchpoint onInterrupt replace call addPeripheral
+      breakpoint watchpoint onInterrupt replace call addPeripheral addStub raiseInterrupt onUnmappedAccess
       pin pins serial analog flash usb externalBus slaveInterface
       debug profile measure trace waveforms stimulus`),
   );

@@ -111,8 +111,8 @@ test('a snapshot needs the same map, however its file was worded', () => {
 });
 
 test.each<[object, string]>([
-  [{ version: undefined }, 'version: it is missing: give the number 1'],
-  [{ version: 2, novelty: 1 }, 'version: the file has version 2, and this fr80 reads up to 1: use a newer fr80'],
+  [{ version: undefined }, 'version: it is missing: give the number 1 or 2'],
+  [{ version: 3, novelty: 1 }, 'version: the file has version 3, and this fr80 reads up to 2: use a newer fr80'],
   [{ regsiters: {} }, 'unknown key "regsiters": did you mean "registers"?'],
   [{ extends: 'mb91662' }, 'extends: unknown chip "mb91662": did you mean "mb91f662"?'],
   [{ extends: 'flat' }, 'the flat chip has no map to change'],

@@ -1,6 +1,6 @@
 // Hooks only what a trace asks for, and only while its window is open, so the rest of the run keeps its speed.
 import type { IssuedReset } from '../../peripherals/power/reset-controller.js';
-import { IO_AREA_SIZE } from '../../runtime/chip.js';
+import { ioAreaSizeOf } from '../../runtime/chip.js';
 import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
 import type { Listeners } from '../../runtime/listeners.js';
 import type { System } from '../../runtime/system.js';
@@ -99,8 +99,16 @@ export function startTrace(
   }
 
   function hookIo(): Remove[] {
-    const registers = system.io.cells.map(({ place }) => ({ start: place.address, end: place.address + place.size }));
-    const areas = merged(system.flat ? registers : [{ start: 0, end: IO_AREA_SIZE }, ...registers]);
+    const { io, chip } = system;
+    // Watching takes a mark for each halfword, so only the start of a huge stub is traced.
+    const registers = [
+      ...io.cells.map(({ place }) => place),
+      ...io.stubs.ranges,
+      { address: 0, size: ioAreaSizeOf(chip) },
+    ]
+      .filter(({ size }) => size > 0)
+      .map(({ address, size }) => ({ start: address, end: address + Math.min(size, MAX_MARKED_BYTES) }));
+    const areas = merged(registers);
     // A watched register is never polled at the speed of an idle loop, so watch no more than can be wanted.
     const isAllIo = ranges.every((range) => areas.some(({ start, end }) => range.start >= start && range.end <= end));
     let last: MemoryAccess | undefined;

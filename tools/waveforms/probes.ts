@@ -1,6 +1,5 @@
 // The signals that a waveform can show, and how they are chosen by name.
-import type { Mb91660 } from '../../chips/mb91660.js';
-import { PINOUT } from '../../chips/pinout.js';
+import type { Hardware } from '../../chips/hardware.js';
 import { InputError } from '../../isa/input-error.js';
 import { nearest } from '../../isa/nearest.js';
 import type { Dac } from '../../peripherals/analog/dac.js';
@@ -61,21 +60,29 @@ function analogProbe(dac: Dac, channel: number): Probe {
 }
 
 /** Each of `wanted` is a group, a name, the start of some names and a `*`, or a pin's function. */
-export function chooseProbes({ board, interrupts, analog }: Mb91660, wanted: readonly string[]): Probe[] {
+export function chooseProbes(
+  { board, pinout, interrupts }: Hardware,
+  dacs: readonly Dac[],
+  wanted: readonly string[],
+): Probe[] {
   const all = [
-    ...[...board.pads.keys()].sort().map((name) => pinProbe(name, board.pad(name))),
+    ...pinout
+      .map(({ name }) => name)
+      .sort()
+      .flatMap((name) => (board ? pinProbe(name, board.pad(name)) : [])),
     ...interrupts.requestSignals.map(interruptProbe),
-    ...analog.dacs.map(analogProbe),
+    ...dacs.map(analogProbe),
   ];
 
   function matching(text: string): Probe[] {
     const key = text.toUpperCase();
     const fits = (name: string): boolean => (key.endsWith('*') ? name.startsWith(key.slice(0, -1)) : name === key);
     const found = all.filter(({ scope, name }) => scope.toUpperCase() === key || fits(name.toUpperCase()));
-    if (found.length > 0) return found;
-    const pin = PINOUT.find(({ functions }) => functions.includes(key));
-    if (pin) return [pinProbe(key, board.pad(pin.name))];
-    const guess = nearest(text, [...GROUPS, ...all.map(({ name }) => name), ...PINOUT.flatMap((pin) => pin.functions)]);
+    // A chip of the user's own may have no signal in a group.
+    if (found.length > 0 || GROUPS.some((group) => group.toUpperCase() === key)) return found;
+    const pin = pinout.find(({ functions }) => functions.includes(key));
+    if (pin && board) return [pinProbe(key, board.pad(pin.name))];
+    const guess = nearest(text, [...GROUPS, ...all.map(({ name }) => name), ...pinout.flatMap((pin) => pin.functions)]);
     const advice = guess
       ? `did you mean ${JSON.stringify(guess)}?`
       : `use ${GROUPS.join(', ')}, or names such as P00, P1*, SOUT0, irq_reload0 and DA0`;

@@ -24,7 +24,8 @@ export class GuestConsole {
   /** Keys go to the serial channel, unless the guest has shown that it reads standard input. */
   type(machine: Machine, text: string): void {
     const bytes = new TextEncoder().encode(text);
-    if (!this.readsStdin && machine.chip !== 'flat') return machine.serial(this.channel).write(bytes);
+    const hasChannel = machine.registers.some(({ block }) => block === `serial${this.channel}`);
+    if (!this.readsStdin && hasChannel) return machine.serial(this.channel).write(bytes);
     const line = bytes.map((byte) => (byte === RETURN ? NEWLINE : byte));
     for (const byte of line) this.stdin.push(byte);
     this.print(line);

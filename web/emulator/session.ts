@@ -83,7 +83,10 @@ export class Session {
       memory: memory && { address: memory.address, bytes: memoryBytes(machine, memory.address, memory.length) },
       registers: blockRegisters(machine, block),
       pins: probes.pinStates(control.running),
-      volts: machine.chip === 'flat' ? [] : ANALOG_OUTPUTS.map((pin) => machine.analog.output(pin)),
+      volts:
+        machine.chip === 'flat' || machine.chip === 'bare'
+          ? []
+          : ANALOG_OUTPUTS.map((pin) => machine.analog.output(pin)),
       waves: probes.waves(waves),
       output: this.console.takeOutput(),
       messages: this.messages.splice(0),
