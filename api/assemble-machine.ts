@@ -12,6 +12,7 @@ import { Jit } from '../runtime/jit/jit.js';
 import { attachSemihosting } from '../runtime/semihosting-trap.js';
 import type { Semihosting } from '../runtime/semihosting.js';
 import { System } from '../runtime/system.js';
+import { TIMING_MODELS, type TimingModel } from '../runtime/timing/parameters.js';
 import { buildStandIns, type StandIns } from './bring-up/stand-ins.js';
 import { checkAnswering, checkOptions } from './checks.js';
 import { crystalsOf, type CrystalOptions } from './crystals.js';
@@ -39,6 +40,8 @@ export interface MachineOptions extends CrystalOptions {
   readonly chipFileName?: string;
   /** The default is `jit`. */
   readonly engine?: EngineName;
+  /** How cycles are counted. The default is `basic`. */
+  readonly timing?: TimingModel;
   /** Where a copy of the package's `worker.js` is, with `binaryen.wasm` beside it. An app's bundle may need this. */
   readonly workerUrl?: string | { readonly href: string };
   /** Makes a fault of each misaligned access, and of each diagnostic about the firmware. */
@@ -63,6 +66,7 @@ const MACHINE_OPTIONS = [
   'chipFile',
   'chipFileName',
   'engine',
+  'timing',
   'workerUrl',
   'strict',
   'semihosting',
@@ -72,7 +76,8 @@ const MACHINE_OPTIONS = [
 
 export function checkMachineOptions(options: MachineOptions): void {
   checkOptions(options, 'createMachine', MACHINE_OPTIONS);
-  const { strict = false, semihosting = true, workerUrl } = options;
+  const { strict = false, semihosting = true, workerUrl, timing = 'basic' } = options;
+  if (!TIMING_MODELS.includes(timing)) throw new InputError(`timing must be ${TIMING_MODELS.join(' or ')}`);
   if (workerUrl !== undefined && !(workerUrl instanceof URL) && !(typeof workerUrl === 'string' && workerUrl !== '')) {
     throw new InputError('workerUrl must be a URL or a path');
   }
@@ -101,12 +106,13 @@ function readStdin(system: System, stdin: () => Uint8Array | undefined): Uint8Ar
 }
 
 export function assembleMachine(options: MachineOptions, engine: Engine): MachineParts {
-  const { chip, chipFile, chipFileName, strict = false, semihosting: granted = true } = options;
+  const { chip, chipFile, chipFileName, timing, strict = false, semihosting: granted = true } = options;
   const events = new Emitter((listener) => system.runner.callUser(listener));
   const system: System = new System(
     describeChip(chip, chipFile, chipFileName && escapeInvisible(String(chipFileName))),
     {
       strict,
+      timing,
       onDiagnostic(diagnostic): void {
         const { symbols } = system;
         const line = diagnostic.kind === 'warning' ? undefined : symbols.sources.lineAt(diagnostic.pc);

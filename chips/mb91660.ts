@@ -19,6 +19,7 @@ import { wireDma } from './wiring/dma.js';
 import { wireExternalBus } from './wiring/external-bus.js';
 import { wireI2cPins } from './wiring/i2c-pins.js';
 import { wirePins } from './wiring/pins.js';
+import { wirePipeline } from './wiring/pipeline.js';
 import { wireProgramMemory } from './wiring/program-memory.js';
 import { wireSlaveInterface } from './wiring/slave-interface.js';
 import { wireTimers } from './wiring/timers.js';
@@ -62,7 +63,8 @@ export function buildMb91660(system: System, options: ChipOptions): Mb91660 {
   wireTimers(system, pclk);
   const externalBus = wireExternalBus(system, tclk, () => board.pad('P60'));
   const externalCpu = wireSlaveInterface(system, hclk);
-  wireDma(system, { pclk, tclk, interrupts, externalBus });
+  const dma = wireDma(system, { pclk, tclk, interrupts, externalBus });
+  if (system.pipeline) wirePipeline(system.pipeline, { pclk, dma, externalBus });
   const serial = addSerial(system, pclk, options.onSerialOutput);
   const analog = wireAnalog(system, pclk);
   const flash = wireProgramMemory(system);

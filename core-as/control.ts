@@ -26,6 +26,11 @@ export function unroundedTarget(opcode: i32): i32 {
   return isIndirect(opcode) ? reg(opcode & 15) : get(RP);
 }
 
+/** Whether the branch has no delay slot, and is about to be taken. */
+export function isTakenAtOnce(opcode: i32): bool {
+  return opOf(opcode) == Op.Branch ? conditionHolds(opcode >> 8) : !((opOf(opcode) - Op.Branch) & 1);
+}
+
 /** Executes and charges for the instruction at `pc`, and returns the address of the next one to run. */
 export function branch(opcode: i32, pc: i32): i32 {
   // Each delayed form follows its plain one.

@@ -22,6 +22,8 @@ import {
 import { isFast, loadAt } from './memory';
 import { currentInstructions, markInstructionStart, resumeSlice, settle } from './meter';
 import { opOf } from './opcodes';
+import { pipelineWord } from './pipeline-clock';
+import { FLASH_WAITS, TRANSLATED_FLASH_WAITS } from './pipeline-layout';
 import { markSite, siteOf } from './sites';
 import { count, get, set } from './state';
 
@@ -80,6 +82,7 @@ function isEit(pc: i32): bool {
 
 /** Runs translated code from PC for as long as there is some, and returns the EXIT_ value that says why it has stopped. */
 export function runTranslated(startsBlock: bool): i32 {
+  if (pipelineWord(FLASH_WAITS) != pipelineWord(TRANSLATED_FLASH_WAITS)) return EXIT_UNTRANSLATED;
   while (entryAt(get(PC)) || (startsBlock && warm(false) && entryAt(get(PC)))) {
     const before = currentInstructions();
     const pc = runRegions(get(PC), BAIL, 0);

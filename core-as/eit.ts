@@ -15,6 +15,7 @@ import {
   IN_SLOT,
   LAGGING,
   LAGGING_CONTROL,
+  LATE_REGISTER,
   OBSERVE,
   OBSERVE_EIT,
   PC,
@@ -30,7 +31,10 @@ import {
 } from './layout';
 import { read, write } from './memory';
 import { chargeCycles, isBeforeDeadline, settle } from './meter';
-import { logFlow, logsFlow, noteStackPointer } from './observe';
+import { logFlow, logsFlow, noteEntryWaits, noteStackPointer } from './observe';
+import { discardPrefetched } from './pipeline';
+import { DATA_STALL } from './pipeline-layout';
+import { setBetweenInstructions, stallTotal } from './stalls';
 import { dedicatedField, get, reg, set, setReg, SP } from './state';
 import { setControl, status, writeStatus } from './status';
 import { countEntry, countsTransfers } from './transfer-counts';
@@ -71,6 +75,8 @@ export function announceEntry(): void {
 
 /** Saves PS and `returnAddress` on the system stack, adopts `control`, and returns the handler's address. */
 function enter(vector: i32, returnAddress: i32, control: i32): i32 {
+  const waitsBefore = stallTotal(DATA_STALL);
+  set(LATE_REGISTER, 0);
   const handler = read((get(TBR) + 0x3fc - 4 * vector) & ~3, 4);
   // Cleared RAM and erased flash.
   if (handler == 0 || handler == -1) {
@@ -83,6 +89,8 @@ function enter(vector: i32, returnAddress: i32, control: i32): i32 {
   write(frame, 4, returnAddress);
   setControl(control & ~PS_S);
   setReg(SP, frame);
+  discardPrefetched();
+  noteEntryWaits(i32(stallTotal(DATA_STALL) - waitsBefore));
   takenVector = vector;
   takenFrom = returnAddress;
   return handler & ~1;
@@ -163,6 +171,7 @@ export function endLag(): void {
 /** Between instructions: takes the interrupt or step trace trap that is due, if any. */
 export function acceptPending(): bool {
   if (get(IN_SLOT)) return false;
+  setBetweenInstructions(true);
   if (get(TRACE_PENDING)) {
     enteringVector = STEP_TRACE_VECTOR;
     set(PC, enterDebug(STEP_TRACE_VECTOR, get(PC)));

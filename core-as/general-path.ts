@@ -1,6 +1,7 @@
 // The general path: any one instruction, wherever it is and whatever it reaches.
+import { TAKEN_BRANCH_CYCLES } from '../isa/costs';
 import { Op } from '../isa/op';
-import { branch, indirectTarget, isBranch, isIndirect, unroundedTarget } from './control';
+import { branch, indirectTarget, isBranch, isIndirect, isTakenAtOnce, unroundedTarget } from './control';
 import { noteIndirectJump } from './dispatch';
 import { announceEntry, checkTarget, debugTrap, returnFromInterrupt, trap, undefinedInstruction } from './eit';
 import { execute } from './execute';
@@ -11,7 +12,11 @@ import { fetch } from './memory';
 import { chargeInstruction, markInstructionStart, settle } from './meter';
 import { logsFlow, noteInstruction, notesInstructions } from './observe';
 import { cyclesOf, fitsDelaySlot, operandOf, opOf } from './opcodes';
+import { discardPrefetched, finishSlot, issue } from './pipeline';
+import { isPipelined } from './pipeline-clock';
+import { EXECUTING } from './pipeline-layout';
 import { marksAt } from './sites';
+import { countSiteCycles, setBetweenInstructions } from './stalls';
 import { endSlot, get, set } from './state';
 
 /** Whether PC was reached by a branch or by crossing into a granule. Only such addresses gather heat. */
@@ -28,10 +33,17 @@ function noteWaiting(pc: i32): void {
   settle();
 }
 
+function timeBranch(opcode: i32, pc: i32): void {
+  if (!isTakenAtOnce(opcode)) return;
+  discardPrefetched();
+  if (opOf(opcode) == Op.Branch) countSiteCycles(pc, EXECUTING, TAKEN_BRANCH_CYCLES);
+}
+
 /** Runs the instruction at PC, and returns its opcode. */
 export function executeOne(): i32 {
   const pc = get(PC);
   markInstructionStart();
+  setBetweenInstructions(false);
   const opcode = fetch(pc);
   const op = opOf(opcode);
   const inSlot = get(IN_SLOT);
@@ -39,12 +51,17 @@ export function executeOne(): i32 {
     settle();
     hostFault(FAULT_DELAY_SLOT, 0);
   }
+  if (isPipelined()) {
+    issue(opcode, pc);
+    countSiteCycles(pc, EXECUTING, op == Op.Undefined && !inSlot ? 0 : cyclesOf(opcode));
+  }
   startsBlock = true;
   if (op == Op.Undefined && !inSlot) {
     undefinedInstruction(pc);
   } else if (isBranch(opcode)) {
     checkTarget(unroundedTarget(opcode));
     if (isIndirect(opcode)) noteIndirectJump(pc, indirectTarget(opcode));
+    if (isPipelined()) timeBranch(opcode, pc);
     set(PC, branch(opcode, pc));
     if (opcode == BRANCH_TO_SELF) noteWaiting(pc);
   } else if (op >= Op.Trap) {
@@ -53,11 +70,13 @@ export function executeOne(): i32 {
       op == Op.Trap ? trap(operandOf(opcode), pc + 2) : op == Op.DebugTrap ? debugTrap(pc + 2) : returnFromInterrupt(),
     );
     startsBlock = op != Op.ReturnFromInterrupt;
+    discardPrefetched();
     chargeInstruction(cyclesOf(opcode));
     announceEntry();
   } else {
     const next = pc + execute(op, opcode, operandOf(opcode), pc);
     set(PC, inSlot ? endSlot() : next);
+    if (inSlot) finishSlot(inSlot, pc, get(PC));
     startsBlock = inSlot != 0 || (pc ^ next) >>> GRANULE_SHIFT != 0;
     chargeInstruction(cyclesOf(opcode));
   }

@@ -12,6 +12,8 @@ export declare function hostCodeWritten(address: i32, width: i32): void;
 export declare function hostTrap(vector: i32): bool;
 /** The instruction at PC is hooked. Returns whether it may run now. */
 export declare function hostHook(): bool;
+/** Under pipeline timing, the hooked instruction at `pc` has ended, and has stalled for some of its cycles. */
+export declare function hostStalled(pc: i32, cycles: i32, interlock: i32, fetch: i32, data: i32): void;
 /** A watched access has been made. `previous` is what the memory held before it. */
 export declare function hostWatched(address: i32, width: i32, value: i32, previous: i32, isWrite: bool): void;
 /** An EIT has been taken, and PC is at its handler. */
@@ -28,3 +30,4 @@ export declare function hostFault(kind: i32, detail: i32): void;
 // These need no `settle`, since the host does not look at the machine.
 export declare function hostFlowLogFull(): void;
 export declare function hostJumped(site: i32, target: i32): void;
+export declare function hostIsExternal(address: i32): bool;

@@ -1,5 +1,6 @@
 // Finds idle loops. Now and then the main loop probes: it steps until the CPU is back in the state it started from.
 // If nothing else changed meanwhile, every further turn is the same until an event, and the runtime may skip them.
+import { beginProbedTurn, canRepeatTurn } from './counters';
 import {
   CPU,
   CPU_BYTES,
@@ -13,8 +14,9 @@ import {
   PC,
   READ_WAS_STEADY,
 } from './layout';
+import { cyclesUntil, isPipelined } from './pipeline-clock';
+import { TIME_COUNT, TIMES } from './pipeline-layout';
 import { get, set } from './state';
-import { beginProbedTurn } from './transfer-counts';
 
 const MAX_STEPS = 96;
 /** A probe is interpreted, so the first one waits until a short program has ended. */
@@ -68,16 +70,24 @@ export function noteLogged(): void {
   logged = true;
 }
 
+function bytesOfTimes(): i32 {
+  return isPipelined() ? 4 * TIME_COUNT : 0;
+}
+
 function markStart(): void {
   logged = false;
   beginProbedTurn();
   memory.copy(IDLE_SNAPSHOT, CPU, CPU_BYTES);
+  for (let at = 0; at < bytesOfTimes(); at += 4) set(IDLE_SNAPSHOT + CPU_BYTES + at, cyclesUntil(TIMES + at));
   startCycles = load<f64>(CYCLES);
   startInstructions = load<f64>(INSTRUCTIONS);
 }
 
 function isBackAtStart(): bool {
   for (let at = 0; at < CPU_BYTES; at += 4) if (get(CPU + at) != get(IDLE_SNAPSHOT + at)) return false;
+  for (let at = 0; at < bytesOfTimes(); at += 4) {
+    if (cyclesUntil(TIMES + at) != get(IDLE_SNAPSHOT + CPU_BYTES + at)) return false;
+  }
   return true;
 }
 
@@ -94,6 +104,7 @@ export function countTowardProbe(cycles: i32): void {
 export function continueProbe(): bool {
   if (get(PC) == get(IDLE_SNAPSHOT + PC - CPU)) {
     if (isBackAtStart()) {
+      if (!canRepeatTurn()) logged = true;
       set(IDLE_CYCLES, logged ? 0 : i32(load<f64>(CYCLES) - startCycles));
       set(IDLE_INSTRUCTIONS, i32(load<f64>(INSTRUCTIONS) - startInstructions));
       const paysOff = !logged && load<f64>(DEADLINE) - load<f64>(CYCLES) >= WORTHWHILE_SKIP;

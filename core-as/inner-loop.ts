@@ -31,7 +31,7 @@ export enum Outcome {
   Stuck,
 }
 
-function leave(pc: i32, outcome: Outcome): Outcome {
+export function leave(pc: i32, outcome: Outcome): Outcome {
   set(PC, pc);
   return outcome;
 }

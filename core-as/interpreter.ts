@@ -2,7 +2,7 @@
 import { runTranslated } from './dispatch';
 import { acceptPending, endLag, interruptIsDue, isTracing } from './eit';
 import { executeObserved, setStartsBlock, startsBlock } from './general-path';
-import { hostHook } from './host';
+import { hostHook, hostStalled } from './host';
 import { abandonProbe, continueProbe, countTowardProbe, cyclesUntilProbe, probing } from './idle';
 import { Outcome, runInnerLoop } from './inner-loop';
 import {
@@ -21,8 +21,12 @@ import {
   REQUEST_LEVEL,
   TRACE_PENDING,
 } from './layout';
-import { beginSlice, hasFuel, markInstructionStart, settle } from './meter';
+import { beginSlice, currentCycle, hasFuel, markInstructionStart, settle } from './meter';
 import { isHooked, notesInstructions, noteHooked } from './observe';
+import { expireTimes, isPipelined, pipelineNow } from './pipeline-clock';
+import { DATA_STALL, FETCH_STALL, INTERLOCK } from './pipeline-layout';
+import { runPipelineLoop } from './pipeline-loop';
+import { stallTotal } from './stalls';
 import { get, set } from './state';
 
 /** Whether the next instruction, which must be about to start, needs `step`. */
@@ -43,7 +47,10 @@ function takePending(): bool {
 
 /** Interprets up to the next place at which there may be translated code. Returns whether the slice may go on. */
 function interpret(translating: bool, isAtEit: bool): bool {
-  const outcome = isAtEit || notesInstructions() ? Outcome.Stuck : runInnerLoop(translating);
+  let outcome = Outcome.Stuck;
+  if (!isAtEit && !notesInstructions()) {
+    outcome = isPipelined() ? runPipelineLoop(get(PC), translating) : runInnerLoop(translating);
+  }
   if (outcome != Outcome.Stuck) {
     setStartsBlock(outcome == Outcome.AtBlock);
     return true;
@@ -69,29 +76,53 @@ function runFor(cycles: i32): void {
   settle();
 }
 
+/** Runs a hooked instruction under pipeline timing, and tells the host of its stalls, for traces. */
+function executeReportingStalls(): void {
+  const pc = get(PC);
+  const start = currentCycle();
+  const interlockBefore = stallTotal(INTERLOCK);
+  const fetchBefore = stallTotal(FETCH_STALL);
+  const dataBefore = stallTotal(DATA_STALL);
+  executeObserved();
+  settle();
+  const interlock = i32(stallTotal(INTERLOCK) - interlockBefore);
+  const fetch = i32(stallTotal(FETCH_STALL) - fetchBefore);
+  const data = i32(stallTotal(DATA_STALL) - dataBefore);
+  if (interlock | fetch | data) hostStalled(pc, i32(currentCycle() - start), interlock, fetch, data);
+}
+
 /** Takes one EIT or runs one instruction, with all that can happen between instructions. */
 function step(): void {
   if (takePending()) {
     settle();
     return;
   }
-  if (isHooked(get(PC))) {
+  const wasHooked = isHooked(get(PC));
+  if (wasHooked) {
     noteHooked(get(PC));
     if (!hostHook()) return;
   }
   endLag();
   const wasTracing = isTracing();
   const instructions = load<f64>(INSTRUCTIONS);
-  executeObserved();
+  if (wasHooked && isPipelined()) executeReportingStalls();
+  else executeObserved();
   settle();
   const completed = load<f64>(INSTRUCTIONS) != instructions && !get(IN_SLOT);
   if (wasTracing && completed && isTracing()) set(TRACE_PENDING, 1);
 }
 
+/** The pipeline's clock when its times were last expired. */
+let expiredAt: i32 = 0;
+
 /** Runs toward DEADLINE, returning at least every two slices. True if it stopped because it found an idle loop. */
 export function run(): bool {
   // The host may have changed anything since the last step.
   abandonProbe();
+  if (u32(pipelineNow() - expiredAt) > 1 << 28) {
+    expireTimes();
+    expiredAt = pipelineNow();
+  }
   const pauseAt = load<f64>(CYCLES) + MAX_SLICE;
   while (load<f64>(CYCLES) < load<f64>(DEADLINE)) {
     const now = load<f64>(CYCLES);

@@ -28,23 +28,27 @@ export const FLAG_LEFT = CPU + 80;
 export const FLAG_RIGHT = CPU + 84;
 export const FLAG_RESULT = CPU + 88;
 export const FLAG_CARRY = CPU + 92;
+/** For pipeline timing: the `late` mask of isa/register-use.ts for the instruction that began last. */
+export const LATE_REGISTER = CPU + 96;
+/** For pipeline timing: the cycles of fetching from flash that have been done, counted from the word that PC is in. */
+export const PREFETCHED = CPU + 100;
 /** PS without N, Z, V and C. */
-export const CONTROL = CPU + 96;
-export const TBR = CPU + 100;
+export const CONTROL = CPU + 104;
+export const TBR = CPU + 108;
 /** The stack pointer that R15 is not. */
-export const OTHER_SP = CPU + 104;
-export const PC = CPU + 108;
+export const OTHER_SP = CPU + 112;
+export const PC = CPU + 116;
 /** If the instruction at PC is in a delay slot, the branch's opcode. Execution then goes on at SLOT_TARGET. */
-export const IN_SLOT = CPU + 112;
-export const SLOT_TARGET = CPU + 116;
+export const IN_SLOT = CPU + 120;
+export const SLOT_TARGET = CPU + 124;
 /** Set when the last instruction changed I or ILM, so that interrupts are still masked by LAGGING_CONTROL. */
-export const LAGGING = CPU + 120;
-export const LAGGING_CONTROL = CPU + 124;
-export const TRACE_PENDING = CPU + 128;
+export const LAGGING = CPU + 128;
+export const LAGGING_CONTROL = CPU + 132;
+export const TRACE_PENDING = CPU + 136;
 /** Set inside an INTE or step trace handler, until RETI pops the frame at DEBUG_FRAME. */
-export const IN_DEBUG = CPU + 132;
-export const DEBUG_FRAME = CPU + 136;
-export const CPU_BYTES = 140;
+export const IN_DEBUG = CPU + 140;
+export const DEBUG_FRAME = CPU + 144;
+export const CPU_BYTES = 148;
 
 // FLAG_MODE
 export const NZ_SOURCE = 3;
@@ -71,8 +75,8 @@ export const PS_CONTROL = PS_ILM | PS_D1 | PS_D0 | PS_T | PS_S | PS_I;
 
 // Time. The totals are integers held in doubles, and are current whenever the host has control.
 
-export const CYCLES = CPU + 144;
-export const INSTRUCTIONS = CPU + 152;
+export const CYCLES = CPU + 152;
+export const INSTRUCTIONS = CPU + 160;
 /** No instruction starts at or after this cycle. */
 export const DEADLINE = CPU + 168;
 /**
@@ -118,6 +122,8 @@ export const OBSERVE_FLOW = 4;
 export const OBSERVE_ONLY_LOOKS = 8;
 /** Keep TRANSFER_COUNTS. */
 export const OBSERVE_COUNTS = 16;
+/** Keep SITE_CYCLES, and have translated code keep STALL_TOTALS. Only for pipeline timing. */
+export const OBSERVE_STALLS = 32;
 export const FLOW_COUNT = CPU + 224;
 /** One less than the lowest R15 since the last record, which makes 0, its value at reset, the highest. */
 export const LOWEST_SP = CPU + 228;
@@ -132,10 +138,10 @@ export const INSTRUCTION_START = CPU + 248;
 /** Two words each: the start and end of the memory that a DMA transfer has yet to read, and to write. */
 export const GUARDED_SOURCE = CPU + 256;
 export const GUARDED_DESTINATION = CPU + 264;
-/** Room for a copy of the CPU state. */
+/** Room for a copy of the CPU state, and of the times in pipeline-layout.ts. */
 export const IDLE_SNAPSHOT = CPU + 0x200;
-/** A word for each step of an idle probe: the counter of TRANSFER_COUNTS that it added to. */
-export const PROBE_COUNTERS = CPU + 0x800;
+/** The words of pipeline-layout.ts. */
+export const PIPELINE = CPU + 0x800;
 
 // Statistics, 64 bits each.
 
@@ -156,6 +162,8 @@ export const EXIT_STATUS = 3;
 /** The next instruction is INT, INTE or RETI. */
 export const EXIT_EIT = 4;
 export const EXIT_UNTRANSLATED = 5;
+/** Under pipeline timing, a region was entered while a load from slow memory was under way. */
+export const EXIT_LOAD = 6;
 
 // Tables. Most of their pages are never touched, and cost only address space.
 
@@ -221,9 +229,12 @@ export const IO_SITE = 128;
 export const SEEN_JUMPS = SITE_MARKS + SITE_COUNT;
 export const SEEN_JUMP_BITS = 14;
 
-/** Records of a double, the cycle, then words: the kind, the target, the return address, R15 and the lowest R15 before. */
+/**
+ * Records of a double, the cycle, then words: the kind, the target, the return address, R15 and the lowest R15 before.
+ * Under OBSERVE_STALLS a word follows with the waits of an EIT's entry, and then the three STALL_TOTALS as doubles.
+ */
 export const FLOW_LOG = SEEN_JUMPS + (4 << SEEN_JUMP_BITS);
-export const FLOW_RECORD_BYTES = 32;
+export const FLOW_RECORD_BYTES = 56;
 export const FLOW_CAPACITY = 1024;
 export const FLOW_CALL = 1;
 export const FLOW_RETURN = 2;
@@ -245,7 +256,19 @@ export const TRANSFER_COUNTS = PUBLISHED + PUBLISHED_BYTES;
 export const TRANSFER_COUNT_SHIFT = 4;
 export const TIMES_TAKEN = 8;
 
-export const POOL = (TRANSFER_COUNTS + (SITE_COUNT << TRANSFER_COUNT_SHIFT) + PAGE_SIZE - 1) & -PAGE_SIZE;
+/** Two words for each addition that the turn of an idle probe has made to a counter: its address, and the amount. */
+export const PROBE_ADDITIONS = TRANSFER_COUNTS + (SITE_COUNT << TRANSFER_COUNT_SHIFT);
+export const PROBE_ADDITION_CAPACITY = 1024;
+
+/** For pipeline timing. Four words per opcode, of which three are used: the masks of isa/register-use.ts, in order. */
+export const REGISTER_USES = PROBE_ADDITIONS + 8 * PROBE_ADDITION_CAPACITY;
+export const REGISTER_USE_SHIFT = 4;
+
+/** For pipeline timing. Four 64-bit counters per site: the cycles of each kind in pipeline-layout.ts. */
+export const SITE_CYCLES = REGISTER_USES + (0x10000 << REGISTER_USE_SHIFT);
+export const SITE_CYCLES_SHIFT = 5;
+
+export const POOL = (SITE_CYCLES + (SITE_COUNT << SITE_CYCLES_SHIFT) + PAGE_SIZE - 1) & -PAGE_SIZE;
 
 /** The host is offered each INT instruction with this vector, for semihosting. */
 export const HOST_VECTOR = 10;

@@ -22,6 +22,7 @@ import {
   SLOW_SITE,
   STRICT,
   VALUE_READ,
+  WAITS,
   WATCH_READ,
   WATCH_WRITE,
   WATCHED,
@@ -29,6 +30,18 @@ import {
   WRITE_WAITS,
 } from './layout';
 import { chargeCycles, isBeforeDeadline, meter, settle } from './meter';
+import { flashWaitsAt } from './pipeline';
+import {
+  beginBusFetch,
+  beginBusRead,
+  beginBusWrite,
+  beginDeviceWrite,
+  finishBusFetch,
+  finishBusRead,
+  finishBusWrite,
+  timeFlashRead,
+} from './pipeline-bus';
+import { isPipelined } from './pipeline-clock';
 import { readPublished, writePublished } from './published';
 import { marksAt, markSite, siteOf } from './sites';
 import { get } from './state';
@@ -51,8 +64,43 @@ function offsetOf(address: i32): i32 {
   return address + load<i32>((address >>> PAGE_SHIFT) << 2, PAGE_OFFSETS);
 }
 
-function waitCycles(address: i32, column: i32): i32 {
+/** Whether the address is in memory on the external bus. */
+export function hasWaitCycles(address: i32): bool {
+  return (granuleFlags(address) & WAITS) != 0;
+}
+
+export function waitCycles(address: i32, column: i32): i32 {
   return load<u16>(((address >>> PAGE_SHIFT) << 4) + (column << 1), PAGE_WAITS);
+}
+
+function waitForRead(address: i32, width: i32): void {
+  if (!isPipelined()) {
+    chargeCycles(waitCycles(address, width >> 1));
+  } else if (hasWaitCycles(address)) {
+    beginBusRead();
+    finishBusRead(waitCycles(address, width >> 1));
+  } else {
+    timeFlashRead(address);
+  }
+}
+
+function waitForWrite(address: i32, width: i32): void {
+  const cycles = waitCycles(address, WRITE_WAITS + (width >> 1));
+  if (!isPipelined()) {
+    chargeCycles(cycles);
+  } else if (hasWaitCycles(address)) {
+    beginBusWrite(true);
+    finishBusWrite(cycles);
+  }
+}
+
+function waitForFetch(address: i32): void {
+  if (!isPipelined()) {
+    chargeCycles(waitCycles(address, FETCH_WAIT));
+  } else if (hasWaitCycles(address)) {
+    beginBusFetch();
+    finishBusFetch(waitCycles(address, FETCH_WAIT));
+  }
 }
 
 export function loadAt(offset: i32, width: i32): i32 {
@@ -97,6 +145,7 @@ function aligned(address: i32, width: i32): i32 {
 function readDevice(address: i32, width: i32, readModifyWrite: bool): i32 {
   const site = get(PC);
   let value: i32;
+  if (isPipelined()) beginBusRead();
   if (isBeforeDeadline() && readPublished(address, width, readModifyWrite)) {
     value = get(VALUE_READ);
   } else {
@@ -104,6 +153,7 @@ function readDevice(address: i32, width: i32, readModifyWrite: bool): i32 {
     value = hostRead(address, width, readModifyWrite);
     noteHostRead();
   }
+  if (isPipelined()) finishBusRead();
   // On the flat chip, the first touch of a page goes to the host and turns it into memory.
   if (!(granuleFlags(address) & READABLE)) markSite(site, IO_SITE);
   return value;
@@ -112,10 +162,12 @@ function readDevice(address: i32, width: i32, readModifyWrite: bool): i32 {
 function writeDevice(address: i32, width: i32, value: i32, readModifyWrite: bool): void {
   const site = get(PC);
   abandonProbe();
+  if (isPipelined()) beginDeviceWrite(address);
   if (!isBeforeDeadline() || !writePublished(address, width, value, true)) {
     settle();
     hostWrite(address, width, value, readModifyWrite);
   }
+  if (isPipelined()) finishBusWrite();
   if (!(granuleFlags(address) & WRITABLE)) markSite(site, IO_SITE);
 }
 
@@ -124,7 +176,7 @@ function readSlowly(address: i32, width: i32, readModifyWrite: bool): i32 {
   if (!(granuleFlags(address) & READABLE)) return readDevice(address, width, readModifyWrite);
   markSite(get(PC), SLOW_SITE);
   awaitTransfer(address, width, false);
-  chargeCycles(waitCycles(address, width >> 1));
+  waitForRead(address, width);
   const held = loadAt(offsetOf(address), width);
   reportIfWatched(address, width, held, held, WATCH_READ);
   return held;
@@ -140,7 +192,7 @@ function writeSlowly(address: i32, width: i32, value: i32, readModifyWrite: bool
   }
   awaitTransfer(address, width, true);
   if (!(flags & FAST_WRITE)) markSite(get(PC), SLOW_SITE);
-  chargeCycles(waitCycles(address, WRITE_WAITS + (width >> 1)));
+  waitForWrite(address, width);
   const previous = loadAt(offsetOf(address), width);
   if (previous != value) {
     abandonProbe();
@@ -166,39 +218,44 @@ export function write(address: i32, width: i32, value: i32, readModifyWrite: boo
 function fetchSlowly(address: i32): i32 {
   if (granuleFlags(address) & READABLE) {
     awaitTransfer(address, 2, false);
-    chargeCycles(waitCycles(address, FETCH_WAIT));
+    waitForFetch(address);
     return loadAt(offsetOf(address), 2);
   }
   abandonProbe();
+  if (isPipelined()) beginBusFetch();
   settle();
-  return hostFetch(address);
+  const halfword = hostFetch(address);
+  if (isPipelined()) finishBusFetch();
+  return halfword;
 }
 
 export function fetch(address: i32): i32 {
   return isFast(address, 1, FAST_FETCH) ? loadAt(address, 2) : fetchSlowly(address);
 }
 
-/**
- * For translated code at a slow site: the offset of `count` units of `width` bytes that need the rights in `access`.
- * Charges their wait cycles. Returns -1, having done nothing, if only the interpreter can make the access.
- */
-export function resolve(address: i32, width: i32, count: i32, access: i32): i32 {
-  if (address & (width - 1) && get(STRICT)) return -1;
+/** The offset of `count` units of `width` bytes with the rights in `access`, or -1 if only the interpreter can reach them. */
+export function plainOffsetOf(address: i32, width: i32, count: i32, access: i32): i32 {
   const first = address & -width;
   const last = first + width * count - 1;
   if ((granuleFlags(first) & granuleFlags(last) & access) != access || (first ^ last) >>> PAGE_SHIFT) return -1;
-  if ((granuleFlags(first) | granuleFlags(last)) & WATCHED) {
-    const marks = (access & READABLE ? WATCH_READ : 0) | (access & WRITABLE ? WATCH_WRITE : 0);
-    if (isWatched(first, width * count, marks)) return -1;
-  }
+  if (address != first && get(STRICT)) return -1;
+  const flags = granuleFlags(first) | granuleFlags(last);
+  const marks = (access & READABLE ? WATCH_READ : 0) | (access & WRITABLE ? WATCH_WRITE : 0);
+  if (flags & WATCHED && isWatched(first, width * count, marks)) return -1;
   if (isGuarded(first, width * count, (access & WRITABLE) != 0)) return -1;
-  let waits = access & READABLE ? waitCycles(first, width >> 1) : 0;
-  if (access & WRITABLE) {
-    if ((granuleFlags(first) | granuleFlags(last)) & HOLDS_CODE && isTranslated(first, width * count)) return -1;
-    waits += waitCycles(first, WRITE_WAITS + (width >> 1));
-  }
-  // The stretch in progress was admitted without these waits, and must still fit with them.
-  if (waits && meter() >> METER_SHIFT < i64(waits * count + MAX_STRETCH)) return -1;
-  chargeCycles(waits * count);
+  if (access & WRITABLE && flags & HOLDS_CODE && isTranslated(first, width * count)) return -1;
   return offsetOf(first);
+}
+
+/** For translated code at a slow site: as `plainOffsetOf`, and charges the wait cycles unless it returns -1. */
+export function resolve(address: i32, width: i32, count: i32, access: i32): i32 {
+  const offset = inline.always(plainOffsetOf(address, width, count, access));
+  let waits = access & READABLE ? waitCycles(address, width >> 1) : 0;
+  if (access & WRITABLE) waits += waitCycles(address, WRITE_WAITS + (width >> 1));
+  // Pipeline timing has its own rules for waits, which only pipeline-sites.ts and the general path follow.
+  if (isPipelined() && waits | flashWaitsAt(address) | flashWaitsAt(address + width * (count - 1))) return -1;
+  // The stretch in progress was admitted without these waits, and must still fit with them.
+  if (offset < 0 || (waits && meter() >> METER_SHIFT < i64(waits * count + MAX_STRETCH))) return -1;
+  chargeCycles(waits * count);
+  return offset;
 }

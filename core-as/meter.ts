@@ -1,4 +1,5 @@
-import { CYCLES, DEADLINE, INSTRUCTION_START, INSTRUCTIONS, METER, METER_SHIFT } from './layout';
+import { CYCLES, DEADLINE, INSTRUCTION_START, INSTRUCTIONS, METER, METER_SHIFT, PIPELINE } from './layout';
+import { CLOCK_AT_EMPTY_METER } from './pipeline-layout';
 
 const INSTRUCTION_MASK: i64 = (1 << METER_SHIFT) - 1;
 
@@ -21,6 +22,9 @@ export function hasFuel(): bool {
 
 /** Lets instructions start for the next `cycles` cycles. */
 function refuel(cycles: i32): void {
+  // The pipeline's clock is worked out from the meter, and must not jump with it.
+  const jump = cycles - 1 - i32(meter() >> METER_SHIFT);
+  store<i32>(PIPELINE + CLOCK_AT_EMPTY_METER, load<i32>(PIPELINE + CLOCK_AT_EMPTY_METER) + jump);
   meterAtStart = (i64(cycles) << METER_SHIFT) - 1;
   store<i64>(METER, meterAtStart);
 }

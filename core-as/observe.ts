@@ -20,11 +20,14 @@ import {
   OBSERVE_FLOW,
   OBSERVE_INSTRUCTIONS,
   OBSERVE_ONLY_LOOKS,
+  OBSERVE_STALLS,
   PC,
 } from './layout';
 import { currentCycle } from './meter';
 import { opOf } from './opcodes';
+import { DATA_STALL, FETCH_STALL, INTERLOCK } from './pipeline-layout';
 import { marksAt } from './sites';
+import { countsStalls, stallTotal } from './stalls';
 import { get, reg, set, SP } from './state';
 import { countsTransfers, countTransfer } from './transfer-counts';
 
@@ -34,7 +37,7 @@ export function logsFlow(): bool {
 
 /** Whether the interpreter must call `noteInstruction`, which only its general path does. */
 export function notesInstructions(): bool {
-  return (get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS)) != 0;
+  return (get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS | OBSERVE_STALLS)) != 0;
 }
 
 /** Whether the host wants a word before the instruction at `pc` runs. */
@@ -52,6 +55,13 @@ export function noteStackPointer(): void {
   set(LOWEST_SP, min<u32>(get(LOWEST_SP), reg(SP) - 1));
 }
 
+let entryWaits: i32 = 0;
+
+/** Under pipeline timing, an EIT's entry has waited this long for its vector and its stack. */
+export function noteEntryWaits(cycles: i32): void {
+  entryWaits = cycles;
+}
+
 /** Records a change of function, once the branch and its slot have been charged for. */
 export function logFlow(kind: i32, target: i32, link: i32, stackPointer: i32): void {
   if (kind == FLOW_JUMP && !(marksAt(target) & FUNCTION_START)) return;
@@ -63,6 +73,12 @@ export function logFlow(kind: i32, target: i32, link: i32, stackPointer: i32): v
   store<i32>(record, link, FLOW_LOG + 16);
   store<i32>(record, stackPointer, FLOW_LOG + 20);
   store<i32>(record, get(LOWEST_SP) + 1, FLOW_LOG + 24);
+  if (countsStalls()) {
+    store<i32>(record, entryWaits, FLOW_LOG + 28);
+    store<f64>(record, f64(stallTotal(INTERLOCK)), FLOW_LOG + 32);
+    store<f64>(record, f64(stallTotal(FETCH_STALL)), FLOW_LOG + 40);
+    store<f64>(record, f64(stallTotal(DATA_STALL)), FLOW_LOG + 48);
+  }
   set(LOWEST_SP, stackPointer - 1);
   set(FLOW_COUNT, get(FLOW_COUNT) + 1);
   if (get(FLOW_COUNT) == FLOW_CAPACITY) hostFlowLogFull();

@@ -1,21 +1,10 @@
 // Counts changes of flow, for code coverage. translator/lower/transfer-counts.ts does the same in translated code.
 import { Op } from '../isa/op';
-import { probing } from './idle';
-import {
-  OBSERVE,
-  OBSERVE_COUNTS,
-  PC,
-  PROBE_COUNTERS,
-  TIMES_TAKEN,
-  TRANSFER_COUNT_SHIFT,
-  TRANSFER_COUNTS,
-} from './layout';
+import { addToCounter } from './counters';
+import { OBSERVE, OBSERVE_COUNTS, PC, TIMES_TAKEN, TRANSFER_COUNT_SHIFT, TRANSFER_COUNTS } from './layout';
 import { opOf } from './opcodes';
 import { siteOf } from './sites';
-import { get, set } from './state';
-
-/** How many counters the idle probe's present turn has added to. */
-let probedCounters: i32 = 0;
+import { get } from './state';
 
 export function countsTransfers(): bool {
   return (get(OBSERVE) & OBSERVE_COUNTS) != 0;
@@ -23,10 +12,6 @@ export function countsTransfers(): bool {
 
 function countersOf(address: i32): i32 {
   return TRANSFER_COUNTS + (siteOf(address) << TRANSFER_COUNT_SHIFT);
-}
-
-function addTo(counter: i32, amount: i64): void {
-  store<i64>(counter, load<i64>(counter) + amount);
 }
 
 /** Call after the instruction at `pc`, unless a delay slot follows. For one in a delay slot, `opcode` is the branch's. */
@@ -39,21 +24,11 @@ export function countTransfer(opcode: i32, pc: i32): void {
     if (get(PC) == pc + 2) return;
     counter = countersOf(op == Op.BranchDelayed ? pc - 2 : pc) + TIMES_TAKEN;
   }
-  addTo(counter, 1);
-  if (probing()) set(PROBE_COUNTERS + 4 * probedCounters++, counter);
+  addToCounter(counter, 1);
 }
 
 /** Call with PC at the handler. The flow that had come to `returnAddress` stops there, until RETI arrives again. */
 export function countEntry(returnAddress: i32): void {
-  addTo(countersOf(get(PC)), 1);
-  addTo(countersOf(returnAddress), -1);
-}
-
-export function beginProbedTurn(): void {
-  probedCounters = 0;
-}
-
-/** Counts the turns of the idle loop, just found, that the runtime has skipped. */
-export function countSkippedTurns(turns: f64): void {
-  for (let index = 0; index < probedCounters; index++) addTo(get(PROBE_COUNTERS + 4 * index), i64(turns));
+  addToCounter(countersOf(get(PC)), 1);
+  addToCounter(countersOf(returnAddress), -1);
 }

@@ -1,4 +1,5 @@
 // The data that describes a chip.
+import type { PipelineParameters } from './timing/parameters.js';
 
 /**
  * `exact`: the manual. `sibling`: a source for a related chip. `recalled`: model-recalled. `placed`: simply chosen.
@@ -87,6 +88,8 @@ export interface ChipDescription {
   /** Where the CPU starts, in place of the reset vector. */
   readonly entry?: CodePlace;
   readonly stubs?: readonly StubDescription[];
+  /** What a chip file has set, in place of the chosen defaults. */
+  readonly timing?: Partial<PipelineParameters>;
   /** How a chip file has made it differ from the built-in chip, as in `"register ADCHE": "0x01A8"`. Snapshots hold this. */
   readonly changes?: Readonly<Record<string, string>>;
 }

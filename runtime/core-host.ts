@@ -5,6 +5,7 @@ import type { CoreHost } from './core.js';
 import { GuestFault } from './fault.js';
 import type { Width } from './memory.js';
 import type { System } from './system.js';
+import { splitOf } from './timing/cycle-split.js';
 
 const FETCH: Access = { width: 2, origin: 'fetch', readModifyWrite: false };
 /** Indexed by the width, plus 4 for a read-modify-write. Made once, since I/O is frequent. */
@@ -59,6 +60,11 @@ export function coreHost(system: System): CoreHost {
       return served;
     },
     hostHook: () => observed(() => system.runner.atBoundary(() => system.hooks.beforeInstruction())),
+    hostStalled: (pc, cycles, interlock, fetch, data) =>
+      observed(() => {
+        const split = splitOf(cycles, { interlock, fetch, data });
+        system.runner.atBoundary(() => system.hooks.stalled(pc >>> 0, split));
+      }),
     hostWatched(address, width, value, previous, isWrite): void {
       const kind = isWrite ? 'write' : 'read';
       const access = {
@@ -83,5 +89,6 @@ export function coreHost(system: System): CoreHost {
     },
     hostHot: (address, bailed) => hostCall(() => system.jit?.noteHot(address >>> 0, bailed !== 0)),
     hostJumped: (site, target) => system.jit?.noteJump(site >>> 0, target >>> 0),
+    hostIsExternal: (address) => system.pipeline?.isExternal(address >>> 0) ?? false,
   };
 }

@@ -20,6 +20,7 @@ export interface CoreHost {
   hostCodeWritten(address: number, width: number): void;
   hostTrap(vector: number): boolean;
   hostHook(): boolean;
+  hostStalled(pc: number, cycles: number, interlock: number, fetch: number, data: number): void;
   hostWatched(address: number, width: number, value: number, previous: number, isWrite: number): void;
   hostEntered(vector: number, returnAddress: number): void;
   hostCatchUp(): void;
@@ -28,6 +29,7 @@ export interface CoreHost {
   hostFault(kind: number, detail: number): never;
   hostHot(address: number, bailed: number): void;
   hostJumped(site: number, target: number): void;
+  hostIsExternal(address: number): boolean;
 }
 
 /** The exports that the runtime calls: see core-as/index.ts. */
@@ -38,6 +40,7 @@ interface CoreExports extends WebAssembly.Exports {
   probeWithin(cycles: number): void;
   logFlow(kind: number, target: number, link: number, stackPointer: number): void;
   countSkippedTurns(turns: number): void;
+  pipelineNow(): number;
   status(): number;
   setStatus(value: number): void;
   dedicatedField(index: number): number;

@@ -1,4 +1,5 @@
 import * as layout from '../core-as/layout.js';
+import { PREFETCHED_AT_TARGET } from '../core-as/pipeline-layout.js';
 import { Dedicated } from '../isa/op.js';
 import type { Core } from './core.js';
 import { checkCount } from './state/shape.js';
@@ -68,8 +69,10 @@ export class CpuState implements Cpu {
     if ((address & ~1) >>> 0 !== this.pc) this.#whenFreeToJump(() => this.jump(address));
   }
 
-  /** Also cancels a branch that is waiting for its delay slot. */
+  /** Also cancels a branch that is waiting for its delay slot, and discards what the pipeline has prefetched. */
   jump(address: number): void {
+    this.#core.set(layout.LATE_REGISTER, 0);
+    this.#core.set(layout.PREFETCHED, PREFETCHED_AT_TARGET);
     this.#core.set(layout.PC, address & ~1);
     this.#core.set(layout.IN_SLOT, 0);
     this.#core.set(layout.SLOT_TARGET, 0);

@@ -74,7 +74,11 @@ export class GuestMemory {
   private readonly withheld = new Map<number, number>();
   private poolEnd = layout.POOL;
 
-  constructor(private readonly core: Core) {
+  /** With `timesFlashReads`, read-only memory has no fast path for data, so that the core can add its waits. */
+  constructor(
+    private readonly core: Core,
+    private readonly timesFlashReads = false,
+  ) {
     this.overlay = new Overlay(core, this);
   }
 
@@ -129,7 +133,10 @@ export class GuestMemory {
   isFast({ start, end }: Span, access: 'read' | 'write'): boolean {
     if (start < 0 || end > layout.WINDOW) return false;
     const right = access === 'read' ? FAST_READ : FAST_WRITE;
-    for (let at = start & -GRANULE_SIZE; at < end; at += GRANULE_SIZE) if (!(this.flagsAt(at) & right)) return false;
+    for (let at = start & -GRANULE_SIZE; at < end; at += GRANULE_SIZE) {
+      const isOnlyTimed = access === 'read' && (this.flagsAt(at) & (FAST_FETCH | WATCHED)) === FAST_FETCH;
+      if (!(this.flagsAt(at) & right) && !isOnlyTimed) return false;
+    }
     return true;
   }
 
@@ -151,6 +158,11 @@ export class GuestMemory {
 
   isWritable(address: number): boolean {
     return (this.flagsAt(address) & WRITABLE) !== 0;
+  }
+
+  /** Pipeline timing takes all read-only memory on the chip for flash. */
+  isFlash(address: number): boolean {
+    return (this.flagsAt(address) & (READABLE | WRITABLE | WAITS)) === READABLE;
   }
 
   fetchWait(address: number): number {
@@ -237,7 +249,7 @@ export class GuestMemory {
         this.offsetOf(address) === address &&
         !(flags & WAITS)
       ) {
-        if (flags & READABLE) flags |= FAST_READ | FAST_FETCH;
+        if (flags & READABLE) flags |= FAST_FETCH | (flags & WRITABLE || !this.timesFlashReads ? FAST_READ : 0);
         if (flags & WRITABLE && !(flags & HOLDS_CODE)) flags |= FAST_WRITE;
       }
       bytes[GRANULES + granule] = this.withheld.size > 0 ? flags & ~(this.withheld.get(granule) ?? 0) : flags;

@@ -26,10 +26,14 @@ import { Oscillator } from './time/oscillator.js';
 import { Ratio } from './time/ratio.js';
 import { Scheduler } from './time/scheduler.js';
 import { Timeline } from './time/timeline.js';
+import { CHOSEN_PIPELINE_PARAMETERS, type TimingModel } from './timing/parameters.js';
+import { Pipeline } from './timing/pipeline.js';
 import { TransferGuard } from './transfer-guard.js';
 
 export interface SystemOptions {
   readonly strict: boolean;
+  /** The default is `basic`. */
+  readonly timing?: TimingModel;
   onDiagnostic(diagnostic: Diagnostic): void;
 }
 
@@ -46,8 +50,10 @@ export class System {
   readonly scheduler = this.state.add('now', new Scheduler());
   readonly published = new PublishedRegisters(this.core, this.scheduler);
   readonly runner = this.state.add('run', new Runner(this));
-  readonly memory = new GuestMemory(this.core);
-  readonly guard = new TransferGuard(this.core, this.memory);
+  readonly memory: GuestMemory;
+  readonly guard: TransferGuard;
+  /** Present under pipeline timing. */
+  readonly pipeline: Pipeline | undefined;
   readonly hooks = new Hooks(this);
   readonly flowLog = new FlowLog(this);
   readonly inputs = new InputLog(this);
@@ -79,8 +85,14 @@ export class System {
 
   constructor(
     readonly chip: ChipDescription,
-    { strict, onDiagnostic }: SystemOptions,
+    { strict, timing, onDiagnostic }: SystemOptions,
   ) {
+    if (timing === 'pipeline') {
+      const parameters = { ...CHOSEN_PIPELINE_PARAMETERS, ...chip.timing };
+      this.pipeline = this.state.addOptional('pipeline', new Pipeline(this.core, parameters, chip.memory !== 'flat'));
+    }
+    this.memory = new GuestMemory(this.core, this.pipeline?.hasWaits);
+    this.guard = new TransferGuard(this.core, this.memory);
     this.timeline = this.state.add('timeline', new Timeline(this.scheduler, Ratio.of(chip.hertz)));
     this.timeline.onChange = () => {
       this.runner.noteRateChange();
@@ -161,6 +173,7 @@ export class System {
     this.milestones.pass('leave');
     for (const block of this.blocks) block.settle();
     this.runner.reset();
+    this.pipeline?.reset();
     this.history?.forgetCalls();
     for (const block of this.blocks) block.resetParts(cause);
     for (const block of this.blocks) block.hooks.reset?.(cause);

@@ -1,10 +1,15 @@
 import { FUNCTION_START, GRANULE_SIZE, HOOKED, IO_SITE, SLOW_SITE, VOLATILE } from '../core-as/layout.js';
 import { decode, type Instruction } from '../isa/decode.js';
-import { CODE_PAGE_SIZE, type CodePage, type TranslationRequest } from './protocol.js';
+import { registerUseOf } from '../isa/register-use.js';
+import { CODE_PAGE_SIZE, type CodePage, type PipelineSettings, type TranslationRequest } from './protocol.js';
 
 export interface SiteInstruction extends Instruction {
   /** With the waits for fetching it. */
   readonly cost: number;
+  /** With the most that pipeline timing can add, apart from waits for slow data, which are checked where they arise. */
+  readonly worstCost: number;
+  /** Under pipeline timing, the waits of each word fetched from where it lies. */
+  readonly flashWaits: number;
   /** Whether it has been seen to reach memory that is not fast. */
   readonly slow: boolean;
   /** Whether it has been seen to reach something that is not memory. */
@@ -53,6 +58,11 @@ export class Code {
     return this.request.countTransfers;
   }
 
+  /** Absent under basic timing. */
+  get pipeline(): PipelineSettings | undefined {
+    return this.request.pipeline;
+  }
+
   isInIoArea(address: number): boolean {
     return address >>> 0 < this.request.ioAreaSize;
   }
@@ -63,7 +73,7 @@ export class Code {
 
   private pageOf(address: number): CodePage | undefined {
     const page = this.pages.get(Math.floor(address / CODE_PAGE_SIZE));
-    return page && page.readable & (1 << ((address % CODE_PAGE_SIZE) / GRANULE_SIZE)) ? page : undefined;
+    return page && page.readable & granuleBit(address) ? page : undefined;
   }
 
   private decode(address: number): SiteInstruction | undefined {
@@ -82,9 +92,19 @@ export class Code {
     if (patchedAt !== undefined && (address ^ (address + instruction.size - 1)) >>> 0 >= GRANULE_SIZE) return undefined;
     const cost = instruction.cycles + waits;
     if (cost > MAX_COST || address + instruction.size >= 2 ** 32) return undefined;
-    const marks = this.pageOf(address)?.marks[indexOf(address)] ?? 0;
+    const { pipeline } = this.request;
+    // Under pipeline timing a fetch from the external bus waits for that bus, which only the interpreter follows.
+    if (pipeline && waits > 0) return undefined;
+    const page = this.pageOf(address);
+    const marks = page?.marks[indexOf(address)] ?? 0;
+    const flashWaits = pipeline && page && page.flash & granuleBit(address) ? pipeline.flashWaits : 0;
+    const wordsBegun = ((address + instruction.size + 2) >>> 2) - ((address + 2) >>> 2);
+    // The cycle that a load may cost the next instruction is counted with the load.
+    const interlock = pipeline && registerUseOf(instruction).late ? 1 : 0;
     return Object.assign(instruction, {
       cost,
+      worstCost: cost + interlock + wordsBegun * flashWaits,
+      flashWaits,
       patchedAt,
       slow: (marks & SLOW_SITE) !== 0,
       reachesIo: (marks & IO_SITE) !== 0,
@@ -94,4 +114,8 @@ export class Code {
 
 function indexOf(address: number): number {
   return (address % CODE_PAGE_SIZE) >> 1;
+}
+
+function granuleBit(address: number): number {
+  return 1 << ((address % CODE_PAGE_SIZE) / GRANULE_SIZE);
 }

@@ -1,6 +1,6 @@
 // Turns the expressions and statements of ir.ts into binaryen's.
 import type binaryen from 'binaryen';
-import { BAIL, ENTRIES, EXIT_DEADLINE, EXIT_REASON, METER, PC } from '../core-as/layout.js';
+import { BAIL, ENTRIES, EXIT_DEADLINE, EXIT_REASON, METER, METER_SHIFT, PC } from '../core-as/layout.js';
 import type { Binaryen } from './binaryen.js';
 import {
   field,
@@ -14,7 +14,8 @@ import {
   type Zone,
 } from './ir.js';
 import { nothingKnown, writeBack } from './lower/knowledge.js';
-import { LOCAL_COUNT } from './lower/slots.js';
+import { END_OF_TEMPORARIES } from './lower/slots.js';
+import { END_OF_TIMING_LOCALS } from './pipeline/timer.js';
 import { siteOf } from './site.js';
 
 export type Code = binaryen.ExpressionRef;
@@ -24,6 +25,8 @@ export const IMPORTS: Record<Helper | 'callRegion' | 'runRegions', [number, 'i32
   resolve: [4, 'i32'],
   quickRead: [3, 'i32'],
   quickWrite: [3, 'i32'],
+  timedRead: [5, 'i32'],
+  timedWrite: [6, 'i32'],
   detour: [2, 'i32'],
   logFlow: [4, 'none'],
   tryWriteStatus: [1, 'i32'],
@@ -40,15 +43,17 @@ export const IMPORTS: Record<Helper | 'callRegion' | 'runRegions', [number, 'i32
 // A region's parameters and locals.
 export const SELECTOR = 0;
 const DEPTH = 1;
-const FIRST_LOCAL = 2;
-export const ROUTE = FIRST_LOCAL + LOCAL_COUNT;
-const NEXT_PC = ROUTE + 1;
-const METER_LOCAL = NEXT_PC + 1;
+export const ROUTE = 2;
+const NEXT_PC = 3;
+const METER_LOCAL = 4;
 /** On the way out: the PC in the low half, and what is still to come off the meter in the high half. */
-export const DEPARTURE = METER_LOCAL + 1;
+export const DEPARTURE = 5;
+/** The IR's locals follow. */
+const FIRST_LOCAL = 6;
 
-export function localTypes({ i32, i64 }: Binaryen): binaryen.Type[] {
-  return [...new Array<binaryen.Type>(METER_LOCAL - FIRST_LOCAL).fill(i32), i64, i64];
+export function localTypes({ i32, i64 }: Binaryen, isPipelined: boolean): binaryen.Type[] {
+  const count = isPipelined ? END_OF_TIMING_LOCALS : END_OF_TEMPORARIES;
+  return [i32, i32, i64, i64, ...new Array<binaryen.Type>(count).fill(i32)];
 }
 
 /** Deeper guest calls go through the dispatcher, and take no more of the host's stack. */
@@ -73,6 +78,8 @@ export class StatementEmitter {
         return m.i32.const(node.value);
       case 'get':
         return m.local.get(FIRST_LOCAL + node.local, this.types.i32);
+      case 'fuel':
+        return m.i32.wrap(m.i64.shr_s(this.meter(node.spent), this.long(METER_SHIFT)));
       case 'unary':
         return m.i32[node.op](this.expression(node.operand));
       case 'binary':
@@ -166,6 +173,11 @@ export class StatementEmitter {
         case 'spend':
           out.push(m.local.set(METER_LOCAL, this.meter(node.spent)));
           break;
+        case 'stall': {
+          const amount = m.i64.shl(m.i64.extend_s(this.expression(node.cycles)), this.long(METER_SHIFT));
+          out.push(m.local.set(METER_LOCAL, m.i64.sub(this.meter(0), amount)));
+          break;
+        }
         case 'call':
           out.push(...this.call(node.target, node.returnAddress));
           break;

@@ -14,6 +14,8 @@ export type Helper =
   | 'resolve'
   | 'quickRead'
   | 'quickWrite'
+  | 'timedRead'
+  | 'timedWrite'
   | 'detour'
   | 'logFlow'
   | 'tryWriteStatus'
@@ -27,6 +29,8 @@ export type Helper =
 export type Expression = { readonly origin?: Origin } & (
   | { readonly kind: 'const'; readonly value: number }
   | { readonly kind: 'get'; readonly local: number }
+  /** The cycles on the meter, where `spent` has yet to come off it. */
+  | { readonly kind: 'fuel'; readonly spent: number }
   | { readonly kind: 'unary'; readonly op: UnaryOp; readonly operand: Expression }
   | { readonly kind: 'binary'; readonly op: BinaryOp; readonly left: Expression; readonly right: Expression }
   | { readonly kind: 'productHigh'; readonly signed: boolean; readonly left: Expression; readonly right: Expression }
@@ -89,6 +93,8 @@ export type Statement =
   | { readonly kind: 'writeBackZone'; readonly zone: Zone }
   /** Moves the meter between memory and its local, which runs `spent` ahead of the true reading. */
   | { readonly kind: 'loadMeter' | 'saveMeter' | 'spend'; readonly spent: number }
+  /** Takes a number of cycles off the meter that is known only when the code runs. It may be negative. */
+  | { readonly kind: 'stall'; readonly cycles: Expression }
   /** A guest call, with all state in memory. The region is left unless it comes back to `returnAddress`. */
   | { readonly kind: 'call'; readonly target: Expression; readonly returnAddress: number };
 
@@ -134,6 +140,10 @@ export function constant(value: number): Expression {
 
 export function local(index: number): Expression {
   return { kind: 'get', local: index };
+}
+
+export function fuel(spent: number): Expression {
+  return { kind: 'fuel', spent };
 }
 
 export function expression(operand: Operand): Expression {

@@ -10,7 +10,7 @@ import { SLOT_COUNT, slotsIn } from './lower/slots.js';
 
 const LOCAL_NAMES = [
   ...Array.from({ length: 16 }, (_, index) => `r${index}`),
-  ...'rp mdh mdl flagMode flagLeft flagRight flagResult flagCarry branch'.split(' '),
+  ...'rp mdh mdl flagMode flagLeft flagRight flagResult flagCarry lateRegister prefetched branch'.split(' '),
 ];
 
 const FIELD_NAMES = new Map<number, string>(
@@ -42,6 +42,8 @@ function expressionText(node: Expression): string {
       return numberText(node.value);
     case 'get':
       return localName(node.local);
+    case 'fuel':
+      return `fuel after ${spentText(node.spent)}`;
     case 'unary':
       return call(node.op, node.operand);
     case 'binary':
@@ -101,6 +103,8 @@ function statementLines(node: Statement): string[] {
     case 'saveMeter':
     case 'spend':
       return [`${node.kind} ${spentText(node.spent)}`];
+    case 'stall':
+      return [`stall for ${expressionText(node.cycles)}`];
     case 'call':
       return [`call ${expressionText(node.target)}, back at ${hex(node.returnAddress)}`];
   }

@@ -13,6 +13,8 @@ export interface CodePage {
   readonly marks: Uint8Array;
   /** A bit for each granule that can be fetched from. */
   readonly readable: number;
+  /** A bit for each granule that pipeline timing takes for flash. */
+  readonly flash: number;
   readonly fetchWait: number;
   /** Where it lies in the core's memory. */
   readonly offset: number;
@@ -31,6 +33,15 @@ export interface RegionRequest {
   readonly stops: readonly number[];
 }
 
+/** What the translator has to know of the pipeline timing model. */
+export interface PipelineSettings {
+  /** Whether any memory or register is slower than RAM. */
+  readonly hasWaits: boolean;
+  readonly flashWaits: number;
+  /** Whether to keep the counters of stalls, as the interpreter does under OBSERVE_STALLS. */
+  readonly countStalls: boolean;
+}
+
 export interface TranslationRequest {
   /** Most urgent first. The translator leaves the last ones out if there is too much for one batch. */
   readonly regions: readonly RegionRequest[];
@@ -47,6 +58,8 @@ export interface TranslationRequest {
   readonly strict: boolean;
   /** Whether to keep the counters of code coverage, as the interpreter does under OBSERVE_COUNTS. */
   readonly countTransfers: boolean;
+  /** Absent under basic timing. */
+  readonly pipeline?: PipelineSettings;
   /** Whether to check the IR and the module, which takes time, and to fail if either is not sound. */
   readonly validate: boolean;
   /** Whether to give a listing too. */

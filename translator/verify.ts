@@ -4,19 +4,21 @@ import { hex } from '../isa/hex.js';
 import type { Block } from './graph/blocks.js';
 import type { Edge, Expression, Leave, Statement } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';
-import { slotsIn } from './lower/slots.js';
 import { localName } from './print.js';
 
 /** A bit for each local. */
-type Locals = number;
-const ALL: Locals = -1;
+type Locals = bigint;
+const [NONE, ALL] = [0n, -1n];
+
+const only = (local: number): Locals => 1n << BigInt(local);
 
 function localsRead(node: Expression): Locals {
   switch (node.kind) {
     case 'const':
-      return 0;
+    case 'fuel':
+      return NONE;
     case 'get':
-      return 1 << node.local;
+      return only(node.local);
     case 'unary':
       return localsRead(node.operand);
     case 'binary':
@@ -27,11 +29,11 @@ function localsRead(node: Expression): Locals {
     case 'load':
       return localsRead(node.base);
     case 'helper':
-      return node.args.reduce((all, arg) => all | localsRead(arg), 0);
+      return node.args.reduce((all, arg) => all | localsRead(arg), NONE);
   }
 }
 
-const readByLeaving = ({ pc, zone }: Leave): Locals => localsRead(pc) | (zone?.dirty ?? 0);
+const readByLeaving = ({ pc, zone }: Leave): Locals => localsRead(pc) | BigInt(zone?.dirty ?? 0);
 
 class BlockChecker {
   /** What is set on every way into the fallback of the detour that is being checked. */
@@ -40,10 +42,11 @@ class BlockChecker {
   constructor(private readonly block: Block) {}
 
   require(set: Locals, read: Locals): Locals {
-    const missing = slotsIn(read & ~set).map(localName);
-    if (missing.length > 0)
-      throw new Error(`the block at ${hex(this.block.address)} reads ${missing} before setting it`);
-    return set;
+    if ((read & ~set) === NONE) return set;
+    const missing = [...(read & ~set).toString(2)]
+      .reverse()
+      .flatMap((bit, local) => (bit === '1' ? localName(local) : []));
+    throw new Error(`the block at ${hex(this.block.address)} reads ${missing} before setting it`);
   }
 
   /** Returns the locals that are sure to be set afterwards. */
@@ -54,13 +57,15 @@ class BlockChecker {
   private step(node: Statement, set: Locals): Locals {
     switch (node.kind) {
       case 'set':
-        return node.dead ? set & ~(1 << node.local) : this.require(set, localsRead(node.value)) | (1 << node.local);
+        return node.dead ? set & ~only(node.local) : this.require(set, localsRead(node.value)) | only(node.local);
       case 'store':
         return this.require(set, localsRead(node.base) | localsRead(node.value));
       case 'addTo':
         return this.require(set, localsRead(node.counter) | localsRead(node.amount));
       case 'run':
         return this.require(set, localsRead(node.helper));
+      case 'stall':
+        return this.require(set, localsRead(node.cycles));
       case 'group':
         return this.run(node.statements, set);
       case 'if':
@@ -78,11 +83,11 @@ class BlockChecker {
       case 'returnIf':
         return this.require(set, localsRead(node.condition));
       case 'writeBackZone':
-        return this.require(set, node.zone.dirty);
+        return this.require(set, BigInt(node.zone.dirty));
       case 'call':
         this.require(set, localsRead(node.target));
         // The callee has changed the registers in memory.
-        return 0;
+        return NONE;
       default:
         return set;
     }
@@ -91,13 +96,13 @@ class BlockChecker {
 
 /** Throws at the first fault. */
 export function verifyRegion({ entries, blocks }: LoweredRegion): void {
-  const setOnEntry = new Map<Block, Locals>(entries.map((entry) => [entry, 0]));
+  const setOnEntry = new Map<Block, Locals>(entries.map((entry) => [entry, NONE]));
   const waiting = [...entries];
   for (let block; (block = waiting.pop());) {
     const lowered = blocks.get(block);
     if (!lowered) throw new Error(`the block at ${hex(block.address)} is reached, but has not been lowered`);
     const checker = new BlockChecker(block);
-    const atEnd = checker.run(lowered.statements, setOnEntry.get(block) ?? 0);
+    const atEnd = checker.run(lowered.statements, setOnEntry.get(block) ?? NONE);
     if (lowered.cases.length > 0) checker.require(atEnd, localsRead(lowered.selector));
     const edges: Edge[] = [...lowered.cases.map(({ edge }) => edge), lowered.otherwise];
     for (const { statements, to } of edges) {

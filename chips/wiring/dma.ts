@@ -43,7 +43,7 @@ function deviceRequester(system: System, name: string): Requester {
   };
 }
 
-export function wireDma(system: System, { pclk, tclk, interrupts, externalBus }: DmaNeighbours): void {
+export function wireDma(system: System, { pclk, tclk, interrupts, externalBus }: DmaNeighbours): DmaController {
   const requesters = new InterruptRequesters(system.block('dma-requests'), INTERRUPT_ROUTING);
   const handshakes = Array.from(
     { length: CHANNELS_WITH_PINS },
@@ -63,4 +63,5 @@ export function wireDma(system: System, { pclk, tclk, interrupts, externalBus }:
   interrupts.isFollowedBy.push(() => controller.hasWork);
   // DREQ is not seen while TCLK is stopped.
   tclk.onChange(() => controller.review());
+  return controller;
 }

@@ -12,7 +12,8 @@ export function wireProgramMemory(system: System): Flash | undefined {
   );
   addWildRegisters(system.block('wild-registers'), program);
   const block = system.block('flash');
-  if (program?.kind === 'flash') return new Flash(block, program);
-  addMaskRomControl(block);
+  const onWaitSetting = (flashWaitSetting: number): void => system.pipeline?.setConditions({ flashWaitSetting });
+  if (program?.kind === 'flash') return new Flash(block, program, onWaitSetting);
+  addMaskRomControl(block, onWaitSetting);
   return undefined;
 }

@@ -5,7 +5,7 @@
 //   time in an external area. Blocks follow one another with no gap.
 // - The channels are arbitrated before each block, in burst mode too. Round robin puts the channel just served last.
 // - Addresses are rounded down to the unit's size, as the CPU's are.
-// Left out: the CPU and the DMAC never wait for one another.
+// Left out: the DMAC never waits for the CPU. The CPU waits for the DMAC only under pipeline timing.
 import type { Block } from '../../runtime/block.js';
 import { GuestFault } from '../../runtime/fault.js';
 import type { Fields } from '../../runtime/registers/layout.js';
@@ -30,6 +30,8 @@ const IDLE = {
 };
 
 export class DmaController {
+  /** Called whenever `isTransferring` may have changed. */
+  onActivity: () => void = () => {};
   private readonly dmacr: Fields<typeof commonControl>;
   private readonly dilvr: Fields<typeof pauseLevel>;
   private readonly state: typeof IDLE;
@@ -58,7 +60,12 @@ export class DmaController {
       channel.onChange = () => this.review();
       channel.isCopyingInBulk = () => this.bulk.isActive;
     }
-    block.hooks = { update: () => this.startIfWanted() };
+    block.hooks = { update: () => this.update() };
+  }
+
+  /** Whether a channel is in the middle of a block. */
+  get isTransferring(): boolean {
+    return this.state.owner !== null;
   }
 
   get hasWork(): boolean {
@@ -69,6 +76,11 @@ export class DmaController {
   review(): void {
     this.bulk.end();
     this.startIfWanted();
+  }
+
+  private update(): void {
+    this.startIfWanted();
+    this.onActivity();
   }
 
   private startIfWanted(): void {

@@ -2,10 +2,11 @@
 // Chosen:
 // - The CPU waits for all of each bus cycle and its recovery, on top of the instruction's own cycles. A cycle starts
 //   at once, not at an edge of TCLK. Instructions are fetched a halfword at a time, with no prefetch or write buffer.
+//   Under pipeline timing the bus cycles are the same, but the core decides how long the CPU waits for them.
 // - Where areas overlap, the lowest-numbered one answers.
 // - With nothing attached, a fetch or an access through CS0's reset setting is a fault, since it is most likely a stray
 //   pointer. In an area that the firmware has set up, it is reported and reads all ones.
-// Left out: the CPU and the DMAC never wait for one another. RDY comes from the attached device, not from the pin.
+// Left out: the DMAC never waits for the CPU, nor the CPU for the DMAC under basic timing. RDY comes from the attached device, not from the pin.
 // The bus works whether or not the ports have been given to it.
 import { hex } from '../../isa/hex.js';
 import type { Block } from '../../runtime/block.js';
@@ -88,14 +89,21 @@ export class ExternalBusController implements BusDevice {
 
   read(address: number, access: Access): number {
     const { value, cycles, isSteady } = this.transfer(address, access, 'read', 0);
-    this.block.system.runner.stall(cycles);
+    this.holdCpu(cycles, access);
     this.lastReadWasSteady =
       isSteady ?? (!this.pins.observed && !this.hasTurnarounds && this.standsInForMemory(address, 'read'));
     return value;
   }
 
   write(address: number, value: number, access: Access): void {
-    this.block.system.runner.stall(this.transfer(address, access, 'write', value).cycles);
+    this.holdCpu(this.transfer(address, access, 'write', value).cycles, access);
+  }
+
+  private holdCpu(cycles: number, { origin }: Access): void {
+    const { pipeline, runner } = this.block.system;
+    if (origin === 'debugger') return;
+    if (pipeline) pipeline.noteExternalCycles(cycles);
+    else runner.stall(cycles);
   }
 
   /** Makes an access, and leaves the waiting to the caller. A debugger's takes no time and is not shown. */
@@ -111,9 +119,9 @@ export class ExternalBusController implements BusDevice {
       this.block.report('guest-error', `ASR${area.number}: a write to the external bus is ignored, since WREN = 0`);
       return NO_TRANSFER;
     }
-    const { core, scheduler } = this.block.system;
+    const { core, scheduler, pipeline } = this.block.system;
     const master = origin === 'dma' ? 'dma' : 'cpu';
-    const now = origin === 'dma' ? scheduler.now : core.cycles;
+    const now = origin === 'dma' ? scheduler.now : core.cycles + (pipeline?.cyclesUntilExternalBus ?? 0);
     const period = this.tclk.divisor;
     const timing = area.timing(direction);
     const size = width === 1 ? 1 : area.busBytes;

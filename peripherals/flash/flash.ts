@@ -4,7 +4,7 @@
 // - A command needs FWE = 1, FSZ = 01 and a halfword write. Reads are not restricted.
 // - Status is the low byte of each halfword.
 // - A fetch that would get status is a fault, since the chip would run it as code.
-// Left out: wait cycles. FWC is stored, and program memory always answers at once.
+// FWC has an effect only under pipeline timing.
 import { hex } from '../../isa/hex.js';
 import type { Block } from '../../runtime/block.js';
 import { describeAccess, type Access, type BusDevice } from '../../runtime/bus.js';
@@ -19,10 +19,14 @@ const status = register(8, { FRDY: bit(0, 'read-only') }, { reset: 0x01 });
 
 const HALFWORD_MODE = 1;
 
+/** Is given FCTLR.FWC whenever it may have changed. */
+export type WaitSettingListener = (setting: number) => void;
+
 /** The registers alone. Writes to the memory are left to the bus, which refuses them. */
-export function addMaskRomControl(block: Block): void {
-  block.register('FCTLR', control);
+export function addMaskRomControl(block: Block, onWaitSetting: WaitSettingListener): void {
+  const fctlr = block.register('FCTLR', control);
   block.register('FSTR', status);
+  block.hooks = { update: () => onWaitSetting(fctlr.FWC) };
 }
 
 export class Flash implements BusDevice {
@@ -36,6 +40,7 @@ export class Flash implements BusDevice {
   constructor(
     private readonly block: Block,
     region: MemoryRegion,
+    private readonly onWaitSetting: WaitSettingListener,
   ) {
     const { system } = block;
     this.contents = new FlashContents(system.memory, region);
@@ -86,6 +91,7 @@ export class Flash implements BusDevice {
     const { memory } = this.block.system;
     const { address, size } = this.contents;
     const { busy, idle } = this.algorithm;
+    this.onWaitSetting(this.fctlr.FWC);
     this.fstr.FRDY = Number(!busy);
     if (idle === memory.isReadable(address)) return;
     if (idle) memory.map(address, size, { offset: memory.offsetOf(address), writable: false });

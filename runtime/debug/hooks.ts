@@ -3,6 +3,7 @@ import { GRANULE_SIZE, HOOKED, SITE_MARKS, WATCH_READ, WATCH_WRITE } from '../..
 import { siteOf } from '../../translator/site.js';
 import type { Width } from '../memory.js';
 import type { System } from '../system.js';
+import type { CycleSplit } from '../timing/cycle-split.js';
 
 /** A data access that has been made. */
 export interface MemoryAccess {
@@ -25,6 +26,7 @@ export type Remove = () => void;
 /** Runs before an instruction. It may change the CPU's registers, the PC included, or ask the runner for a break. */
 type InstructionHook = () => void;
 type EntryHook = (vector: number, returnAddress: number) => void;
+type StallHook = (pc: number, split: CycleSplit) => void;
 
 /**
  * How a hook takes part in a debugger's replay. A `listener` is left out, a `stop` acts unless the debugger is only on
@@ -72,6 +74,7 @@ export class Hooks {
   }>();
   private readonly everywhere = new HookList<{ hook: InstructionHook; onlyLooks: boolean }>();
   private readonly entries = new HookList<{ hook: EntryHook; role: HookRole }>();
+  private readonly stalls = new HookList<StallHook>();
   private readonly watches = new HookList<Watch>();
   /** Where the hooks last ran, so that they do not run again when the guest goes on from a stop there. */
   private served = { pc: -1, instructions: -1 };
@@ -105,6 +108,11 @@ export class Hooks {
   /** Runs after an interrupt, trap or exception has been taken, with the PC at its handler. */
   atEntry(hook: EntryHook, role: HookRole = 'listener'): Remove {
     return this.entries.add({ hook, role }, () => this.observe(layout.OBSERVE_EIT, this.entries.items.length > 0));
+  }
+
+  /** Under pipeline timing, runs after each instruction that has stalled, if that instruction has a hook of any kind. */
+  afterStall(hook: StallHook): Remove {
+    return this.stalls.add(hook, () => {});
   }
 
   watch(watch: Watch): Remove {
@@ -188,6 +196,10 @@ export class Hooks {
 
   entered(vector: number, returnAddress: number): void {
     for (const { hook, role } of this.entries.items) this.call(() => hook(vector, returnAddress), role);
+  }
+
+  stalled(pc: number, split: CycleSplit): void {
+    for (const hook of this.stalls.items) this.call(() => hook(pc, split));
   }
 
   /** Returns whether any watch covers it. */

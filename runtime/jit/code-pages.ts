@@ -13,10 +13,11 @@ export function pageOf(address: number): number {
 
 export function copyPage(core: Core, memory: GuestMemory, address: number): CodePage | undefined {
   const halfwords = new Uint16Array(HALFWORDS);
-  let readable = 0;
+  let [readable, flash] = [0, 0];
   for (let at = 0; at < CODE_PAGE_SIZE; at += GRANULE_SIZE) {
     if (!memory.isReadable(address + at)) continue;
     readable |= 1 << (at / GRANULE_SIZE);
+    if (memory.isFlash(address + at)) flash |= 1 << (at / GRANULE_SIZE);
     const from = memory.offsetOf(address + at) >>> 1;
     halfwords.set(core.halfwords.subarray(from, from + GRANULE_SIZE / 2), at / 2);
   }
@@ -28,6 +29,7 @@ export function copyPage(core: Core, memory: GuestMemory, address: number): Code
     heat: core.halfwords.slice((HEAT >> 1) + site, (HEAT >> 1) + site + HALFWORDS),
     marks: core.bytes.slice(SITE_MARKS + site, SITE_MARKS + site + HALFWORDS),
     readable,
+    flash,
     fetchWait: memory.fetchWait(address),
     offset: memory.offsetOf(address),
   };

@@ -1,4 +1,13 @@
-import { HOT_THRESHOLD, MAX_SLICE, OBSERVE, OBSERVE_COUNTS, OBSERVE_FLOW } from '../../core-as/layout.js';
+import {
+  DISTURBED,
+  HOT_THRESHOLD,
+  MAX_SLICE,
+  OBSERVE,
+  OBSERVE_COUNTS,
+  OBSERVE_FLOW,
+  PIPELINE,
+} from '../../core-as/layout.js';
+import { TRANSLATED_FLASH_WAITS } from '../../core-as/pipeline-layout.js';
 import type { CodePage, CompiledTranslation } from '../../translator/protocol.js';
 import type { System } from '../system.js';
 import { CodeCache, type Batch, type CacheLimits } from './code-cache.js';
@@ -18,6 +27,11 @@ export interface JitPolicy extends PlanningPolicy, WarmUpPolicy {
   readonly threshold: number;
   /** Cycles between looks at the translator. */
   readonly pollInterval: number;
+  /**
+   * Translations hold for one setting of the flash's waits. They are set aside while there is another, as after each
+   * reset, and are dropped only when that has lasted for this many instructions.
+   */
+  readonly patienceWithFlashWaits: number;
   readonly cache: CacheLimits;
 }
 
@@ -34,6 +48,7 @@ export const JIT_POLICY: JitPolicy = {
   fragmentSpan: 512,
   addEntriesAtOnce: false,
   worthwhileLife: 5e6,
+  patienceWithFlashWaits: 2e6,
   cache: CACHE_LIMITS,
 };
 
@@ -48,6 +63,7 @@ export const EAGER_POLICY: JitPolicy = {
   fragmentSpan: 2,
   addEntriesAtOnce: true,
   worthwhileLife: 1e5,
+  patienceWithFlashWaits: 0,
   cache: CACHE_LIMITS,
 };
 
@@ -55,6 +71,7 @@ export const EAGER_POLICY: JitPolicy = {
 export interface TranslationArchive {
   readonly batches: readonly Omit<Batch, 'module'>[];
   readonly jumps: readonly Jump[];
+  readonly flashWaits: number;
 }
 
 interface Job {
@@ -76,6 +93,8 @@ export class Jit {
   private lastPoll = 0;
   private failed = false;
   private hasTranslated = false;
+  /** The count of instructions when the flash's waits last changed. */
+  private flashWaitsChangedAt = 0;
 
   constructor(
     private readonly system: System,
@@ -89,6 +108,8 @@ export class Jit {
     memory.onCodeChange = (start, size) => this.cache.invalidate(start, size);
     this.warmUp = new WarmUp(policy);
     this.setCounting(true);
+    if (system.pipeline) system.pipeline.onFlashWaitsChange = () => this.noteFlashWaits();
+    this.followFlashWaits();
   }
 
   noteHot(address: number, bailed: boolean): void {
@@ -116,7 +137,23 @@ export class Jit {
       this.setCounting(warmUp.isCounting);
     }
     this.lastPoll = cycles;
+    this.followFlashWaits();
     this.advance();
+  }
+
+  private noteFlashWaits(): void {
+    this.flashWaitsChangedAt = this.system.core.instructions;
+    this.system.core.set(DISTURBED, 1);
+    this.followFlashWaits();
+  }
+
+  private followFlashWaits(): void {
+    const { core, pipeline } = this.system;
+    if (!pipeline || pipeline.flashWaits === core.get(PIPELINE + TRANSLATED_FLASH_WAITS)) return;
+    const hasLasted = Math.abs(core.instructions - this.flashWaitsChangedAt) >= this.policy.patienceWithFlashWaits;
+    if (!hasLasted && (this.job || this.cache.batches.length > 0)) return;
+    this.flush();
+    core.set(PIPELINE + TRANSLATED_FLASH_WAITS, pipeline.flashWaits);
   }
 
   /** A hook has come or gone at `address`. Translated code must end before one, and before a change to PS just ahead of it. */
@@ -132,11 +169,13 @@ export class Jit {
     return {
       batches: this.cache.batches.map(({ wasm, regions, pages }) => ({ wasm, regions, pages })),
       jumps: this.jumps.all,
+      flashWaits: this.system.core.get(PIPELINE + TRANSLATED_FLASH_WAITS),
     };
   }
 
   /** Installs those regions of an archive whose code is in memory now. Call it before any hook is set. */
-  inherit({ batches, jumps }: TranslationArchive): void {
+  inherit({ batches, jumps, flashWaits }: TranslationArchive): void {
+    this.system.core.set(PIPELINE + TRANSLATED_FLASH_WAITS, flashWaits);
     for (const [site, targets] of jumps) for (const target of targets) this.jumps.add(site, target);
     for (const batch of batches) {
       if (!this.cache.hasRoomFor(batch)) return;

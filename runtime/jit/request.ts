@@ -1,4 +1,5 @@
-import { OBSERVE, OBSERVE_COUNTS, OBSERVE_FLOW, STRICT } from '../../core-as/layout.js';
+import { OBSERVE, OBSERVE_COUNTS, OBSERVE_FLOW, OBSERVE_STALLS, PIPELINE, STRICT } from '../../core-as/layout.js';
+import { TRANSLATED_FLASH_WAITS } from '../../core-as/pipeline-layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslationRequest } from '../../translator/protocol.js';
 import { ioAreaSizeOf } from '../chip.js';
 import type { System } from '../system.js';
@@ -10,7 +11,7 @@ export const REACH = 4 * CODE_PAGE_SIZE;
 
 /** Packs the regions with the code around them, and the code that it is known to jump to. */
 export function requestFor(
-  { core, memory, chip }: System,
+  { core, memory, chip, pipeline }: System,
   regions: readonly RegionRequest[],
   seen: JumpTargets,
   options: Pick<TranslationRequest, 'followCold' | 'validate' | 'list'>,
@@ -31,6 +32,11 @@ export function requestFor(
     logFlow: (core.get(OBSERVE) & OBSERVE_FLOW) !== 0,
     countTransfers: (core.get(OBSERVE) & OBSERVE_COUNTS) !== 0,
     strict: core.get(STRICT) !== 0,
+    pipeline: pipeline && {
+      hasWaits: pipeline.hasWaits,
+      flashWaits: core.get(PIPELINE + TRANSLATED_FLASH_WAITS),
+      countStalls: (core.get(OBSERVE) & OBSERVE_STALLS) !== 0,
+    },
     ...options,
   };
 }

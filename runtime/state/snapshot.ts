@@ -106,6 +106,8 @@ export function restoreSnapshot(system: System, snapshot: Snapshot): void {
   const names = new Set(system.state.names);
   const missing = [...names].find((name) => !(name in state));
   const extra = Object.keys(state).find((name) => !names.has(name));
+  if (extra === 'pipeline')
+    throw new InputError('the snapshot was taken with pipeline timing, and this machine has basic timing');
   if (missing) throw new InputError(`the snapshot has no state for this machine's ${missing}`);
   if (extra) throw new InputError(`the snapshot has state that this machine lacks: ${JSON.stringify(extra)}`);
 

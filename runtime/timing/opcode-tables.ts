@@ -1,6 +1,7 @@
 // Builds the tables in which the core looks up an opcode, from the instruction set in isa/. See core-as/layout.ts.
-import { DISPATCH_NO_SLOT, DISPATCH_UNEVEN } from '../../core-as/layout.js';
+import { DISPATCH_NO_SLOT, DISPATCH_UNEVEN, REGISTER_USE_SHIFT } from '../../core-as/layout.js';
 import { cyclesOf, fitsDelaySlot, forEachOpcode, operandOf } from '../../isa/decode.js';
+import { registerUseOf } from '../../isa/register-use.js';
 import { ENCODINGS, type Encoding } from '../../isa/table.js';
 
 function dispatchEntry(encoding: Encoding, opcode: number): number {
@@ -21,6 +22,21 @@ export function buildDispatchTable(): Int32Array {
       if (alike > 1) table.fill(table[opcode], opcode, opcode + alike);
     };
     forEachOpcode(encoding, enter, alike);
+  }
+  return table;
+}
+
+export function buildRegisterUseTable(): Int32Array {
+  const wordsPerOpcode = (1 << REGISTER_USE_SHIFT) / 4;
+  const table = new Int32Array(0x10000 * wordsPerOpcode);
+  for (const encoding of ENCODINGS) {
+    forEachOpcode(encoding, (opcode) => {
+      const operands = { op: encoding.op, i: opcode & 15, j: (opcode >> 4) & 15, operand: operandOf(encoding, opcode) };
+      const { reads, writes, late } = registerUseOf(operands);
+      table[opcode * wordsPerOpcode] = reads;
+      table[opcode * wordsPerOpcode + 1] = writes;
+      table[opcode * wordsPerOpcode + 2] = late;
+    });
   }
   return table;
 }

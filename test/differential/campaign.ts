@@ -1,4 +1,4 @@
-// npm run fuzz [-- --cases N] [--seed N] [--only programs|firmware] [--against DIST]: the long differential campaigns.
+// npm run fuzz [-- --cases N] [--seed N] [--only programs|firmware] [--timing MODEL] [--against DIST]: the long campaigns.
 //   `programs` compares the engines. `firmware` compares the short cuts for I/O with the plain way, and with the build in DIST.
 // npm run fuzz -- --planted [WORDS]: shows that they have teeth, by planting each bug of planted-bugs.ts in turn.
 import { build } from 'esbuild';
@@ -6,12 +6,13 @@ import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
+import { TIMING_MODELS, type TimingModel } from '../../runtime/timing/parameters.js';
 import { compileCore } from '../../scripts/build-core.js';
 import { bundleBinaryen } from '../../scripts/bundle-binaryen.js';
 import type { Tally } from './compare.js';
 import { PLANTED_BUGS, type Campaign, type PlantedBug } from './planted-bugs.js';
 
-type Comparison = (seed: number, cases: number) => Tally | Promise<Tally>;
+type Comparison = (seed: number, cases: number, timing: TimingModel) => Tally | Promise<Tally>;
 
 const CASES_PER_PROGRAM = { programs: 250, firmware: 200 };
 const SCRATCH = `node_modules/.cache/fr80-fuzz-${process.pid}`;
@@ -22,6 +23,7 @@ const { values, positionals } = parseArgs({
     cases: { type: 'string', default: '2e5' },
     seed: { type: 'string', default: '1' },
     only: { type: 'string', default: '' },
+    timing: { type: 'string', default: '' },
     against: { type: 'string' },
     planted: { type: 'boolean' },
   },
@@ -30,6 +32,8 @@ const [wanted, firstSeed] = [Number(values.cases), Number(values.seed)];
 if (!(wanted > 0) || !Number.isInteger(firstSeed)) throw new Error('--cases and --seed take whole numbers');
 const campaigns = (['programs', 'firmware'] as const).filter((name) => name.startsWith(values.only));
 if (campaigns.length === 0) throw new Error('--only takes programs or firmware');
+const timings = TIMING_MODELS.filter((name) => name.startsWith(values.timing));
+if (timings.length === 0) throw new Error('--timing takes basic or pipeline');
 const otherBuild = values.against && (await import(pathToFileURL(resolve(values.against, 'index.js')).href));
 
 mkdirSync(SCRATCH, { recursive: true });
@@ -70,16 +74,16 @@ async function loadComparison(campaign: Campaign, bug?: PlantedBug): Promise<Com
     ],
   });
   const { compareEngines, compareFirmware } = await import(pathToFileURL(outfile).href);
-  return compareEngines ?? ((seed, cases) => compareFirmware(seed, cases, otherBuild));
+  return compareEngines ?? ((...args) => compareFirmware(...args, otherBuild));
 }
 
 /** Returns the first divergence, if any. */
-async function runCampaign(campaign: Campaign, bug?: PlantedBug) {
+async function runCampaign(campaign: Campaign, timing: TimingModel, bug?: PlantedBug) {
   const compare = await loadComparison(campaign, bug);
   const total = { cases: 0, instructions: 0, translated: 0 };
   for (let seed = firstSeed; total.cases < wanted; seed++) {
     try {
-      const tally = await compare(seed, CASES_PER_PROGRAM[campaign]);
+      const tally = await compare(seed, CASES_PER_PROGRAM[campaign], timing);
       for (const key of ['cases', 'instructions', 'translated'] as const) total[key] += tally[key];
     } catch (error) {
       return error as Error;
@@ -87,7 +91,7 @@ async function runCampaign(campaign: Campaign, bug?: PlantedBug) {
     if (!bug && (total.cases % 20_000 === 0 || total.cases >= wanted)) {
       const share = Math.round((100 * total.translated) / total.instructions);
       console.log(
-        `${campaign}: ${total.cases} cases agree, with ${total.instructions} instructions, ${share}% translated`,
+        `${campaign}, ${timing} timing: ${total.cases} cases agree, with ${total.instructions} instructions, ${share}% translated`,
       );
     }
     // V8 frees compiled code only between tasks.
@@ -96,10 +100,10 @@ async function runCampaign(campaign: Campaign, bug?: PlantedBug) {
   return undefined;
 }
 
-for (const campaign of campaigns) {
+for (const [campaign, timing] of campaigns.flatMap((name) => timings.map((model) => [name, model] as const))) {
   if (values.planted) {
-    for (const bug of PLANTED_BUGS[campaign].filter(({ name }) => name.includes(positionals.join(' ')))) {
-      const divergence = await runCampaign(campaign, bug);
+    for (const bug of PLANTED_BUGS[campaign][timing].filter(({ name }) => name.includes(positionals.join(' ')))) {
+      const divergence = await runCampaign(campaign, timing, bug);
       const caught = /^the [\w ]+ differ/.test(divergence?.message ?? '');
       console.log(
         `${bug.name}: ${caught ? divergence!.message.split('\n')[0] : `NOT CAUGHT ${divergence?.message ?? ''}`}`,
@@ -107,7 +111,7 @@ for (const campaign of campaigns) {
       if (!caught) process.exitCode = 1;
     }
   } else {
-    const divergence = await runCampaign(campaign);
+    const divergence = await runCampaign(campaign, timing);
     if (divergence) throw divergence;
   }
 }

@@ -1,10 +1,18 @@
 // Runs a random program on the interpreter and on a translating engine, and compares them.
-import { OBSERVE_COUNTS, TRANSFER_COUNT_SHIFT, TRANSFER_COUNTS } from '../../core-as/layout.js';
+import {
+  OBSERVE_COUNTS,
+  OBSERVE_STALLS,
+  SITE_CYCLES,
+  SITE_CYCLES_SHIFT,
+  TRANSFER_COUNT_SHIFT,
+  TRANSFER_COUNTS,
+} from '../../core-as/layout.js';
 import { siteOf } from '../../translator/site.js';
 import type { Engine } from '../../api/engines.js';
 import { EAGER_POLICY, JIT_POLICY } from '../../runtime/jit/jit.js';
 import type { Translator } from '../../runtime/jit/translator.js';
 import { takeSnapshot } from '../../runtime/state/snapshot.js';
+import type { TimingModel } from '../../runtime/timing/parameters.js';
 import { loadCompiler } from '../../translator/index.js';
 import { openMachine, sourceFile } from '../support/machines.js';
 import { expectSame } from './difference.js';
@@ -45,6 +53,7 @@ export function randomEngine(random: Random): Engine {
       warmUpReports: 0,
       sampleOneIn: random.between(1, 2),
       pollInterval: 300,
+      patienceWithFlashWaits: random.pick([0, 2000]),
       cache,
     },
   };
@@ -68,8 +77,22 @@ function observe(machines: Opened[], random: Random, data: number, countsTransfe
     system.hooks.observe(OBSERVE_COUNTS, countsTransfers);
     const first = (TRANSFER_COUNTS + (siteOf(start) << TRANSFER_COUNT_SHIFT)) >> 2;
     const counts = () => countsTransfers && system.core.words.subarray(first, first + COMPARED_COUNTER_WORDS).join();
-    return () => (system.flowLog.drain(), [sightings.splice(0), flow.splice(0), counts()]);
+    const countsStalls = logsFlow && system.pipeline !== undefined;
+    system.hooks.observe(OBSERVE_STALLS, countsStalls);
+    const firstSite = (SITE_CYCLES + (siteOf(start) << SITE_CYCLES_SHIFT)) >> 2;
+    const stalls = () =>
+      countsStalls && system.core.words.subarray(firstSite, firstSite + 2 * COMPARED_COUNTER_WORDS).join();
+    return () => (system.flowLog.drain(), [sightings.splice(0), flow.splice(0), counts(), stalls()]);
   });
+}
+
+/** Now and then changes the flash's waits, or the speed of registers. */
+function changeWaits(machines: Opened[], random: Random) {
+  const [register, value] = random.pick([
+    ['FCTLR', 0x800 | (random.below(4) << 8)],
+    ['DIVR2', random.below(4) << 4],
+  ] as const);
+  if (random.chance(0.02)) for (const { machine } of machines) machine.register(register).write(value);
 }
 
 function runTo({ machine }: Opened, cycle: number, slice: () => number) {
@@ -83,10 +106,10 @@ function runTo({ machine }: Opened, cycle: number, slice: () => number) {
  * Each case gives the program new registers and data, runs it for a while in random slices, and then compares all that
  * the guest could see. Throws at the first difference.
  */
-export function compareEngines(seed: number, cases: number): Tally {
+export function compareEngines(seed: number, cases: number, timing: TimingModel = 'basic'): Tally {
   const random = new Random(seed);
   const { chip, source, data } = randomProgram(random);
-  const options = { chip, semihosting: false, strict: random.chance(0.1) };
+  const options = { chip, timing, semihosting: false, strict: random.chance(0.1) };
   const both = [openMachine(options), openMachine(options, randomEngine(random))];
   const [reference, subject] = both;
   const contents = Uint8Array.from({ length: DATA_BYTES }, () => random.below(256));
@@ -104,6 +127,7 @@ export function compareEngines(seed: number, cases: number): Tally {
       machine.cpu.r.set(registers);
       if (system.memory.isReadable(word)) system.memory.write(word, 4, value);
     }
+    if (timing === 'pipeline' && chip !== 'flat') changeWaits(both, random);
     const cycle = reference.machine.cycles + random.between(1, 4000);
     const longestSlice = random.pick([5, 300, 4000, 4000]);
     const stops = [
@@ -114,6 +138,7 @@ export function compareEngines(seed: number, cases: number): Tally {
     const [expected, actual] = both.map(({ system, seen }, which) => ({
       stop: stops[which],
       cpu: system.cpu.save(),
+      pipeline: system.pipeline?.save(),
       observed: observed[which](),
       diagnostics: seen.diagnostics,
       data: system.memory.isReadable(data) && Buffer.from(system.memory.readBytes(data, DATA_BYTES)).toString('hex'),

@@ -10,8 +10,8 @@ const IN_THE_TRANSLATOR: PlantedBug[] = [
   {
     name: 'a taken branch is a cycle short',
     file: 'translator/lower/block.ts',
-    right: 'successors[0], extraCyclesIfTaken(branch)',
-    wrong: 'successors[0], 0',
+    right: 'successors[0], branch',
+    wrong: 'successors[0]',
   },
   {
     name: 'a stretch may overrun the budget',
@@ -231,6 +231,29 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
   },
 ];
 
-export const PLANTED_BUGS = { programs: IN_THE_TRANSLATOR, firmware: IN_THE_SHORT_CUTS };
+// prettier-ignore
+const IN_TRANSLATED_TIMING: PlantedBug[] = [
+  { name: 'the prefetch queue has no end', file: 'translator/pipeline/issue.ts', right: 'exactly(PREFETCH_WORDS *', wrong: 'exactly(99 *' },
+  { name: 'nothing is prefetched during an interlock', file: 'translator/pipeline/issue.ts', right: 'sum(prefetched, interlock)', wrong: 'prefetched' },
+  { name: 'a stretch leaves out its stalls', file: 'translator/code.ts', right: 'cost + interlock + wordsBegun * flashWaits', wrong: 'cost' },
+  { name: 'a merge narrows what may be prefetched', file: 'translator/lower/knowledge.ts', right: 'least: Math.min(', wrong: 'least: Math.max(' },
+  { name: 'a skipped loop has a first turn like the rest', file: 'translator/pipeline/turns.ts', right: 'first.constantStalls - perTurn', wrong: '0' },
+  { name: 'an interlock is not counted', file: 'translator/pipeline/timer.ts', right: 'sub(stall.value, fetchStall.value)', wrong: 'constant(0)' },
+];
+
+// prettier-ignore
+const IN_TIMED_SHORT_CUTS: PlantedBug[] = [
+  { name: 'a region is entered with a load under way', file: 'translator/pipeline/timer.ts', right: 'if (!this.settings.hasWaits) return;', wrong: 'return;' },
+  { name: 'a write waits as long as a read', file: 'translator/pipeline/timer.ts', right: '(1 << register) ? 0 : 1', wrong: '(1 << register) ? 0 : 0' },
+  { name: 'a wait for a load may overrun the budget', file: 'translator/pipeline/timer.ts', right: "binary('ne', wait.value, 0), isShort", wrong: '0, isShort' },
+  { name: "a read-modify-write's read takes no time", file: 'core-as/pipeline-sites.ts', right: '(hasRead ?', wrong: '(false ?' },
+  { name: 'a detour from a slot leaves the branch untimed', file: 'translator/lower/io.ts', right: 'timer?.commitBranch();', wrong: '' },
+  { name: 'a wait for a counter goes by its first turn', file: 'translator/pipeline/turns.ts', right: 'add(pipelineNow(0), -ENDLESS_TURN)', wrong: 'pipelineNow(0)' },
+];
+
+export const PLANTED_BUGS = {
+  programs: { basic: IN_THE_TRANSLATOR, pipeline: IN_TRANSLATED_TIMING },
+  firmware: { basic: IN_THE_SHORT_CUTS, pipeline: IN_TIMED_SHORT_CUTS },
+};
 
 export type Campaign = keyof typeof PLANTED_BUGS;

@@ -4,12 +4,14 @@
 import { add, binary, constant, helper, local, onlyIf, select, sub, type Expression, type Statement } from '../ir.js';
 import { FLAG_LEFT, FLAG_RIGHT } from '../lower/slots.js';
 import { offersCounter } from '../lower/io.js';
+import { BEGIN_TURN, LAST_TURN_CYCLES } from '../pipeline/turns.js';
 import { followPath, orderOf, type Path } from './path.js';
 import { COUNT, Turn } from './turn.js';
 
 /** For the edge that goes round a loop in a zone. It is empty unless the loop is such a wait. */
-export function skipWait(path: Path): Statement[] {
-  const { instructions, cycles, condition } = path;
+export function skipWait(path: Path, isPipelined: boolean): Statement[] {
+  const { instructions, condition } = path;
+  const cycles = isPipelined ? LAST_TURN_CYCLES : path.cycles;
   const turn = new Turn('counter');
   const flags = instructions.some(({ reachesIo }) => reachesIo) ? followPath(path, turn) : undefined;
   const order = orderOf(condition);
@@ -43,5 +45,6 @@ export function skipWait(path: Path): Statement[] {
       { kind: 'run', helper: helper('chargeTurns', turns, cycles, instructions.length) },
       { kind: 'loadMeter', spent: 0 },
     ]),
+    ...(isPipelined ? [BEGIN_TURN] : []),
   ];
 }

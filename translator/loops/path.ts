@@ -27,6 +27,8 @@ export function orderOf(condition: number): Order | undefined {
 export interface Path {
   readonly instructions: readonly SiteInstruction[];
   readonly cycles: number;
+  /** Each by the instruction after which the flow changes: the branch itself, or its delay slot. */
+  readonly takenBranches: ReadonlyMap<SiteInstruction, SiteInstruction>;
   /** The condition under which the one conditional branch stays in the loop. */
   readonly condition: number;
 }
@@ -35,7 +37,7 @@ export interface Path {
 export function pathOf({ head, blocks }: Loop): Path | undefined {
   const instructions: SiteInstruction[] = [];
   const conditions: number[] = [];
-  let cycles = 0;
+  const takenBranches = new Map<SiteInstruction, SiteInstruction>();
   let block: Block = head;
   for (let left = blocks.length; left > 0; left--) {
     const { kind, branch, successors } = block;
@@ -45,11 +47,12 @@ export function pathOf({ head, blocks }: Loop): Path | undefined {
     const isTaken = branch && (flow === 'direct' ? conditionOf(branch) === 0 : inside[0] === successors[0]);
     if (branch && flow === 'conditional') conditions.push(conditionOf(branch) ^ Number(!isTaken));
     instructions.push(...allInstructions(block));
-    if (isTaken) cycles += extraCyclesIfTaken(branch);
+    if (isTaken) takenBranches.set(block.slot ?? branch, branch);
     block = inside[0];
   }
-  cycles += instructions.reduce((sum, { cost }) => sum + cost, 0);
-  return conditions.length === 1 ? { instructions, cycles, condition: conditions[0] } : undefined;
+  let cycles = instructions.reduce((sum, { cost }) => sum + cost, 0);
+  for (const branch of takenBranches.values()) cycles += extraCyclesIfTaken(branch);
+  return conditions.length === 1 ? { instructions, cycles, takenBranches, condition: conditions[0] } : undefined;
 }
 
 /** Has `turn` follow the path, and returns the flags that the conditional branch tests. Undefined if it cannot. */

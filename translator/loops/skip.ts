@@ -1,6 +1,6 @@
 // Makes as many turns of a counted loop at once as are sure to stay in it, and fit the meter. The state afterwards is
 // exactly what those turns would have left, so the loop's own code carries on from its top.
-import { FAST_READ, FAST_WRITE, NZ_FROM_DIFFERENCE, NZ_FROM_LEFT } from '../../core-as/layout.js';
+import { FAST_READ, FAST_WRITE, METER_SHIFT, NZ_FROM_DIFFERENCE, NZ_FROM_LEFT } from '../../core-as/layout.js';
 import {
   add,
   and,
@@ -22,6 +22,7 @@ import {
 } from '../ir.js';
 import { granuleFlags } from '../lower/memory.js';
 import { FIRST_TEMPORARY, FLAG_LEFT, FLAG_MODE, FLAG_RIGHT } from '../lower/slots.js';
+import type { TurnStalls } from '../pipeline/turns.js';
 import type { CountedLoop } from './counted-loop.js';
 import { variable, type Linear, type Variable } from './linear.js';
 import { FIRST_CELL, LOADED, type Value } from './turn.js';
@@ -35,10 +36,16 @@ function setLocal(index: number, value: Operand): Statement {
 }
 
 class Skip {
-  constructor(private readonly loop: CountedLoop) {}
+  constructor(
+    private readonly loop: CountedLoop,
+    private readonly stalls: TurnStalls | undefined,
+  ) {}
 
   statements(): Statement[] {
-    const { turn, assumptions, limit, cycles, instructions } = this.loop;
+    const { turn, assumptions, limit, instructions } = this.loop;
+    const { stalls } = this;
+    const cycles = this.loop.cycles + (stalls?.perTurn ?? 0);
+    const reserve = (stalls?.mostExtra ?? 0) << METER_SHIFT;
     const [low, high] = [this.evaluate(limit.low), this.evaluate(limit.high)];
     const turnsLeft = shr(sub(high, low), Math.log2(limit.step));
     const isWorthwhile = assumptions.reduce(
@@ -47,12 +54,13 @@ class Skip {
     );
     const skip = [
       setLocal(TURNS, limit.order ? select(binary(limit.order, low, high), turnsLeft, 0) : turnsLeft),
-      onlyIf(isWorthwhile, [
-        { kind: 'saveMeter', spent: 0 },
+      onlyIf(stalls ? and(isWorthwhile, stalls.holds) : isWorthwhile, [
+        { kind: 'saveMeter', spent: reserve },
         setLocal(TURNS, this.transfer(helper('affordableTurns', local(TURNS), cycles))),
         onlyIf(local(TURNS), [
           { kind: 'run', helper: helper('chargeTurns', local(TURNS), cycles, instructions) },
-          { kind: 'loadMeter', spent: 0 },
+          { kind: 'loadMeter', spent: reserve },
+          ...(stalls?.afterSkipping ?? []),
           ...this.advanceInputs(add(local(TURNS), -1)),
           ...this.resultsOfTurn(),
           ...this.advanceInputs(constant(1)),
@@ -128,6 +136,6 @@ class Skip {
 }
 
 /** For an edge into the top of the loop, which must lie in a zone, so that its slots are all in locals there. */
-export function skipTurns(loop: CountedLoop): Statement[] {
-  return new Skip(loop).statements();
+export function skipTurns(loop: CountedLoop, stalls?: TurnStalls): Statement[] {
+  return new Skip(loop, stalls).statements();
 }

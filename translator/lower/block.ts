@@ -2,11 +2,13 @@
 import { BAIL, METER_SHIFT } from '../../core-as/layout.js';
 import { branchTarget, extraCyclesIfTaken } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
+import { registerUseOf } from '../../isa/register-use.js';
 import type { Code, SiteInstruction } from '../code.js';
 import type { Block, Successor } from '../graph/blocks.js';
 import type { Stretch } from '../graph/stretches.js';
 import { conditionOf, flowOf } from '../graph/walk.js';
-import { and, constant, select, type Edge, type Expression, type LoweredBlock } from '../ir.js';
+import { and, constant, select, type Edge, type Expression, type LoweredBlock, type Statement } from '../ir.js';
+import { isTimedSite, PipelineTimer } from '../pipeline/timer.js';
 import { ARITHMETIC, type Lowerings } from './arithmetic.js';
 import { Builder } from './builder.js';
 import { divideSteps, DIVISION } from './division.js';
@@ -28,30 +30,52 @@ export interface Arrival {
   readonly selector: Expression;
 }
 
-/** Makes the edge to a block. Its statements are filled in once the block's own state is settled. */
-export type Connect = (from: Block, to: Block, arrival: Arrival) => Edge;
+/** What the lowering of one block works with. There is a timer only under pipeline timing. */
+interface Context {
+  readonly b: Builder;
+  readonly code: Code;
+  readonly timer: PipelineTimer | undefined;
+}
 
-function lowerInstruction(b: Builder, code: Code, instruction: SiteInstruction, branch?: PendingBranch): void {
+/** Makes the edge to a block. More statements are added to it once the state at that block is known. */
+export type Connect = (from: Block, to: Block, arrival: Arrival, statements: Statement[]) => Edge;
+
+function needsDetour(code: Code, instruction: SiteInstruction, address: Expression): boolean {
+  const isInIoArea = address.kind === 'const' && code.isInIoArea(address.value);
+  if (!code.pipeline) return mayDetour(instruction) && (instruction.reachesIo || isInIoArea);
+  // Each loop has to know beforehand which loads may be slow, so a load goes only by what it has been seen to do.
+  return (
+    isTimedSite(instruction, code.pipeline) ||
+    (mayDetour(instruction) && isInIoArea && !registerUseOf(instruction).late)
+  );
+}
+
+function lowerInstruction({ b, code, timer }: Context, instruction: SiteInstruction, branch?: PendingBranch): void {
   const lowering = LOWERINGS[instruction.op];
   if (!lowering) throw new Error(`no translation for ${Op[instruction.op]}`);
   let detour: Detour | undefined;
   b.detourFor = (address) => {
-    const isIo = instruction.reachesIo || (address.kind === 'const' && code.isInIoArea(address.value));
-    if (isIo && mayDetour(instruction)) detour ??= new Detour(b, instruction, branch);
+    if (needsDetour(code, instruction, address)) detour ??= new Detour(b, instruction, branch, timer);
     return detour;
   };
   lowering(b, instruction);
+  timer?.commit();
   detour?.finish();
   if (code.logsFlow && b.written & (1 << SP)) noteStackPointer(b);
 }
 
-function lowerInstructions(b: Builder, code: Code, instructions: readonly SiteInstruction[]): void {
+function lowerInstructions(context: Context, instructions: readonly SiteInstruction[]): void {
+  const { b, timer } = context;
   let run = 0;
   for (const [index, instruction] of instructions.entries()) {
     b.begin(instruction);
+    timer?.begin(instruction);
     if (instruction.op !== Op.DivideStep) {
-      lowerInstruction(b, code, instruction);
-    } else if (++run === 32 || instructions[index + 1]?.opcode !== instruction.opcode) {
+      lowerInstruction(context, instruction);
+      continue;
+    }
+    timer?.commit();
+    if (++run === 32 || instructions[index + 1]?.opcode !== instruction.opcode) {
       divideSteps(b, instruction.i, run, instructions[index - run]);
       run = 0;
     }
@@ -67,9 +91,16 @@ function destinationOf(branch: SiteInstruction, selector: Expression): Expressio
   return conditionOf(branch) % 2 === 0 ? select(evenHolds, taken, notTaken) : select(evenHolds, notTaken, taken);
 }
 
+function noteTaken(way: Builder, branch: SiteInstruction, timer: PipelineTimer | undefined): void {
+  way.known.spent += extraCyclesIfTaken(branch) * ONE_CYCLE;
+  timer?.noteTaken(way, branch);
+}
+
 /** Returns a conditional branch's even condition, or the target of an indirect branch or a call. */
-function lowerBranch(b: Builder, code: Code, branch: SiteInstruction, slot: SiteInstruction | undefined): Expression {
+function lowerBranch(context: Context, branch: SiteInstruction, slot: SiteInstruction | undefined): Expression {
+  const { b, code, timer } = context;
   b.begin(branch);
+  timer?.begin(branch);
   const flow = flowOf(branch);
   let selector = constant(0);
   if (flow === 'conditional') selector = evenCondition(b, conditionOf(branch) & ~1);
@@ -83,11 +114,13 @@ function lowerBranch(b: Builder, code: Code, branch: SiteInstruction, slot: Site
 
   const link = branch.address + (slot ? 4 : 2);
   if (flow === 'call') b.set(RP, link);
-  if (flow === 'direct' && conditionOf(branch) === 0) b.known.spent += extraCyclesIfTaken(branch) * ONE_CYCLE;
   if (slot) {
     b.beginSlot(slot);
-    lowerInstruction(b, code, slot, { opcode: branch.opcode, target: destinationOf(branch, selector) });
+    timer?.begin(slot);
+    lowerInstruction(context, slot, { opcode: branch.opcode, target: destinationOf(branch, selector) });
   }
+  timer?.commit();
+  if (flow !== 'conditional' && (flow !== 'direct' || conditionOf(branch) === 0)) noteTaken(b, branch, timer);
   if (code.countsTransfers) countTransfer(b, branch, link, selector);
   if (code.logsFlow) logBranch(b, code, branch, link, selector);
   return selector;
@@ -101,7 +134,11 @@ export function lowerBlock(
   connect: Connect,
 ): LoweredBlock {
   const b = new Builder(copyOf(arrival.known), stretch.cycles);
-  if (block.kind === 'resume') b.emit({ kind: 'loadMeter', spent: 0 });
+  const timer = code.pipeline && new PipelineTimer(b, code.pipeline);
+  if (block.kind === 'resume') {
+    b.emit({ kind: 'loadMeter', spent: 0 });
+    timer?.leaveIfLoading(block.address);
+  }
   if (stretch.isChecked) {
     if (b.known.spent > 0) b.emit({ kind: 'spend', spent: b.known.spent });
     b.known.spent = 0;
@@ -120,23 +157,20 @@ export function lowerBlock(
     );
     b.known.spent = 0;
   }
-  lowerInstructions(b, code, block.instructions);
+  lowerInstructions({ b, code, timer }, block.instructions);
   const { branch, slot, successors, targets } = block;
-  const selector = branch ? lowerBranch(b, code, branch, slot) : constant(0);
+  const selector = branch ? lowerBranch({ b, code, timer }, branch, slot) : constant(0);
 
-  function edge(to: Successor, extraCycles = 0): Edge {
+  function edge(to: Successor, takenBranch?: SiteInstruction): Edge {
     const side = new Builder(copyOf(b.known));
-    side.known.spent += extraCycles * ONE_CYCLE;
-    if (to.kind !== 'exit') return connect(block, to, { known: side.known, selector });
+    if (takenBranch) noteTaken(side, takenBranch, timer);
+    if (to.kind !== 'exit') return connect(block, to, { known: side.known, selector }, side.statements);
     return { to: side.leave(to.address === undefined ? selector : constant(to.address)), statements: side.statements };
   }
 
   let ways = successors.map((to, index) => ({ value: targets[index], make: (): Edge => edge(to) }));
   if (branch && flowOf(branch) === 'conditional') {
-    const [taken, notTaken] = [
-      (): Edge => edge(successors[0], extraCyclesIfTaken(branch)),
-      (): Edge => edge(successors[1]),
-    ];
+    const [taken, notTaken] = [(): Edge => edge(successors[0], branch), (): Edge => edge(successors[1])];
     const isOdd = conditionOf(branch) % 2 === 1;
     ways = [taken, notTaken].map((make) => ({ value: isOdd ? 0 : 1, make }));
   }

@@ -1,9 +1,11 @@
-import { BAIL, METER_SHIFT } from '../../core-as/layout.js';
+import { BAIL, EXIT_REASON, METER_SHIFT } from '../../core-as/layout.js';
 import type { SiteInstruction } from '../code.js';
 import {
   constant,
   expression,
+  field,
   helper,
+  onlyIf,
   type Expression,
   type Helper,
   type Leave,
@@ -13,7 +15,7 @@ import {
 } from '../ir.js';
 import type { Detour } from './io.js';
 import { reload, valueOf, writeBack, type Knowledge } from './knowledge.js';
-import { FIRST_TEMPORARY, FLAG_MODE, LOCAL_COUNT, slotsIn } from './slots.js';
+import { END_OF_TEMPORARIES, FIRST_TEMPORARY, FLAG_MODE, slotsIn } from './slots.js';
 
 type SetStatement = Extract<Statement, { kind: 'set' }>;
 
@@ -96,7 +98,8 @@ export class Builder {
 
   /** A local for the current instruction to set and read as it likes. */
   temporary(): number {
-    if (this.nextTemporary >= LOCAL_COUNT) throw new Error('an instruction needs more temporaries than there are');
+    if (this.nextTemporary >= END_OF_TEMPORARIES)
+      throw new Error('an instruction needs more temporaries than there are');
     return this.nextTemporary++;
   }
 
@@ -131,6 +134,12 @@ export class Builder {
 
   bailIf(condition: Expression): void {
     this.emit({ kind: 'leaveIf', condition, ...this.bail() });
+  }
+
+  /** Takes `leave` if `condition` holds, and gives one of the core's EXIT_ values as the reason. */
+  leaveFor(reason: number, condition: Expression, leave: Leave): void {
+    const giveReason: Statement = { kind: 'store', ...field(EXIT_REASON), value: constant(reason) };
+    this.emit(onlyIf(condition, [giveReason, { kind: 'leaveIf', condition: constant(1), ...leave }]));
   }
 
   /** Calls a function of the core that reads or changes `slots` in memory. `use` emits the statement that calls it. */

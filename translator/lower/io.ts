@@ -27,6 +27,7 @@ import {
   VALUE_READ,
 } from '../../core-as/layout.js';
 import { Op } from '../../isa/op.js';
+import { registerUseOf } from '../../isa/register-use.js';
 import type { SiteInstruction } from '../code.js';
 import {
   and,
@@ -45,6 +46,7 @@ import {
   type Location,
   type Statement,
 } from '../ir.js';
+import type { PipelineTimer } from '../pipeline/timer.js';
 import type { Builder } from './builder.js';
 import { reload, writeBack } from './knowledge.js';
 import type { Pointer, Use } from './memory.js';
@@ -107,8 +109,10 @@ export class Detour {
     private readonly b: Builder,
     private readonly instruction: SiteInstruction,
     private readonly branch: PendingBranch | undefined,
+    private readonly timer: PipelineTimer | undefined,
   ) {
     const { known } = b;
+    timer?.commitBranch();
     b.keepAssignments();
     this.firstStatement = b.statements.length;
     this.loadedBefore = known.loaded;
@@ -119,8 +123,23 @@ export class Detour {
     const { b } = this;
     const held = b.hold(address);
     const record = new PublishedRecord(held, width, b.hold(recordBase(held)));
+    if (this.timer) return this.timedPointer(this.timer, record, use);
     const value = use === 'write' ? constant(0) : this.read(record, use === 'modify');
     return { read: () => value, write: (operand) => this.write(record, b.hold(expression(operand))) };
+  }
+
+  /** Under pipeline timing the core makes the access, since it has to put that on the bus too. */
+  private timedPointer(timer: PipelineTimer, record: PublishedRecord, use: Use): Pointer {
+    const { b, instruction } = this;
+    const { address, width } = record;
+    // The core could not take back the first of two accesses if the second had to go to the host.
+    if (instruction.op >= Op.CopyFromDirectWord) b.emit({ kind: 'detourIf', condition: constant(1) });
+    if (use === 'read') timer.callForAccess('timedRead', address, width, registerUseOf(instruction).late);
+    const value = use === 'modify' ? this.read(record, true) : load(field(VALUE_READ));
+    return {
+      read: () => value,
+      write: (operand) => timer.callForAccess('timedWrite', address, width, operand, Number(use === 'modify')),
+    };
   }
 
   /** Steady values and plain latches are served in line, as core-as/published.ts serves them. */

@@ -1,5 +1,6 @@
 // What is known about the guest's state at a point in a region.
 import { constant, load, type Expression, type Origin, type Statement, type Zone } from '../ir.js';
+import type { Bounds } from '../pipeline/bounded.js';
 import type { CheckedRange } from './memory.js';
 import { homeOf, SLOT_COUNT, slotsIn } from './slots.js';
 
@@ -15,9 +16,15 @@ export interface Knowledge {
   /** Known more often than FLAG_MODE as a whole is. */
   nzSource: number | undefined;
   checked: readonly CheckedRange[];
+  /** For pipeline timing: the bounds of the PREFETCHED slot, and the registers that may be loading from slow memory. */
+  prefetched: Bounds;
+  slowLoads: number;
 }
 
-export function nothingKnown(zone: Zone | undefined): Knowledge {
+/** Every instruction gives the prefetching at least one cycle. */
+export const ANY_PREFETCHED: Bounds = { least: 1, most: Infinity };
+
+export function nothingKnown(zone: Zone | undefined, slowLoads = 0): Knowledge {
   return {
     zone,
     loaded: 0,
@@ -26,6 +33,8 @@ export function nothingKnown(zone: Zone | undefined): Knowledge {
     origins: new Array<undefined>(SLOT_COUNT).fill(undefined),
     nzSource: undefined,
     checked: [],
+    prefetched: ANY_PREFETCHED,
+    slowLoads,
   };
 }
 
@@ -55,6 +64,11 @@ export function merge(ways: readonly Knowledge[], zone: Zone | undefined): Knowl
     ),
     nzSource: ways.every((way) => way.nzSource === first.nzSource) ? first.nzSource : undefined,
     checked: first.checked.filter((range) => ways.every((way) => way.checked.includes(range))),
+    prefetched: {
+      least: Math.min(...ways.map((way) => way.prefetched.least)),
+      most: Math.max(...ways.map((way) => way.prefetched.most)),
+    },
+    slowLoads: ways.reduce((mask, way) => mask | way.slowLoads, 0),
   };
 }
 

@@ -1,13 +1,15 @@
 // Lowers a region's blocks in order, carrying what is known from each to the next.
 import type { Code } from '../code.js';
-import type { Block, RegionGraph } from '../graph/blocks.js';
+import { allInstructions, type Block, type RegionGraph } from '../graph/blocks.js';
 import { planStretches } from '../graph/stretches.js';
 import { blocksOf, sinkEntries, structure, type Item, type Loop } from '../graph/structure.js';
-import { constant, type Edge, type LoweredBlock, type Zone } from '../ir.js';
+import { constant, type Edge, type LoweredBlock, type Statement, type Zone } from '../ir.js';
 import { asCountedLoop } from '../loops/counted-loop.js';
 import { skipWait } from '../loops/counter-wait.js';
 import { pathOf } from '../loops/path.js';
 import { skipTurns } from '../loops/skip.js';
+import { slowLoadOf } from '../pipeline/timer.js';
+import { FORGET_TURN, stallsOfTurns } from '../pipeline/turns.js';
 import { lowerBlock, type Arrival } from './block.js';
 import { merge, nothingKnown, reconcile, type Knowledge } from './knowledge.js';
 
@@ -17,6 +19,11 @@ export interface LoweredRegion {
   /** Blocks that turned out to be unreachable are missing. */
   readonly blocks: ReadonlyMap<Block, LoweredBlock>;
   readonly zones: readonly Zone[];
+}
+
+interface Way extends Arrival {
+  readonly from: Block;
+  readonly edge: Edge;
 }
 
 /** A larger zone keeps so many slots alive that the host runs out of registers. */
@@ -42,6 +49,28 @@ function chooseZones(loops: readonly Loop[]): Map<Block, Zone> {
   return zones;
 }
 
+/** Under pipeline timing, the registers that may still be loading at the top of a loop. */
+function slowLoadsIn(blocks: readonly Block[], { pipeline }: Code): number {
+  if (!pipeline) return 0;
+  return blocks.flatMap(allInstructions).reduce((mask, instruction) => mask | slowLoadOf(instruction, pipeline), 0);
+}
+
+/** Adds to the edges of a loop in a zone what skips its turns, if it is of a kind that allows that. */
+function addSkipping({ pipeline }: Code, loop: Loop, incoming: ReadonlyMap<Block, readonly Way[]>): void {
+  const path = pathOf(loop);
+  if (!path) return;
+  const counted = asCountedLoop(path);
+  const onEntry = counted ? skipTurns(counted, pipeline && stallsOfTurns(path, pipeline)) : [];
+  const onRepeat = skipWait(path, pipeline !== undefined);
+  for (const block of loop.blocks) {
+    for (const { from, edge } of incoming.get(block) ?? []) {
+      const isEntry = !loop.blocks.includes(from);
+      if (block === loop.head) edge.statements.push(...(isEntry ? onEntry : onRepeat));
+      if (pipeline && isEntry && onRepeat.length > 0) edge.statements.push(FORGET_TURN);
+    }
+  }
+}
+
 export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   const arranged = structure(graph);
   const loops = loopsIn(arranged);
@@ -49,13 +78,14 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   const zones = chooseZones(loops);
   const items = sinkEntries(arranged, ({ head }) => !zones.has(head));
   const order = items.flatMap(blocksOf);
-  const stretches = planStretches(order, loops);
+  const stretches = planStretches(order, loops, code.pipeline !== undefined);
+  const slowLoads = slowLoadsIn(order, code);
 
-  const incoming = new Map<Block, (Arrival & { from: Block; edge: Edge })[]>(order.map((block) => [block, []]));
+  const incoming = new Map<Block, Way[]>(order.map((block) => [block, []]));
   const assumed = new Map<Block, Knowledge>();
   const blocks = new Map<Block, LoweredBlock>();
-  function connect(from: Block, to: Block, arrival: Arrival): Edge {
-    const edge = { to, statements: [] };
+  function connect(from: Block, to: Block, arrival: Arrival, statements: Statement[]): Edge {
+    const edge = { to, statements };
     incoming.get(to)?.push({ ...arrival, from, edge });
     return edge;
   }
@@ -65,7 +95,7 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
     const startsAfresh = block.kind === 'resume' || heads.has(block);
     if (ways.length === 0 && !startsAfresh) continue;
     const known = startsAfresh
-      ? nothingKnown(zones.get(block))
+      ? nothingKnown(zones.get(block), block.kind === 'resume' ? 0 : slowLoads)
       : merge(
           ways.map((way) => way.known),
           zones.get(block),
@@ -74,17 +104,10 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
     blocks.set(block, lowerBlock(code, block, { known, selector: ways[0]?.selector ?? constant(0) }, stretch, connect));
   }
   for (const [block, known] of assumed) {
-    for (const way of incoming.get(block) ?? []) way.edge.statements = reconcile(way.known, known);
+    for (const way of incoming.get(block) ?? []) way.edge.statements.push(...reconcile(way.known, known));
   }
-  // Skipped turns would be missing from the flow log, and from the counts of coverage.
-  for (const loop of code.logsFlow || code.countsTransfers ? [] : loops) {
-    const path = zones.has(loop.head) && pathOf(loop);
-    if (!path) continue;
-    const counted = asCountedLoop(path);
-    const skips = { onEntry: counted ? skipTurns(counted) : [], onRepeat: skipWait(path) };
-    for (const { from, edge } of incoming.get(loop.head) ?? []) {
-      edge.statements.push(...(loop.blocks.includes(from) ? skips.onRepeat : skips.onEntry));
-    }
-  }
+  // Skipped turns would be missing from the flow log, and from the counts of coverage and of stalls.
+  const maySkip = !code.logsFlow && !code.countsTransfers && !code.pipeline?.countStalls;
+  for (const loop of loops) if (maySkip && zones.has(loop.head)) addSkipping(code, loop, incoming);
   return { entries: graph.entries, items, blocks, zones: [...new Set(zones.values())] };
 }

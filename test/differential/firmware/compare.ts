@@ -1,6 +1,7 @@
 // Runs random firmware with and without the short cuts for I/O, and on another build if one is given, and compares them.
 // Both engines share those short cuts, so comparing the engines with each other could not find a mistake in them.
 import * as thisBuild from '../../../index.js';
+import type { TimingModel } from '../../../runtime/timing/parameters.js';
 import { openMachine, sourceFile } from '../../support/machines.js';
 import { asKnownTo, stateOf } from '../../support/workloads.js';
 import { randomEngine, type Tally } from '../compare.js';
@@ -47,15 +48,21 @@ function outcomeOf({ machine, log }: Rig, registers: readonly string[], withSnap
  * Each case lets the host do something, runs the firmware for a while, and compares all that can be seen. Throws at the
  * first difference.
  */
-export async function compareFirmware(seed: number, cases: number, otherBuild?: Library): Promise<Tally> {
+export async function compareFirmware(
+  seed: number,
+  cases: number,
+  timing: TimingModel = 'basic',
+  otherBuild?: Library,
+): Promise<Tally> {
   const random = new Random(seed);
   const firmware = randomFirmware(random);
   const contents = Uint8Array.from({ length: BUFFER_BYTES }, () => random.below(256));
-  const plain = openMachine(CHIP);
+  const plain = openMachine({ ...CHIP, timing });
   plain.system.port.publishes = plain.system.guard.enabled = false;
-  const quick = openMachine(CHIP, random.chance(0.2) ? undefined : randomEngine(random));
+  const quick = openMachine({ ...CHIP, timing }, random.chance(0.2) ? undefined : randomEngine(random));
   const rigs = [plain, quick].map(({ machine }) => rigOf(machine, thisBuild, firmware, contents));
-  if (otherBuild) {
+  // The first release has only basic timing.
+  if (otherBuild && timing === 'basic') {
     rigs.push(rigOf(await otherBuild.createMachine({ ...CHIP, engine: 'interp' }), otherBuild, firmware, contents));
   }
   // Other listeners come and go too soon to see much of a port that is being driven.

@@ -192,7 +192,13 @@ function watchdog(random: Random): Scene {
 function clocks(random: Random): Scene {
   return {
     setUp: [['MTMCR', random.pick([0x58, 0x18])]],
-    operate: () => oneOf(random, [['DIVR2', random.below(6) << 4]], [['DIVR0', random.below(3) << 5]]),
+    operate: () =>
+      oneOf(
+        random,
+        [['DIVR2', random.below(6) << 4]],
+        [['DIVR0', random.below(3) << 5]],
+        [['FCTLR', 0x800 | (random.below(4) << 8)]],
+      ),
     reads: ['MTMCR', 'CMONR', 'DIVR2'],
     handlers: { 41: [['MTMCR', 0x58]] },
   };

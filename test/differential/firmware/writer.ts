@@ -60,7 +60,7 @@ class Writer {
     // prettier-ignore
     this.writes([
       ['ASR0', 0], ['ACR1', 0x40], ['AWR1', random.below(3) << 24], ['ASR1', EXTERNAL_RAM | 5],
-      ['DIVR2', random.pick([0, 0x10, 0x30])], ['TMRLRA0', random.pick([60, 400, 400, 5000])], ['TMCSR0', 0x1b],
+      ['FCTLR', 0x800 | (random.below(4) << 8)], ['DIVR2', random.pick([0, 0x10, 0x30])], ['TMRLRA0', random.pick([60, 400, 400, 5000])], ['TMCSR0', 0x1b],
     ]);
     for (const scene of scenes) this.writes(scene.setUp);
     // Code in external memory waits for each fetch, which moves its accesses to later cycles.

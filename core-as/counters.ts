@@ -1,0 +1,28 @@
+// Adds to the counters of coverage and of stalls, in such a way that the turns of an idle loop can still be skipped.
+import { PROBE_ADDITION_CAPACITY, PROBE_ADDITIONS } from './layout';
+
+/** How many additions have been made since an idle probe last began a turn. Only the first are remembered. */
+let additions: i32 = 0;
+
+export function addToCounter(counter: i32, amount: i32): void {
+  store<i64>(counter, load<i64>(counter) + amount);
+  if (additions == PROBE_ADDITION_CAPACITY) return;
+  store<i32>(additions << 3, counter, PROBE_ADDITIONS);
+  store<i32>(additions++ << 3, amount, PROBE_ADDITIONS + 4);
+}
+
+export function beginProbedTurn(): void {
+  additions = 0;
+}
+
+export function canRepeatTurn(): bool {
+  return additions < PROBE_ADDITION_CAPACITY;
+}
+
+/** Makes the additions of the idle loop that has just been found, for each turn that the runtime has skipped. */
+export function countSkippedTurns(turns: f64): void {
+  for (let at = 0; at < additions << 3; at += 8) {
+    const counter = load<i32>(at, PROBE_ADDITIONS);
+    store<i64>(counter, load<i64>(counter) + i64(turns) * load<i32>(at, PROBE_ADDITIONS + 4));
+  }
+}

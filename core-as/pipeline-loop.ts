@@ -1,0 +1,43 @@
+// The inner loop for pipeline timing. It runs the same instructions as inner-loop.ts, but times each as it goes.
+import { branch, indirectTarget, isBranch, isIndirect, isTakenAtOnce, unroundedTarget } from './control';
+import { countQuietly, isKnownJump } from './dispatch';
+import { leave, Outcome } from './inner-loop';
+import { BRANCH_TO_SELF, FAST_FETCH, GRANULE_SHIFT, GRANULE_SIZE, IN_SLOT, METER, STRICT } from './layout';
+import { isFast, loadAt } from './memory';
+import { costOf, hasFuel, meter } from './meter';
+import { cyclesOf, fitsDelaySlot } from './opcodes';
+import { discardPrefetched, finishSlot, issueUncounted } from './pipeline';
+import { endSlot, get } from './state';
+import { runStraight } from './straight-line';
+
+/** Runs from `pc`, which needs fuel. If `profiling`, it stops at a block that is translated or hot. */
+export function runPipelineLoop(pc: i32, profiling: bool): Outcome {
+  while (isFast(pc, 1, FAST_FETCH)) {
+    const start = pc;
+    const opcode = loadAt(pc, 2);
+    const delayedBranch = get(IN_SLOT);
+    if (delayedBranch && !fitsDelaySlot(opcode)) break;
+    if (isBranch(opcode)) {
+      if (opcode == BRANCH_TO_SELF || (unroundedTarget(opcode) & 1 && get(STRICT))) break;
+      if (profiling && isIndirect(opcode) && !isKnownJump(pc, indirectTarget(opcode))) break;
+      inline.always(issueUncounted(opcode, pc));
+      if (isTakenAtOnce(opcode)) discardPrefetched();
+      pc = inline.always(branch(opcode, pc));
+    } else {
+      // The instruction may turn out to need the general path, so it is timed only once it has run.
+      pc = inline.always(runStraight(pc, min(pc + 2 * cyclesOf(opcode), (pc | (GRANULE_SIZE - 1)) + 1), true));
+      if (pc == start) break;
+      inline.always(issueUncounted(opcode, start));
+      store<i64>(METER, meter() - costOf(1) * ((pc - start) >>> 1));
+      if (delayedBranch) {
+        pc = endSlot();
+        finishSlot(delayedBranch, start, pc);
+      } else if ((pc ^ start) >>> GRANULE_SHIFT == 0) {
+        if (hasFuel()) continue;
+        return leave(pc, Outcome.InBlock);
+      }
+    }
+    if (!hasFuel() || (profiling && !get(IN_SLOT) && !countQuietly(pc))) return leave(pc, Outcome.AtBlock);
+  }
+  return leave(pc, Outcome.Stuck);
+}
