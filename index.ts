@@ -8,6 +8,7 @@ export type { EngineName } from './api/engines.js';
 export type { FirmwareSource } from './api/firmware-source.js';
 export type { ChipFile, Stub } from './chips/chip-file/format.js';
 export type { ChipName } from './chips/parts.js';
+export type { TimingModel } from './runtime/timing/parameters.js';
 export type { FirmwareFile } from './runtime/loaders/index.js';
 
 // Running it
@@ -63,6 +64,7 @@ export type { SourceFrame, SourceValue } from './api/source-values.js';
 export type { Stimulus } from './api/stimulus.js';
 export type { TraceOptions } from './api/trace.js';
 export type { WaveformOptions } from './api/waveforms.js';
+export type { CycleSplit } from './runtime/timing/cycle-split.js';
 export type { Profiler } from './tools/profile/profiler.js';
 export type { ProfileReport } from './tools/profile/report.js';
 export type { Measurement, Stopwatch } from './tools/profile/stopwatch.js';

@@ -14,6 +14,7 @@ import { decodeSnapshot, encodeSnapshot } from '../runtime/state/snapshot-format
 import { restoreSnapshot, takeSnapshot } from '../runtime/state/snapshot.js';
 import type { Stop } from '../runtime/stop.js';
 import type { System } from '../runtime/system.js';
+import type { TimingModel } from '../runtime/timing/parameters.js';
 import { startProfiler, type Profiler } from '../tools/profile/profiler.js';
 import { startStopwatch, type Stopwatch } from '../tools/profile/stopwatch.js';
 import type { TraceEvent } from '../tools/trace/events.js';
@@ -82,6 +83,10 @@ export class Machine {
 
   get chip(): ChipName {
     return this.#parts.system.chip.name as ChipName;
+  }
+
+  get timing(): TimingModel {
+    return this.#parts.system.pipeline ? 'pipeline' : 'basic';
   }
 
   get cpu(): Cpu {

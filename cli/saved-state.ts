@@ -1,6 +1,6 @@
 // --load-state: starts from a snapshot.
 import { readFileSync, statSync } from 'node:fs';
-import { InputError, type ChipName, type FirmwareFile, type Machine } from '../index.js';
+import { InputError, type ChipName, type FirmwareFile, type Machine, type TimingModel } from '../index.js';
 import { decodeSnapshot } from '../runtime/state/snapshot-format.js';
 import { attempt, readInputFile } from './files.js';
 import type { OptionTable } from './options.js';
@@ -13,12 +13,15 @@ export const LOAD_STATE_OPTIONS = {
 
 export class SavedState {
   readonly chip: ChipName;
+  readonly timing: TimingModel;
   private readonly bytes: Uint8Array;
 
   constructor(private readonly path: string) {
     // A snapshot can be larger than any firmware file.
     this.bytes = attempt('read', path, () => (statSync(path).isFile() ? readFileSync(path) : readInputFile(path)));
-    this.chip = this.naming(() => decodeSnapshot(this.bytes)).header.chip as ChipName;
+    const { header } = this.naming(() => decodeSnapshot(this.bytes));
+    this.chip = header.chip as ChipName;
+    this.timing = 'pipeline' in header.state ? 'pipeline' : 'basic';
   }
 
   restore(machine: Machine, symbolFiles: readonly FirmwareFile[]): void {

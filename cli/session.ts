@@ -12,6 +12,7 @@ import { assemblyBaseOf } from '../runtime/load.js';
 import { detectFormat } from '../runtime/loaders/detect.js';
 import { readFirmware, type Firmware } from '../runtime/loaders/index.js';
 import { formatLine } from '../runtime/source/sources.js';
+import { TIMING_MODELS } from '../runtime/timing/parameters.js';
 import { attachExternalMemory, EXTERNAL_MEMORY_OPTIONS } from './external-memory.js';
 import { readInputFile } from './files.js';
 import { FlashFile } from './flash-file.js';
@@ -48,6 +49,10 @@ export const MACHINE_OPTIONS = {
   engine: {
     value: oneOf(['jit', 'interp', 'eager']),
     help: 'jit (the default), interp, or eager, which translates all that runs and is for tests',
+  },
+  timing: {
+    value: oneOf(TIMING_MODELS),
+    help: 'basic (the default), or pipeline, which also counts interlocks and waits for flash, registers and buses',
   },
   ...FIRMWARE_OPTIONS,
   'main-crystal': { value: FREQUENCY, help: "The main clock's crystal. The default is 4MHz" },
@@ -152,6 +157,7 @@ export async function openSession(
   const {
     chip,
     engine = 'jit',
+    timing,
     strict,
     dir,
     args: words = [],
@@ -175,6 +181,7 @@ export async function openSession(
     chipFile: chipFile?.bytes,
     chipFileName: chipFile?.path,
     engine,
+    timing: timing ?? state?.timing,
     strict,
     mainCrystalHertz,
     subCrystalHertz,
@@ -207,7 +214,13 @@ export async function openSession(
     args.of(STIMULUS_OPTIONS).stimulus ?? [],
   );
   const createTwin = (): Promise<Machine> =>
-    createMachine({ chip: machine.chip, chipFile: chipFile?.bytes, engine: 'interp', semihosting: !noSemihosting });
+    createMachine({
+      chip: machine.chip,
+      chipFile: chipFile?.bytes,
+      engine: 'interp',
+      timing: machine.timing,
+      semihosting: !noSemihosting,
+    });
   const resets = noteResets(machine, typeof console === 'object' ? undefined : output);
   return { machine, engine, paths, flashFile, input, serial, output, resets, createTwin };
 }

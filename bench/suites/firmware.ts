@@ -1,7 +1,7 @@
 import { grouped } from '../../cli/wording.js';
 import type { Machine } from '../../index.js';
 import { timeCold, timeWarm, type Timed } from '../support/measure.js';
-import { firmwareWorkload, type Outcome } from '../support/programs.js';
+import { FIRMWARE_WORKLOADS, firmwareWorkload, type Outcome } from '../support/programs.js';
 import { geometricMean, type Suite } from '../support/suite.js';
 
 /** Every workload runs the CPU at this rate. The wait for the PLL at its start is too short to matter. */
@@ -29,10 +29,7 @@ function row(workload: string, speeds: readonly number[]): Record<string, string
 
 export const firmware: Suite = {
   title: 'Ordinary firmware, as multiples of real time at 32 MHz',
-  cases: [
-    ...['superloop', 'bit-bang', WATCHED, 'spi', 'logging', 'analog', 'control', 'kernel'],
-    ...['dma', 'buffers', 'counter-delay', 'loop-delay'],
-  ],
+  cases: FIRMWARE_WORKLOADS.toSpliced(2, 0, WATCHED),
   async run({ cases }) {
     const speeds: number[][] = [];
     for (const name of cases) speeds.push(await speedsOf(name));

@@ -8,6 +8,7 @@ import { firmware } from './firmware.js';
 import { machines } from './machines.js';
 import { memory } from './memory.js';
 import { native } from './native.js';
+import { pipelineCorpus, pipelineFirmware } from './pipeline.js';
 import { profile, profileCorpus } from './profile.js';
 import { pwm } from './pwm.js';
 import { softfloat } from './softfloat.js';
@@ -25,6 +26,8 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   pwm,
   'idle-loops': idleLoops,
   'watch-day': watchDay,
+  pipeline: pipelineFirmware,
+  'pipeline-corpus': pipelineCorpus,
   profile,
   'profile-corpus': profileCorpus,
   debugging,

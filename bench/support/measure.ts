@@ -85,6 +85,7 @@ export function runProcess(program: Program, engine: EngineName, ...flags: strin
     program.path,
     '--chip',
     program.chip,
+    ...(program.timing ? ['--timing', program.timing] : []),
     '--engine',
     engine,
     '--stats-json',
@@ -121,7 +122,7 @@ export async function warmJob(
 ): Promise<() => Outcome> {
   // The bundle, since that is what users run.
   const { createMachine } = (await import(BUNDLE)) as typeof import('../../index.js');
-  const machine = await createMachine({ chip: program.chip, engine });
+  const machine = await createMachine({ chip: program.chip, timing: program.timing, engine });
   machine.load({ bytes: readFileSync(program.path), name: program.path });
   prepare?.(machine);
   const start = machine.snapshot();

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readInputFile } from '../../cli/files.js';
-import { InputError, type ChipName } from '../../index.js';
+import { InputError, type ChipName, type TimingModel } from '../../index.js';
 import { decodeText } from '../../runtime/loaders/text.js';
 
 /** What a run must give, as far as it is known. Unless `maxCycles` ends it, it must also exit with 0. */
@@ -16,6 +16,7 @@ export interface Expected {
 export interface Program {
   readonly path: string;
   readonly chip: ChipName;
+  readonly timing?: TimingModel;
   readonly maxCycles?: number;
   readonly expected: Expected;
 }
@@ -70,6 +71,9 @@ function listedProgram(folder: string, table: string, name: string, chip: ChipNa
 export function workload(name: string, chip: ChipName = 'mb91f662'): Program {
   return listedProgram(IMAGES, 'outputs.tsv', name, chip);
 }
+
+export const FIRMWARE_WORKLOADS =
+  'superloop bit-bang spi logging analog control kernel dma buffers counter-delay loop-delay'.split(' ');
 
 export function firmwareWorkload(name: string): Program {
   return listedProgram(FIRMWARE_IMAGES, 'expected.tsv', name, 'mb91f662');

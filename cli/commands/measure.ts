@@ -1,23 +1,41 @@
-import type { Machine, Measurement } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
+import { existsSync } from 'node:fs';
+import type { Machine } from '../../index.js';
 import type { Command } from '../command.js';
-import type { OptionTable } from '../options.js';
+import { Baseline } from '../measure/baseline.js';
+import { resultAsJson, resultAsText } from '../measure/result.js';
+import type { Arguments, OptionTable, ValueType } from '../options.js';
 import { loadStimulus, STIMULUS_OPTIONS } from '../run-features/stimulus.js';
 import { LIMIT_OPTIONS, runInSlices, type Ending } from '../run-loop.js';
 import { MACHINE_OPTIONS, openSession } from '../session.js';
 import { catchEndSignals } from '../signals.js';
 import { Status } from '../status.js';
-import { formatTable } from '../table.js';
+import { FILE } from '../values.js';
 import { describeWhereabouts } from '../whereabouts.js';
-import { grouped, unknownSymbol } from '../wording.js';
+import { unknownSymbol } from '../wording.js';
+
+const PERCENT: ValueType<number> = {
+  placeholder: 'PERCENT',
+  expected: 'a percentage such as 2 or 0.5%',
+  parse: (text) => (/^\d+(\.\d+)?%?$/.test(text) ? parseFloat(text) : undefined),
+};
 
 const OPTIONS = {
   ...LIMIT_OPTIONS,
   json: { help: 'Print the result as JSON' },
+  baseline: { value: FILE, help: 'Compare own cycles with a result of --json. With no SYMBOL, measure its functions' },
+  tolerance: { value: PERCENT, help: 'How much slower than the baseline a function may be. The default is 0' },
 } satisfies OptionTable;
 
-const JSON_VERSION = 1;
-const NOTHING_TIMED = 1;
+/** A name such as "sort.constprop.0" is a symbol, but a mistyped file should still be reported as a file. */
+const LOOKS_LIKE_A_FILE = /[\\/]|\.(elf|axf|out|s|asm|bin|hex|ihex|mhx|mot|srec|s19|s28|s37|map|mp1)$/i;
+
+/** Removes the symbols from the end of the operands, which leaves the firmware files. */
+function takeSymbols(args: Arguments, isLastASymbol: boolean): string[] {
+  const symbols = isLastASymbol && args.operands.length > 1 ? [args.takeLastOperand()] : [];
+  const isSymbol = (operand = ''): boolean => !existsSync(operand) && !LOOKS_LIKE_A_FILE.test(operand);
+  while (args.operands.length > 1 && isSymbol(args.operands.at(-1))) symbols.unshift(args.takeLastOperand());
+  return [...new Set(symbols.flatMap((list) => list.split(',')))];
+}
 
 function addressOf({ symbols }: Machine, place: string): number {
   try {
@@ -27,50 +45,36 @@ function addressOf({ symbols }: Machine, place: string): number {
   }
 }
 
-function asText(symbol: string, { calls, recursiveCalls, unfinishedCalls, own, elapsed }: Measurement): string[] {
-  const counts = [
-    `${grouped(calls)} ${calls === 1 ? 'call' : 'calls'}`,
-    ...(recursiveCalls > 0 ? [`${grouped(recursiveCalls)} more by recursion, timed as part of the outermost`] : []),
-    ...(unfinishedCalls > 0 ? [`${grouped(unfinishedCalls)} more that did not return`] : []),
-  ];
-  const heading = `${escapeInvisible(symbol)}: ${counts.join('; ')}`;
-  if (!own || !elapsed) return [heading];
-  const rows = Object.entries({ own, elapsed }).flatMap(([name, { cycles, seconds }]) => [
-    [`${name} cycles`, grouped(cycles.min), grouped(cycles.mean, 1), grouped(cycles.max)],
-    [`${name} time`, ...[seconds.min, seconds.mean, seconds.max].map((time) => `${grouped(time * 1e6, 3)} us`)],
-  ]);
-  return [
-    heading,
-    ...formatTable([['', 'min', 'mean', 'max'], ...rows], 0),
-    'Both include callees. Only elapsed includes interrupts, other tasks and sleep.',
-  ];
-}
-
-function statusOf({ reason }: Ending, { calls }: Measurement): number {
+function statusOf({ reason }: Ending, hasPassed: boolean): number {
   if (reason === 'fault') return Status.fault;
   if (reason === 'interrupted') return Status.interrupted;
-  return calls > 0 ? Status.ok : NOTHING_TIMED;
+  return hasPassed ? Status.ok : Status.failed;
 }
 
 export const measure: Command = {
-  summary: 'Time the calls of one function',
-  operands: 'FILE... SYMBOL',
+  summary: 'Time the calls of functions, and compare them with an earlier result',
+  operands: 'FILE... SYMBOL...',
   details: [
     'It runs the firmware as fr80 run does, until that ends, --max-cycles or Ctrl-C. The result goes to stdout, and ' +
-      "the guest's output to stderr. SYMBOL may also be an address.",
-    'The exit status is 0 if a call was timed, and otherwise 1; or 125 for a guest fault, 130 after Ctrl-C, and 2 for ' +
-      'bad usage or input.',
+      "the guest's output to stderr. A SYMBOL may also be an address.",
+    'The exit status is 0 if a call of each function was timed and none is slower than --baseline allows, and ' +
+      'otherwise 1; or 125 for a guest fault, 130 after Ctrl-C, and 2 for bad usage or input.',
   ],
   options: [MACHINE_OPTIONS, STIMULUS_OPTIONS, OPTIONS],
 
   async run(args, output) {
-    const { 'max-cycles': maxCycles, json } = args.of(OPTIONS);
-    if (args.operands.length < 2) throw args.usageError('measure takes firmware files and then a symbol');
-    const symbol = args.takeLastOperand();
+    const { 'max-cycles': maxCycles, json, baseline: baselinePath, tolerance } = args.of(OPTIONS);
+    if (tolerance !== undefined && !baselinePath) throw args.usageError('--tolerance has no use without --baseline');
+    const baseline = baselinePath ? new Baseline(baselinePath) : undefined;
+    const named = takeSymbols(args, !baseline);
+    const symbols = named.length > 0 ? named : (baseline?.symbols ?? []);
+    if (symbols.length === 0) throw args.usageError('measure takes firmware files and then a symbol');
     const session = await openSession(args, output, 'stderr');
+    const { machine } = session;
     loadStimulus(args, session);
-    const address = addressOf(session.machine, symbol);
-    const stopwatch = session.machine.measure(symbol);
+    const places = symbols.map((symbol) => ({ symbol, address: addressOf(machine, symbol) }));
+    baseline?.checkFits(symbols, machine.timing);
+    const stopwatches = symbols.map((symbol) => machine.measure(symbol));
     const { ending, cycles } = await runInSlices(session, { maxCycles, signal: catchEndSignals() });
     session.flashFile?.save();
     if (ending.reason === 'fault') output.note(`fault: ${ending.message}`);
@@ -78,10 +82,15 @@ export const measure: Command = {
       output.note(['stopped at the limit of --max-cycles', ...(await describeWhereabouts(session))].join('\n  '));
     if (ending.reason === 'exit' && ending.code !== 0) output.note(`the guest exited with code ${ending.code}`);
 
-    const result = stopwatch.report();
-    const record = { version: JSON_VERSION, symbol, address, ...result, run: { ...ending, cycles } };
+    const functions = places.map((place, index) => ({ ...place, ...stopwatches[index].report() }));
+    const { table = [], regressions = [] } = baseline?.compare(functions, tolerance ?? 0) ?? {};
     output.endLine();
-    const printed = await output.print(json ? [JSON.stringify(record, null, 2)] : asText(symbol, result));
-    return printed || statusOf(ending, result);
+    const printed = await output.print(
+      json
+        ? [resultAsJson(functions, machine.timing, { ...ending, cycles })]
+        : [...resultAsText(functions), ...(baseline ? ['', ...table] : [])],
+    );
+    for (const regression of regressions) output.note(regression);
+    return printed || statusOf(ending, regressions.length === 0 && functions.every(({ calls }) => calls > 0));
   },
 };

@@ -2,6 +2,7 @@ import type { ProfileReport, SourceLine } from '../../index.js';
 import { formatLine } from '../../runtime/source/sources.js';
 import { OutputFile } from '../files.js';
 import type { OptionTable } from '../options.js';
+import { stallTable } from '../stall-table.js';
 import { formatTable } from '../table.js';
 import { COUNT, FILE } from '../values.js';
 import { grouped } from '../wording.js';
@@ -11,7 +12,7 @@ const DEFAULT_ROWS = 15;
 
 const OPTIONS = {
   profile: { value: FILE, help: 'Write a .cpuprofile, and list the top functions and the interrupts on stderr' },
-  'profile-top': { value: COUNT, help: `How many functions that lists. The default is ${DEFAULT_ROWS}` },
+  'profile-top': { value: COUNT, help: `How many functions, and lines, that lists. The default is ${DEFAULT_ROWS}` },
 } satisfies OptionTable;
 
 function withLine({ name, line }: { name: string; line?: SourceLine }): string {
@@ -28,6 +29,19 @@ function functionTable(report: ProfileReport, context: string, heading: string, 
   const rest = all.slice(limit).reduce((sum, row) => sum + row.selfCycles, 0);
   if (all.length > limit) rows.push([...share(rest), '', '', '', `(${grouped(all.length - limit)} more)`]);
   return ['', ...formatTable([['self', '', 'inclusive', '', 'calls', heading], ...rows], 5)];
+}
+
+/** Under pipeline timing. */
+function stallTables({ split, functions, lines = [] }: ProfileReport, limit: number): string[] {
+  if (!split) return [];
+  const byFunction = functions.flatMap((row) =>
+    row.split ? { name: row.context === 'interrupt' ? `${row.name}, in handlers` : row.name, split: row.split } : [],
+  );
+  const byLine = lines.slice(0, limit).map((line) => ({ name: formatLine(line), split: line.split }));
+  return [
+    ...stallTable('function', [{ name: '(all)', split }, ...byFunction.slice(0, limit)]),
+    ...stallTable('line', byLine),
+  ];
 }
 
 function interruptTable({ interrupts }: ProfileReport): string[] {
@@ -70,6 +84,7 @@ function asText(report: ProfileReport, limit: number): string {
     `${cyclesIn('main')} in the program, ${cyclesIn('interrupt')} in handlers, ${cyclesIn('sleep')} asleep`,
     ...functionTable(report, 'main', 'function', limit),
     ...functionTable(report, 'interrupt', 'function, in handlers', limit),
+    ...stallTables(report, limit),
     ...interruptTable(report),
     ...stackTable(report),
   ].join('\n');

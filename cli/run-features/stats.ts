@@ -17,7 +17,7 @@ const OPTIONS = {
 const JSON_VERSION = 1;
 
 function asJson({ machine, engine, resets }: Session, { ending, hostSeconds }: RunResult): string {
-  const { chip, cycles, instructions, translatedInstructions, seconds: guestSeconds } = machine;
+  const { chip, timing, cycles, instructions, translatedInstructions, seconds: guestSeconds } = machine;
   const figures = {
     cycles,
     instructions,
@@ -27,7 +27,7 @@ function asJson({ machine, engine, resets }: Session, { ending, hostSeconds }: R
     ...activityOf(Machine.partsOf(machine).system),
   };
   const anyResets = Object.values(resets).some(Boolean) && { resets };
-  return `${JSON.stringify({ version: JSON_VERSION, ...ending, chip, engine, ...figures, ...anyResets }, null, 2)}\n`;
+  return `${JSON.stringify({ version: JSON_VERSION, ...ending, chip, engine, timing, ...figures, ...anyResets }, null, 2)}\n`;
 }
 
 /** Such as "1,200 (1,000 deadline, 200 event)". */
@@ -51,7 +51,7 @@ function asText({ machine, engine, resets }: Session, { ending, cycles, hostSeco
   const resetCounts = Object.entries(resets).flatMap(([cause, count]) => (count ? `${grouped(count)} ${cause}` : []));
   const rows = {
     stopped: ending.reason === 'exit' ? `exit ${ending.code}` : ending.reason,
-    machine: `${machine.chip}, ${engine}`,
+    machine: `${machine.chip}, ${engine}${machine.timing === 'basic' ? '' : `, ${machine.timing} timing`}`,
     cycles: grouped(machine.cycles),
     instructions: `${grouped(machine.instructions)} (${translated}% as translated code)`,
     ...(resetCounts.length > 0 && { resets: resetCounts.join(', ') }),

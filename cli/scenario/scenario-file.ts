@@ -34,6 +34,7 @@ export interface UnreadableScenario extends Pick<ScenarioFile, 'name' | 'inputs'
 const OPTION_SETTINGS: readonly (keyof typeof MACHINE_OPTIONS)[] = [
   'chip',
   'chip-file',
+  'timing',
   'base',
   'main-crystal',
   'sub-crystal',

@@ -3,7 +3,21 @@ import { FLOW_COUNT, FLOW_LOG, FLOW_RECORD_BYTES, FUNCTION_START, SITE_MARKS } f
 import { siteOf } from '../../translator/site.js';
 import { SP } from '../cpu.js';
 import type { System } from '../system.js';
+import type { Stalls } from '../timing/cycle-split.js';
 import type { Remove } from './hooks.js';
+
+/** The running totals at a record. For an EIT, `entry` says how much of `data` was spent in its entry. */
+export interface LoggedStalls extends Stalls {
+  readonly entry: number;
+}
+
+interface ListeningOptions {
+  readonly inReplays?: boolean;
+  /** Jumps to this address are logged as if it were a function's symbol. */
+  readonly alsoStart?: number;
+  /** Under pipeline timing, has the core count stalls. That slows it down. */
+  readonly withStalls?: boolean;
+}
 
 /**
  * One change of function. It must not look at the machine, which is further on by now.
@@ -11,6 +25,7 @@ import type { Remove } from './hooks.js';
  * @param cycle When the target began, with the branch and its slot (or the EIT's entry) done.
  * @param link The address after the branch and its slot, or an EIT's return address.
  * @param lowestSp The lowest value of R15, other than 0, since the record before.
+ * @param stalls Only for a listener that has asked for them. The object is used again for the next record.
  */
 export type FlowListener = (
   kind: number,
@@ -20,25 +35,22 @@ export type FlowListener = (
   sp: number,
   lowestSp: number,
   vector: number,
+  stalls?: LoggedStalls,
 ) => void;
 
 /** The guest's calls, returns, tail calls and EIT, in order. Both engines write the same log. */
 export class FlowLog {
   private listeners: readonly FlowListener[] = [];
   private readonly replayed = new WeakSet<FlowListener>();
+  private readonly givenStalls = new WeakSet<FlowListener>();
   private readonly functionStarts = new Set<number>();
 
   constructor(private readonly system: System) {}
 
-  /**
-   * Call between runs. Records come in batches: `drain` brings the listeners up to date. Jumps to `alsoStart` are logged
-   * as if it were a function's symbol.
-   */
-  listen(
-    listener: FlowListener,
-    { inReplays = false, alsoStart }: { inReplays?: boolean; alsoStart?: number } = {},
-  ): Remove {
+  /** Call between runs. Records come in batches: `drain` brings the listeners up to date. */
+  listen(listener: FlowListener, { inReplays, alsoStart, withStalls }: ListeningOptions = {}): Remove {
     if (inReplays) this.replayed.add(listener);
+    if (withStalls && this.system.pipeline) this.givenStalls.add(listener);
     this.setListeners([...this.listeners, listener]);
     if (alsoStart !== undefined) this.markStart(alsoStart);
     this.markFunctions();
@@ -86,9 +98,17 @@ export class FlowLog {
     core.set(FLOW_COUNT, 0);
     for (const listener of this.listeners) {
       if (this.system.history?.replaying && !this.replayed.has(listener)) continue;
+      const stalls = this.givenStalls.has(listener) ? { entry: 0, interlock: 0, fetch: 0, data: 0 } : undefined;
       for (let at = FLOW_LOG >> 2; at < end; at += FLOW_RECORD_BYTES >> 2) {
         const kind = words[at + 2];
-        listener(kind & 0xff, doubles[at >> 1], words[at + 3], words[at + 4], words[at + 5], words[at + 6], kind >> 8);
+        const cycle = doubles[at >> 1];
+        if (stalls) {
+          stalls.entry = (kind & 0xff) === layout.FLOW_EIT ? words[at + 7] : 0;
+          stalls.interlock = doubles[(at >> 1) + 4];
+          stalls.fetch = doubles[(at >> 1) + 5];
+          stalls.data = doubles[(at >> 1) + 6];
+        }
+        listener(kind & 0xff, cycle, words[at + 3], words[at + 4], words[at + 5], words[at + 6], kind >> 8, stalls);
       }
     }
   }
@@ -103,6 +123,10 @@ export class FlowLog {
     if (this.listeners.length === 0) core.set(layout.LOWEST_SP, cpu.r[SP] - 1);
     this.listeners = listeners;
     hooks.observe(layout.OBSERVE_FLOW, listeners.length > 0);
+    hooks.observe(
+      layout.OBSERVE_STALLS,
+      listeners.some((listener) => this.givenStalls.has(listener)),
+    );
     // Translations have the logging, and the function starts, built in.
     jit?.flush();
   }

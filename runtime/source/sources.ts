@@ -70,6 +70,15 @@ export class Sources {
     return this.entries.map((entry) => entry.lines());
   }
 
+  /** The code of each row of the line tables. Each range begins with an instruction. */
+  rangesWithLines(): AddressRange[] {
+    return this.lineTables()
+      .flatMap((table) => table.sequences.filter(({ start }) => this.linesAt(start) === table))
+      .flatMap(({ rows, end }) =>
+        rows.map(({ address }, index) => ({ start: address, end: rows[index + 1]?.address ?? end })),
+      );
+  }
+
   unitAt(address: number): CompilationUnit | undefined {
     return this.entryAt(address)?.info().unitAt(address);
   }

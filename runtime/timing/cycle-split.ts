@@ -16,3 +16,19 @@ export type Stalls = Omit<CycleSplit, 'executing'>;
 export function splitOf(cycles: number, { interlock, fetch, data }: Stalls): CycleSplit {
   return { executing: cycles - interlock - fetch - data, interlock, fetch, data };
 }
+
+export const NO_CYCLES: CycleSplit = { executing: 0, interlock: 0, fetch: 0, data: 0 };
+
+/** `a + times * b`, part by part. */
+export function addSplits(a: CycleSplit, b: CycleSplit, times = 1): CycleSplit {
+  return {
+    executing: a.executing + times * b.executing,
+    interlock: a.interlock + times * b.interlock,
+    fetch: a.fetch + times * b.fetch,
+    data: a.data + times * b.data,
+  };
+}
+
+export function cyclesIn({ executing, interlock, fetch, data }: CycleSplit): number {
+  return executing + interlock + fetch + data;
+}

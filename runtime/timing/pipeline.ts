@@ -1,8 +1,17 @@
-import { LATE_REGISTER, PIPELINE, PREFETCHED, REGISTER_USES } from '../../core-as/layout.js';
+import {
+  LATE_REGISTER,
+  PIPELINE,
+  PREFETCHED,
+  REGISTER_USES,
+  SITE_CYCLES,
+  SITE_CYCLES_SHIFT,
+} from '../../core-as/layout.js';
 import * as layout from '../../core-as/pipeline-layout.js';
+import { siteOf } from '../../translator/site.js';
 import type { Core } from '../core.js';
 import { checkCount } from '../state/shape.js';
 import type { Saveable } from '../state/store.js';
+import type { CycleSplit, Stalls } from './cycle-split.js';
 import { buildRegisterUseTable } from './opcode-tables.js';
 import type { PipelineParameters } from './parameters.js';
 
@@ -74,6 +83,16 @@ export class Pipeline implements Saveable<SavedPipeline> {
     this.set(layout.EXTERNAL_CYCLES, Math.min(cycles, LONGEST_WAIT / layout.MOST_OUTSTANDING));
   }
 
+  /** Running totals. They, and `cyclesAt`, count everything only while the core has OBSERVE_STALLS. */
+  get stalls(): Stalls {
+    return this.countersAt(PIPELINE + layout.STALL_TOTALS);
+  }
+
+  /** Running totals for the instruction at an address, and for any distant one that shares its site. */
+  cyclesAt(address: number): CycleSplit {
+    return this.countersAt(SITE_CYCLES + (siteOf(address) << SITE_CYCLES_SHIFT));
+  }
+
   /** Forgets the accesses that are under way. */
   reset(): void {
     this.setTimes(new Array<number>(layout.TIME_COUNT).fill(0));
@@ -94,6 +113,16 @@ export class Pipeline implements Saveable<SavedPipeline> {
     this.core.set(LATE_REGISTER, checkCount(lateRegister));
     this.core.set(PREFETCHED, checkCount(prefetched, 1));
     this.setTimes(cyclesUntil.map((cycles) => checkCount(cycles)));
+  }
+
+  private countersAt(first: number): CycleSplit {
+    const { core } = this;
+    return {
+      executing: core.statistic(first + layout.EXECUTING),
+      interlock: core.statistic(first + layout.INTERLOCK),
+      fetch: core.statistic(first + layout.FETCH_STALL),
+      data: core.statistic(first + layout.DATA_STALL),
+    };
   }
 
   private setTimes(cyclesUntil: readonly number[]): void {

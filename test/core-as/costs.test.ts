@@ -1,11 +1,15 @@
 // The instruction table is the one home of each instruction's cycles. These tests change it, and expect both engines to follow.
-import { describe, expect, test } from 'vitest';
-import { createMachine } from '../../index.js';
-import { ENCODINGS } from '../../isa/table.js';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { sourceFile } from '../support/machines.js';
 
 const CHANGED: Record<string, number> = { 'ld @$j,$i': 2, 'addn #$n,$i': 3, 'ldi:32 #$n,$i': 1, 'bne:d $t': 2 };
+
+// Test files share their modules, so this one works on copies that no other will get.
+vi.resetModules();
+const { ENCODINGS } = await import('../../isa/table.js');
+const { createMachine } = await import('../../index.js');
 for (const row of ENCODINGS) Object.assign(row, { cycles: CHANGED[`${row.mnemonic} ${row.operands}`] ?? row.cycles });
+afterAll(() => void vi.resetModules());
 
 describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
   test('changed rows set the cycles, and a slower load is still allowed in a delay slot', async () => {

@@ -1,7 +1,6 @@
 // Runs a random program on the interpreter and on a translating engine, and compares them.
 import {
   OBSERVE_COUNTS,
-  OBSERVE_STALLS,
   SITE_CYCLES,
   SITE_CYCLES_SHIFT,
   TRANSFER_COUNT_SHIFT,
@@ -73,12 +72,11 @@ function observe(machines: Opened[], random: Random, data: number, countsTransfe
     for (const address of breakpoints) machine.breakpoint(address, note);
     for (const address of watched) machine.watchpoint(address, { on, length }, (access) => note(Object.values(access)));
     const flow: string[] = [];
-    if (logsFlow) system.flowLog.listen((...record) => flow.push(record.join()));
+    if (logsFlow) system.flowLog.listen((...record) => flow.push(JSON.stringify(record)), { withStalls: true });
     system.hooks.observe(OBSERVE_COUNTS, countsTransfers);
     const first = (TRANSFER_COUNTS + (siteOf(start) << TRANSFER_COUNT_SHIFT)) >> 2;
     const counts = () => countsTransfers && system.core.words.subarray(first, first + COMPARED_COUNTER_WORDS).join();
     const countsStalls = logsFlow && system.pipeline !== undefined;
-    system.hooks.observe(OBSERVE_STALLS, countsStalls);
     const firstSite = (SITE_CYCLES + (siteOf(start) << SITE_CYCLES_SHIFT)) >> 2;
     const stalls = () =>
       countsStalls && system.core.words.subarray(firstSite, firstSite + 2 * COMPARED_COUNTER_WORDS).join();

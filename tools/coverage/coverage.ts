@@ -31,7 +31,7 @@ export class Coverage {
     const counters = new Counters(system);
     return () => {
       const { sources } = system.symbols;
-      const counted = counters.finish(rangesWithLines(sources));
+      const counted = counters.finish(sources.rangesWithLines());
       const fileNamed = (name: string): FileCoverage => this.fileAt(pathOf(name));
       addLines(sources, counted, fileNamed);
       addFunctions(system, counted, fileNamed);
@@ -98,15 +98,6 @@ function addFunctions(
 }
 
 /** One for each row, so that data among the code cannot put the decoding out of step for long. */
-function rangesWithLines(sources: Sources): AddressRange[] {
-  return sources
-    .lineTables()
-    .flatMap((table) => table.sequences.filter(({ start }) => sources.linesAt(start) === table))
-    .flatMap(({ rows, end }) =>
-      rows.map(({ address }, index) => ({ start: address, end: rows[index + 1]?.address ?? end })),
-    );
-}
-
 interface CountedFunction {
   readonly name: string;
   readonly entry: number;

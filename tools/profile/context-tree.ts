@@ -30,6 +30,10 @@ export class ContextTree implements FlowObserver<number> {
   readonly calls = new Float64Array(MAX_NODES);
   readonly cycles = new Float64Array(MAX_NODES);
   readonly seconds = new Float64Array(MAX_NODES);
+  /** The parts of `cycles` that were stalls, under pipeline timing. */
+  readonly interlock = new Float64Array(MAX_NODES);
+  readonly fetch = new Float64Array(MAX_NODES);
+  readonly data = new Float64Array(MAX_NODES);
   private readonly depth = new Uint16Array(MAX_NODES);
   private readonly edges = new Int32Array(EDGE_WORDS << EDGE_BITS);
   private edgeCount = 0;
@@ -60,6 +64,12 @@ export class ContextTree implements FlowObserver<number> {
   spend(node: number, cycles: number, seconds: number): void {
     this.cycles[node] += cycles;
     this.seconds[node] += seconds;
+  }
+
+  stall(node: number, interlock: number, fetch: number, data: number): void {
+    this.interlock[node] += interlock;
+    this.fetch[node] += fetch;
+    this.data[node] += data;
   }
 
   /** Where the edge is in the table, or else where it would go. */

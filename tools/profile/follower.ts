@@ -6,6 +6,7 @@ import type { FlowListener } from '../../runtime/debug/flow-log.js';
 import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Milestone } from '../../runtime/debug/milestones.js';
 import type { System } from '../../runtime/system.js';
+import { NO_CYCLES, type Stalls } from '../../runtime/timing/cycle-split.js';
 import { callBefore } from '../source/instructions.js';
 import { CallStack, type CallObserver } from './call-stack.js';
 import { Stacks, type Stack, type StackRow } from './stacks.js';
@@ -14,6 +15,8 @@ export interface FlowObserver<Context> extends CallObserver<Context> {
   /** The context of a halted CPU. */
   readonly asleep: Context;
   spend(context: Context, cycles: number, seconds: number): void;
+  /** Under pipeline timing: how many of the cycles just spent were stalls. */
+  stall?(context: Context, interlock: number, fetch: number, data: number): void;
   /** Hears once of each stack that overflows. */
   overflowed?(stack: StackRow): void;
 }
@@ -23,6 +26,7 @@ export interface Unspent<Context> {
   readonly context: Context;
   readonly cycles: number;
   readonly seconds: number;
+  readonly stalls: Stalls;
 }
 
 /** Guest time as reports give it: to the picosecond, which hides the error of adding up fractions. */
@@ -38,6 +42,8 @@ export class Follower<Context> {
   /** The last change of period, and the guest time followed before it. */
   private epochCycle = 0;
   private epochSeconds = 0;
+  /** The core's running totals, as far as they have been given to the observer. */
+  private readonly stalls = { interlock: 0, fetch: 0, data: 0 };
   private halted: boolean;
   private readonly stack: CallStack<Context>;
   private readonly stacks: Stacks;
@@ -52,6 +58,7 @@ export class Follower<Context> {
     const { cpu, core, flowLog, hooks, milestones, symbols } = system;
     this.cycle = this.epochCycle = core.cycles;
     this.adoptRate();
+    Object.assign(this.stalls, this.stallsNow);
     this.halted = milestones.halted;
     this.stacks = new Stacks(system);
     this.stack = new CallStack(
@@ -63,7 +70,7 @@ export class Follower<Context> {
       cpu.r[SP],
     );
     this.removers = [
-      flowLog.listen(this.onRecord, { alsoStart }),
+      flowLog.listen(this.onRecord, { alsoStart, withStalls: observer.stall !== undefined }),
       hooks.atEntry(() => this.onEntry()),
       milestones.listen((milestone) => this.onMilestone(milestone)),
     ];
@@ -81,8 +88,14 @@ export class Follower<Context> {
     if (isLive) flowLog.drain();
     const cycles = isLive ? core.cycles - this.cycle : 0;
     if (isLive) this.stack.noteDepth(flowLog.lowestSp);
+    const [now, before] = [isLive ? this.stallsNow : this.stalls, this.stalls];
     return {
       context: this.context,
+      stalls: {
+        interlock: now.interlock - before.interlock,
+        fetch: now.fetch - before.fetch,
+        data: now.data - before.data,
+      },
       cycles,
       seconds: cycles * this.period,
       peakStackBytes: this.stack.peakBytes,
@@ -100,6 +113,24 @@ export class Follower<Context> {
     return this.halted ? this.observer.asleep : this.stack.context;
   }
 
+  private get stallsNow(): Stalls {
+    return this.system.pipeline?.stalls ?? NO_CYCLES;
+  }
+
+  /** `withheld` of the data stalls are left for the next context. */
+  private stallUntil({ interlock, fetch, data }: Stalls, withheld = 0): void {
+    const { stalls } = this;
+    this.observer.stall?.(
+      this.context,
+      interlock - stalls.interlock,
+      fetch - stalls.fetch,
+      data - withheld - stalls.data,
+    );
+    stalls.interlock = interlock;
+    stalls.fetch = fetch;
+    stalls.data = data - withheld;
+  }
+
   private spendUntil(cycle: number): void {
     const cycles = cycle - this.cycle;
     if (cycles <= 0) return;
@@ -113,10 +144,11 @@ export class Follower<Context> {
     this.period = 1 / this.system.timeline.hertz.toNumber();
   }
 
-  private readonly onRecord: FlowListener = (kind, cycle, target, link, sp, lowestSp, vector) => {
+  private readonly onRecord: FlowListener = (kind, cycle, target, link, sp, lowestSp, vector, stalls) => {
     const { stack } = this;
     // The cycles of an entry are the handler's, though the log has its record after them.
-    this.spendUntil(kind === FLOW_EIT ? cycle - EIT_ENTRY_CYCLES : cycle);
+    this.spendUntil(kind === FLOW_EIT ? cycle - EIT_ENTRY_CYCLES - (stalls?.entry ?? 0) : cycle);
+    if (stalls) this.stallUntil(stalls, stalls.entry);
     if (kind === FLOW_CALL) stack.call(target, link, sp, lowestSp);
     else if (kind === FLOW_RETURN) stack.return(target, sp, lowestSp);
     else if (kind === FLOW_EIT) stack.enter(vector, target, link, sp, lowestSp);
@@ -153,6 +185,7 @@ export class Follower<Context> {
     if (milestone === 'arrive') {
       this.cycle = this.epochCycle = core.cycles;
       this.adoptRate();
+      Object.assign(this.stalls, this.stallsNow);
       this.halted = milestones.halted;
       this.stack.restart(cpu.pc, cpu.r[SP]);
     } else if (milestone === 'rate') {
@@ -160,6 +193,7 @@ export class Follower<Context> {
       this.adoptRate();
     } else {
       this.spendUntil(core.cycles);
+      this.stallUntil(this.stallsNow);
       if (milestone === 'leave') this.stack.noteDepth(flowLog.lowestSp);
       else this.halted = milestone === 'halt';
     }

@@ -1,8 +1,10 @@
 import type { InterruptController } from '../../peripherals/interrupt-controller.js';
 import type { System } from '../../runtime/system.js';
+import { addSplits, NO_CYCLES } from '../../runtime/timing/cycle-split.js';
 import { ContextTree, Label, ROOT } from './context-tree.js';
 import { writeCpuProfile } from './cpu-profile.js';
 import { Follower, roundSeconds } from './follower.js';
+import { countLines } from './line-cycles.js';
 import { functionRows, nameOf, totalsOf, type ProfileReport } from './report.js';
 
 /** It can be read at any time, and goes on counting until it is stopped. */
@@ -26,6 +28,7 @@ export function startProfiler(system: System, controller: InterruptController | 
   const { symbols, core, cpu } = system;
   const tree = new ContextTree();
   const follower = new Follower(system, tree);
+  const lines = countLines(system);
   const vectors = new Map<number, VectorTally>();
 
   function noteEntry(vector: number): void {
@@ -57,18 +60,22 @@ export function startProfiler(system: System, controller: InterruptController | 
         cycles: totals.inclusiveCycles[labels.indexOf(Label.firstVector - vector)] ?? 0,
         ...(worstLatency >= 0 && { worstLatencyCycles: worstLatency }),
       }));
+      const functions = functionRows(tree, totals, symbols, lines && unspent);
+      const split = functions.reduce((sum, row) => addSplits(sum, row.split ?? NO_CYCLES), NO_CYCLES);
       return {
         cycles: totals.inclusiveCycles[ROOT],
         seconds: roundSeconds(totals.inclusiveSeconds[ROOT]),
         peakStackBytes,
         stacks,
-        functions: functionRows(tree, totals, symbols),
+        functions,
         interrupts: interrupts.sort((a, b) => a.vector - b.vector),
+        ...(lines && { split, lines: lines.rows() }),
       };
     },
     cpuProfile: () => writeCpuProfile(tree, totalsOf(tree, follower.catchUp()), symbols),
     stop(): void {
       follower.stop();
+      lines?.stop();
       for (const remove of removers) remove();
     },
   };

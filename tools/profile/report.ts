@@ -3,8 +3,10 @@ import { escapeInvisible } from '../../isa/escape.js';
 import { hex } from '../../isa/hex.js';
 import type { SourceLine } from '../../runtime/source/model.js';
 import type { SymbolTable } from '../../runtime/symbols.js';
+import { addSplits, NO_CYCLES, splitOf, type CycleSplit } from '../../runtime/timing/cycle-split.js';
 import { Label, ROOT, type ContextTree } from './context-tree.js';
 import { roundSeconds, type Unspent } from './follower.js';
+import type { LineCycles } from './line-cycles.js';
 import type { StackRow } from './stacks.js';
 
 export interface FunctionRow {
@@ -22,6 +24,8 @@ export interface FunctionRow {
   readonly inclusiveCycles: number;
   readonly selfSeconds: number;
   readonly inclusiveSeconds: number;
+  /** Where `selfCycles` went. Only under pipeline timing, and not for sleep. */
+  readonly split?: CycleSplit;
 }
 
 export interface InterruptRow {
@@ -48,6 +52,10 @@ export interface ProfileReport {
   readonly functions: readonly FunctionRow[];
   /** In order of vector. */
   readonly interrupts: readonly InterruptRow[];
+  /** Only under pipeline timing: the sum of the functions' splits. */
+  readonly split?: CycleSplit;
+  /** Only under pipeline timing: each source line that has run, most cycles first. */
+  readonly lines?: readonly LineCycles[];
 }
 
 /** By node. */
@@ -84,7 +92,23 @@ export function lineOfFunction(label: number, { sources }: SymbolTable): SourceL
 
 type Sums = { -readonly [Key in keyof FunctionRow]: FunctionRow[Key] };
 
-export function functionRows(tree: ContextTree, totals: Totals, symbols: SymbolTable): FunctionRow[] {
+function splitOfNode(
+  tree: ContextTree,
+  node: number,
+  cycles: number,
+  { context, stalls }: Unspent<number>,
+): CycleSplit {
+  const spent = splitOf(cycles, { interlock: tree.interlock[node], fetch: tree.fetch[node], data: tree.data[node] });
+  return node === context ? addSplits(spent, splitOf(0, stalls)) : spent;
+}
+
+/** The rows have splits if `unspent` is given. */
+export function functionRows(
+  tree: ContextTree,
+  totals: Totals,
+  symbols: SymbolTable,
+  unspent?: Unspent<number>,
+): FunctionRow[] {
   const rows = new Map<number, Sums>();
   for (let node = 0; node < tree.size; node++) {
     const label = tree.label[node];
@@ -102,6 +126,9 @@ export function functionRows(tree: ContextTree, totals: Totals, symbols: SymbolT
     row.calls += tree.calls[node];
     row.selfCycles += totals.selfCycles[node];
     row.selfSeconds += totals.selfSeconds[node];
+    if (unspent && label !== Label.sleep) {
+      row.split = addSplits(row.split ?? NO_CYCLES, splitOfNode(tree, node, totals.selfCycles[node], unspent));
+    }
     if (tree.repeats[node]) continue;
     row.inclusiveCycles += totals.inclusiveCycles[node];
     row.inclusiveSeconds += totals.inclusiveSeconds[node];

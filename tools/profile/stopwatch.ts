@@ -1,6 +1,8 @@
 // Times the calls of one function.
 import type { System } from '../../runtime/system.js';
+import { addSplits, NO_CYCLES, splitOf, type CycleSplit } from '../../runtime/timing/cycle-split.js';
 import { Follower, roundSeconds, type FlowObserver } from './follower.js';
+import { countLines, type LineCycles } from './line-cycles.js';
 
 export interface Spread {
   readonly min: number;
@@ -25,6 +27,10 @@ export interface Measurement {
   readonly own?: Durations;
   /** With all of those. */
   readonly elapsed?: Durations;
+  /** Only under pipeline timing: where the mean of the own cycles went. */
+  readonly split?: CycleSplit;
+  /** Only under pipeline timing: the function's own source lines, with the cycles of all calls. Most cycles first. */
+  readonly lines?: readonly LineCycles[];
 }
 
 /** It can be read at any time, and goes on timing until it is stopped. */
@@ -39,6 +45,9 @@ interface Call {
   readonly startSeconds: number;
   cycles: number;
   seconds: number;
+  interlock: number;
+  fetch: number;
+  data: number;
 }
 
 class Tally {
@@ -66,12 +75,14 @@ class CallTimer implements FlowObserver<Call | undefined> {
   private recursiveCalls = 0;
   private readonly own = { cycles: new Tally(), seconds: new Tally() };
   private readonly elapsed = { cycles: new Tally(), seconds: new Tally() };
+  private ownSplit = NO_CYCLES;
   /** One that began with no caller, and has yet to run. It counts once it does, so a load or a reset makes no calls. */
   private unproven: Call | undefined;
 
   constructor(
     private readonly address: number,
     cycle: number,
+    private readonly splits: boolean,
   ) {
     this.clock = { cycle, seconds: 0 };
   }
@@ -104,11 +115,19 @@ class CallTimer implements FlowObserver<Call | undefined> {
     call.seconds += seconds;
   }
 
+  stall(call: Call | undefined, interlock: number, fetch: number, data: number): void {
+    if (!call) return;
+    call.interlock += interlock;
+    call.fetch += fetch;
+    call.data += data;
+  }
+
   returned(call: Call | undefined, outer: Call | undefined): void {
     if (!call || call === outer) return;
     this.calls++;
     this.own.cycles.add(call.cycles);
     this.own.seconds.add(call.seconds);
+    if (this.splits) this.ownSplit = addSplits(this.ownSplit, splitOf(call.cycles, call));
     this.elapsed.cycles.add(this.clock.cycle - call.startCycle);
     this.elapsed.seconds.add(this.clock.seconds - call.startSeconds);
   }
@@ -125,23 +144,45 @@ class CallTimer implements FlowObserver<Call | undefined> {
       recursiveCalls,
       unfinishedCalls: this.started - calls + Number(running !== undefined && running === this.unproven),
       ...(calls > 0 && { own: durations(this.own), elapsed: durations(this.elapsed) }),
+      ...(calls > 0 && this.splits && { split: this.meanSplit }),
     };
   }
 
+  private get meanSplit(): CycleSplit {
+    const {
+      calls,
+      ownSplit: { executing, interlock, fetch, data },
+    } = this;
+    return { executing: executing / calls, interlock: interlock / calls, fetch: fetch / calls, data: data / calls };
+  }
+
   private newCall(): Call {
-    return { startCycle: this.clock.cycle, startSeconds: this.clock.seconds, cycles: 0, seconds: 0 };
+    return {
+      startCycle: this.clock.cycle,
+      startSeconds: this.clock.seconds,
+      cycles: 0,
+      seconds: 0,
+      interlock: 0,
+      fetch: 0,
+      data: 0,
+    };
   }
 }
 
 export function startStopwatch(system: System, address: number): Stopwatch {
-  const timer = new CallTimer(address, system.core.cycles);
+  const timer = new CallTimer(address, system.core.cycles, system.pipeline !== undefined);
   const follower = new Follower(system, timer, address);
   timer.clock = follower;
+  const symbolAt = (at: number): number | undefined => system.symbols.nearest(at)?.symbol.address;
+  const lines = countLines(system, (at) => symbolAt(at) !== undefined && symbolAt(at) === symbolAt(address));
   return {
     report(): Measurement {
       const { context, cycles } = follower.catchUp();
-      return timer.report(cycles > 0 ? context : undefined);
+      return { ...timer.report(cycles > 0 ? context : undefined), ...(lines && { lines: lines.rows() }) };
     },
-    stop: () => follower.stop(),
+    stop(): void {
+      follower.stop();
+      lines?.stop();
+    },
   };
 }

@@ -6,6 +6,7 @@ import type { MemoryAccess } from '../../runtime/debug/hooks.js';
 import { disassembleAt } from '../../runtime/disassembly.js';
 import { selectedRegister, type Cell } from '../../runtime/registers/io-space.js';
 import type { System } from '../../runtime/system.js';
+import type { CycleSplit } from '../../runtime/timing/cycle-split.js';
 
 export interface Moment {
   readonly cycle: number;
@@ -32,6 +33,8 @@ interface IoEvent extends Event, Pick<MemoryAccess, 'address' | 'width' | 'value
 
 export type TraceEvent =
   | (Event & { readonly kind: 'instruction' })
+  /** Under pipeline timing, this follows each traced instruction that has stalled. Its moment is the instruction's end. */
+  | (Event & { readonly kind: 'stall'; readonly split: CycleSplit })
   | IoEvent
   | (Event & { readonly kind: 'interrupt'; readonly vector: number; readonly returnAddress: number })
   | (Event & { readonly kind: 'reset'; readonly cause: IssuedReset['cause'] });
@@ -50,6 +53,11 @@ export function instructionEvent(system: System, moment: Moment): TraceEvent {
   const { pc } = system.cpu;
   const what = disassembleAt(system, pc)?.text ?? '(not in plain memory)';
   return { kind: 'instruction', ...moment, pc, text: line(system, moment, pc, what) };
+}
+
+export function stallEvent(system: System, moment: Moment, pc: number, split: CycleSplit): TraceEvent {
+  const parts = Object.entries(split).flatMap(([name, cycles]) => (cycles > 0 ? `${name} ${cycles}` : []));
+  return { kind: 'stall', ...moment, pc, split, text: line(system, moment, pc, `  cycles: ${parts.join(', ')}`) };
 }
 
 function accessedRegister(cell: Cell, { kind, address, width, value }: MemoryAccess): AccessedRegister {

@@ -4,7 +4,16 @@ import { ioAreaSizeOf } from '../../runtime/chip.js';
 import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
 import type { Listeners } from '../../runtime/listeners.js';
 import type { System } from '../../runtime/system.js';
-import { instructionEvent, interruptEvent, ioEvent, resetEvent, type Moment, type TraceEvent } from './events.js';
+import type { CycleSplit } from '../../runtime/timing/cycle-split.js';
+import {
+  instructionEvent,
+  interruptEvent,
+  ioEvent,
+  resetEvent,
+  stallEvent,
+  type Moment,
+  type TraceEvent,
+} from './events.js';
 
 export const TRACE_KINDS = ['instructions', 'io', 'interrupts'] as const;
 export type TraceKind = (typeof TRACE_KINDS)[number];
@@ -77,6 +86,10 @@ export function startTrace(
     offer(core.cycles, covers(cpu.pc), (moment) => instructionEvent(system, moment));
   }
 
+  function onStall(pc: number, split: CycleSplit): void {
+    offer(core.cycles, covers(pc), (moment) => stallEvent(system, moment, pc, split));
+  }
+
   function onAccess(access: MemoryAccess): void {
     const isWanted = covers(access.address, access.width) || (access.origin === 'cpu' && covers(access.pc));
     offer(scheduler.now, isWanted, (moment) => ioEvent(system, moment, access));
@@ -126,7 +139,7 @@ export function startTrace(
 
   function open(): void {
     removers = [
-      ...(kinds.includes('instructions') ? hookInstructions() : []),
+      ...(kinds.includes('instructions') ? [...hookInstructions(), hooks.afterStall(onStall)] : []),
       ...(kinds.includes('io') ? hookIo() : []),
       ...(kinds.includes('interrupts') ? [hooks.atEntry(onEntry)] : []),
       ...(kinds.includes('interrupts') && resets ? [resets.add(onReset)] : []),

@@ -99,7 +99,8 @@ function profile({ machine, log }: Rig) {
   const profiler = machine.profile();
   return () => {
     profiler.stop();
-    const { functions, interrupts } = profiler.report();
+    const { functions, interrupts, split, lines } = profiler.report();
+    if (split) log.push(JSON.stringify([split, lines, functions.map((row) => row.split)]));
     log.push(String(functions.map(({ name, calls, selfCycles }) => [name, calls, selfCycles])));
     log.push(String(interrupts.map(({ vector, count, worstLatencyCycles }) => [vector, count, worstLatencyCycles])));
   };
