@@ -1,4 +1,4 @@
-import { DISTURBED, IDLE_CYCLES, IDLE_INSTRUCTIONS, MAX_SLICE, OBSERVE, OBSERVE_COUNTS } from '../core-as/layout.js';
+import { DISTURBED, IDLE_CYCLES, IDLE_INSTRUCTIONS, MAX_SLICE } from '../core-as/layout.js';
 import { InputError } from '../isa/input-error.js';
 import type { Core } from './core.js';
 import type { MemoryAccess } from './debug/hooks.js';
@@ -333,7 +333,7 @@ export class Runner implements Saveable<RunState> {
     const turns = Math.max(0, Math.floor((this.nextDeadline - core.cycles) / core.get(IDLE_CYCLES)));
     core.cycles += turns * core.get(IDLE_CYCLES);
     core.instructions += turns * core.get(IDLE_INSTRUCTIONS);
-    if (core.get(OBSERVE) & OBSERVE_COUNTS) core.exports.countSkippedTurns(turns);
+    core.exports.countSkippedTurns(turns);
   }
 
   reset(): void {

@@ -6,17 +6,17 @@ import { compareFirmware } from './firmware/compare.js';
 /** They take seconds, but much longer on a busy host. */
 const TIMEOUT_MS = 240_000;
 
-test(
-  'random programs, interrupted and sliced at random, leave the same state under both engines',
-  () => {
+test.each([['basic', 120], ['pipeline', 50]] as const)(
+  'random programs, interrupted and sliced at random, leave the same state under both engines with %s timing',
+  (timing, numRuns) => {
     let [instructions, translated] = [0, 0];
     fc.assert(
       fc.property(fc.noBias(fc.noShrink(fc.nat())), (seed) => {
-        const tally = compareEngines(seed, 25);
+        const tally = compareEngines(seed, 25, timing);
         instructions += tally.instructions;
         translated += tally.translated;
       }),
-      { seed: 80, numRuns: 120 },
+      { seed: 80, numRuns },
     );
     // Otherwise the interpreter would only have been compared with itself.
     expect(translated / instructions).toBeGreaterThan(0.25);
@@ -24,12 +24,12 @@ test(
   TIMEOUT_MS,
 );
 
-test(
-  'random firmware, with a host that meddles, leaves the same state with and without the short cuts for I/O',
-  async () => {
+test.each([['basic', 16], ['pipeline', 8]] as const)(
+  'random firmware, with a host that meddles, leaves the same state with and without the short cuts for I/O, with %s timing',
+  async (timing, seeds) => {
     let [instructions, translated] = [0, 0];
-    for (let seed = 1; seed <= 16; seed++) {
-      const tally = await compareFirmware(seed, 50);
+    for (let seed = 1; seed <= seeds; seed++) {
+      const tally = await compareFirmware(seed, 50, timing);
       instructions += tally.instructions;
       translated += tally.translated;
     }

@@ -43,7 +43,7 @@ function chipFor({ flashWaits, pclkDivisor, externalWaits, timing }: Settings): 
 async function start(source: string, settings: Settings, options: MachineOptions) {
   const { isFlat, flashWaits, pclkDivisor, externalWaits, timing } = settings;
   const chip = isFlat ? {} : ({ chip: 'mb91f662', chipFile: { version: 2, timing } } as const);
-  const { machine } = await boot('', { ...chip, ...options });
+  const { machine } = await boot('nop', { ...chip, ...options });
   if (!isFlat) {
     machine.addPeripheral('scratch', (p) => p.register('SCRATCH', ADDRESSES.io, register(32, { D: bits(31, 0) })));
     machine.externalBus.attachRam({ area: 1, address: EXTERNAL_RAM, size: 0x10000 });
