@@ -89,7 +89,7 @@ export interface ChipDescription {
   readonly entry?: CodePlace;
   readonly stubs?: readonly StubDescription[];
   /** What a chip file has set, in place of the chosen defaults. */
-  readonly timing?: Partial<PipelineParameters>;
+  readonly timing?: PipelineParameters;
   /** How a chip file has made it differ from the built-in chip, as in `"register ADCHE": "0x01A8"`. Snapshots hold this. */
   readonly changes?: Readonly<Record<string, string>>;
 }

@@ -88,8 +88,9 @@ export class System {
     { strict, timing, onDiagnostic }: SystemOptions,
   ) {
     if (timing === 'pipeline') {
-      const parameters = { ...CHOSEN_PIPELINE_PARAMETERS, ...chip.timing };
+      const parameters = chip.timing ?? CHOSEN_PIPELINE_PARAMETERS;
       this.pipeline = this.state.addOptional('pipeline', new Pipeline(this.core, parameters, chip.memory !== 'flat'));
+      this.pipeline.setConditions({ peripheralDivisor: chip.peripheralDivisor ?? 1 });
     }
     this.memory = new GuestMemory(this.core, this.pipeline?.hasWaits);
     this.guard = new TransferGuard(this.core, this.memory);

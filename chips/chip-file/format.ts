@@ -79,4 +79,14 @@ export interface ChipFile {
   readonly entry?: Whole;
   /** Version 2. */
   readonly stubs?: readonly Stub[];
+  /** Version 2: the figures of pipeline timing, in place of the chosen defaults. */
+  readonly timing?: {
+    /** Wait cycles: one number, or one for each value of FCTLR.FWC. */
+    readonly flashWaits?: number | readonly number[];
+    readonly ioReadPeriods?: number;
+    readonly ioWritePeriods?: number;
+    readonly externalWriteBuffer?: number;
+    readonly dmaContention?: number;
+    readonly comment?: string;
+  };
 }

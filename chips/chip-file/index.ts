@@ -13,12 +13,13 @@ import { PERIPHERALS } from './peripherals.js';
 import type { Section } from './section.js';
 import { START } from './start.js';
 import { STUBS } from './stubs.js';
+import { TIMING } from './timing.js';
 
 export type { ChipFile };
 
 const NEWEST_VERSION = 2;
 /** They are read in this order, so each may check itself against those before it. */
-const SECTIONS: readonly Section[] = [MOVES, MEMORY, CLOCK, PERIPHERALS, START, STUBS];
+const SECTIONS: readonly Section[] = [MOVES, MEMORY, CLOCK, PERIPHERALS, START, STUBS, TIMING];
 const KEYS = ['$schema', 'version', 'extends', 'comment', ...SECTIONS.flatMap(({ keys }) => keys)];
 
 export function openChipFile(file: string | Uint8Array | ChipFile, fileName: string): Entry {

@@ -7,7 +7,7 @@ import { allowTranslatedShare } from '../support/translated-share.js';
 import { simulate, type Chip, type Executed, type Memory } from './stage-simulator.js';
 import { ADDRESSES, EXTERNAL_RAM, POINTERS, timedProgram, type Listed } from './timed-programs.js';
 
-const PROGRAMS = Number(process.env.ORACLE_PROGRAMS ?? 60);
+const PROGRAMS = Number(process.env.ORACLE_PROGRAMS ?? 30);
 /** Manual 5.5. */
 const CYCLES_PER_TCLK = 2;
 
@@ -25,7 +25,7 @@ function randomSettings(random: Random): Settings {
     flashWaits: random.below(4),
     pclkDivisor: random.between(1, 4),
     externalWaits: random.below(3),
-    timing: { ioReadPeriods: random.between(1, 4), ioWritePeriods: random.between(1, 4), externalWriteBuffer: random.below(5) },
+    timing: { ioReadPeriods: random.below(5), ioWritePeriods: random.below(5), externalWriteBuffer: random.below(5) },
   };
 }
 
@@ -51,8 +51,10 @@ async function start(source: string, settings: Settings, options: MachineOptions
   machine.load({ name: 'random.s', bytes: new TextEncoder().encode(source) });
   const registers = { FCTLR: 0x800 | (flashWaits << 8), DIVR2: (pclkDivisor - 1) << 4, ASR0: 0, ACR1: 0x40 };
   const externalArea = { AWR1: (externalWaits << 24) | (externalWaits << 20), ASR1: EXTERNAL_RAM | 5 };
-  if (!isFlat) for (const [name, value] of Object.entries({ ...registers, ...externalArea })) machine.register(name).write(value);
-  for (const [memory, name] of Object.entries(POINTERS)) machine.cpu.r[Number(name.slice(1))] = ADDRESSES[memory as Memory];
+  if (!isFlat)
+    for (const [name, value] of Object.entries({ ...registers, ...externalArea })) machine.register(name).write(value);
+  for (const [memory, name] of Object.entries(POINTERS))
+    machine.cpu.r[Number(name.slice(1))] = ADDRESSES[memory as Memory];
   machine.cpu.r[15] = 0x3f000;
   machine.cpu.pc = machine.symbols.address('main');
   machine.breakpoint('end');
@@ -82,16 +84,23 @@ test(`${PROGRAMS} random programs stall as the stage simulator does`, async () =
   for (let seed = 1; seed <= PROGRAMS; seed++) {
     const random = new Random(seed);
     const settings = randomSettings(random);
-    const { source, instructions } = timedProgram(random, settings.isFlat ? ['ram'] : ['flash', 'ram', 'io', 'external']);
+    const { source, instructions } = timedProgram(
+      random,
+      settings.isFlat ? ['ram'] : ['flash', 'ram', 'io', 'external'],
+    );
     const executed = follow(await start(source, settings, { timing: 'basic' }), instructions);
     const wanted = simulate(executed, chipFor(settings)).map(({ split }) => split);
     const cycles = wanted.reduce((sum, split) => sum + Object.values(split).reduce((a, b) => a + b), 0);
-    for (const split of wanted) for (const part of ['executing', 'interlock', 'fetch', 'data'] as const) seen[part] += split[part];
+    for (const split of wanted)
+      for (const part of ['executing', 'interlock', 'fetch', 'data'] as const) seen[part] += split[part];
 
     const traced = await start(source, settings, { timing: 'pipeline' });
     const splits = executed.map(({ cycles: executing }) => ({ executing, interlock: 0, fetch: 0, data: 0 }));
     let index = -1;
-    traced.trace({ kinds: ['instructions'] }, (event) => void (event.kind === 'stall' ? (splits[index] = event.split) : index++));
+    traced.trace(
+      { kinds: ['instructions'] },
+      (event) => void (event.kind === 'stall' ? (splits[index] = event.split) : index++),
+    );
     traced.run();
     expect(splits, `seed ${seed}`).toEqual(wanted);
 

@@ -22,7 +22,11 @@ test('an instruction depends on no register outside `reads`, and changes none ou
   function run(opcode: number, values: number[], ps: number) {
     memory.write(0, contents);
     memory.write16(CODE, opcode);
-    Object.assign(cpu, { ps, usp: 0x2000, pc: CODE + 8 }, ...DEDICATED.map((name, index) => ({ [name]: values[16 + index] })));
+    Object.assign(
+      cpu,
+      { ps, usp: 0x2000, pc: CODE + 8 },
+      ...DEDICATED.map((name, index) => ({ [name]: values[16 + index] })),
+    );
     cpu.r.set(values.slice(0, 16));
     cpu.pc = CODE;
     machine.step();

@@ -27,7 +27,8 @@ poke:   ldi:8  #0,r1         ; PDR0
 
 const CHASE = { executing: 1 + 1 + 2, interlock: 1, fetch: 0, data: 0 };
 const POKE = { executing: 1 + 3 + 2, interlock: 0, fetch: 0, data: 8 };
-const times = (split: object) => Object.fromEntries(Object.entries(split).map(([part, cycles]) => [part, CALLS * cycles]));
+const times = (split: object) =>
+  Object.fromEntries(Object.entries(split).map(([part, cycles]) => [part, CALLS * cycles]));
 const start = async (text: string, options: MachineOptions) =>
   (await boot(text, { chip: 'mb91f662', timing: 'pipeline', ...options })).machine;
 
@@ -39,7 +40,12 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
     const { functions, lines, split } = profiler.report();
     expect(functions.find(({ name }) => name === 'chase')!.split).toEqual(times(CHASE));
     expect(functions.find(({ name }) => name === 'poke')!.split).toEqual(times(POKE));
-    expect(lines![0]).toEqual({ file: 'test.s', line: 14, cycles: CALLS * 11, split: times({ ...POKE, executing: 3 }) });
+    expect(lines![0]).toEqual({
+      file: 'test.s',
+      line: 14,
+      cycles: CALLS * 11,
+      split: times({ ...POKE, executing: 3 }),
+    });
     expect(lines!.find(({ line }) => line === 11)!.split).toEqual(times({ ...CHASE, executing: 1 }));
     expect(Object.values(split!).reduce((a, b) => a + b)).toBe(machine.cycles);
     expect(lines!.reduce((sum, { cycles }) => sum + cycles, 0)).toBe(machine.cycles);
@@ -50,7 +56,12 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
     const stopwatch = machine.measure('chase');
     machine.run();
     expect(stopwatch.report().split).toEqual(CHASE);
-    expect(stopwatch.report().lines!.map(({ line }) => line).sort()).toEqual([10, 11, 12]);
+    expect(
+      stopwatch
+        .report()
+        .lines!.map(({ line }) => line)
+        .sort(),
+    ).toEqual([10, 11, 12]);
   });
 
   test("the wait for an interrupt's vector is the handler's", async () => {
@@ -93,7 +104,8 @@ test('a profile that starts late leaves out what came before, and what a debugge
   const { lines, split } = profiler.report();
   expect(lines!.reduce((sum, { cycles }) => sum + cycles, 0)).toBe(machine.cycles - before);
   expect(Object.values(split!).reduce((a, b) => a + b)).toBe(machine.cycles - before);
-  for (const part of ['interlock', 'data'] as const) expect(lines!.reduce((sum, line) => sum + line.split[part], 0)).toBe(split![part]);
+  for (const part of ['interlock', 'data'] as const)
+    expect(lines!.reduce((sum, line) => sum + line.split[part], 0)).toBe(split![part]);
 });
 
 test('a trace follows each instruction that has stalled with its split', async () => {
@@ -101,7 +113,14 @@ test('a trace follows each instruction that has stalled with its split', async (
   const texts: string[] = [];
   machine.trace({ kinds: ['instructions'], within: ['chase'], to: { cycle: 20 } }, ({ text }) => void texts.push(text));
   machine.run();
-  expect(texts.map((text) => text.replace(/ +/g, ' ').replace(/ 0\.\d+ 0x\w+/, '').trim())).toEqual([
+  expect(
+    texts.map((text) =>
+      text
+        .replace(/ +/g, ' ')
+        .replace(/ 0\.\d+ 0x\w+/, '')
+        .trim(),
+    ),
+  ).toEqual([
     '6 chase ld @(r15,0x0),r1 at test.s:10',
     '7 chase+0x2 add r1,r2 at test.s:11',
     '9 chase+0x2 cycles: executing 1, interlock 1 at test.s:11',
@@ -140,7 +159,9 @@ describe('fr80 measure', () => {
     const slower = space.fr80(`${MEASURE} slower.s --baseline base.json --tolerance 19.9`);
     expect(slower.stderr).toContain('chase is slower: its mean has changed by +20.00%, and the tolerance is 19.9%');
     expect(slower.stdout).toMatch(/chase max +5\.0 +6\.0 +\+20\.00%\npoke mean +14\.0 +14\.0 +0\.00%/);
-    const others = ['slower.s --tolerance 20%', 'slower.s poke', 'app.s'].map((rest) => space.fr80(`${MEASURE} --baseline base.json ${rest}`));
+    const others = ['slower.s --tolerance 20%', 'slower.s poke', 'app.s'].map((rest) =>
+      space.fr80(`${MEASURE} --baseline base.json ${rest}`),
+    );
     expect([slower, ...others].map(({ status }) => status)).toEqual([1, 0, 0, 0]);
   });
 

@@ -39,7 +39,16 @@ describe('the examples of manual 3.4', () => {
   const CODE = 'ld @r10,r1 / ldi:8 #2,r2 / cmp r1,r2 / bne:d end / add #1,r1';
 
   function stagesFor(memory: Memory) {
-    const plain = { address: 0, from: 'ram', halfwords: 1, cycles: 1, reads: [], writes: [], accesses: [], changesFlow: false };
+    const plain = {
+      address: 0,
+      from: 'ram',
+      halfwords: 1,
+      cycles: 1,
+      reads: [],
+      writes: [],
+      accesses: [],
+      changesFlow: false,
+    };
     const program = [
       { reads: ['r10'], writes: ['r1'], loads: 'r1', accesses: [{ memory, writes: false, bytes: 4 }] },
       { writes: ['r2'] },
@@ -124,7 +133,12 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
     // Each of the four words takes 4 cycles, of which the first had one beforehand.
     ['three waits', 3, EIGHT, 4 * 4 - 1 + 2],
     ['a taken branch fetches afresh', 1, 'bra 1f / nop / 1: nop', 1 + 2 + 1 + 1],
-    ['a target in the second half of a word soon needs the next', 1, 'bra 1f / nop / nop / 1: nop / nop', 1 + 2 + 2 + 2],
+    [
+      'a target in the second half of a word soon needs the next',
+      1,
+      'bra 1f / nop / nop / 1: nop / nop',
+      1 + 2 + 2 + 2,
+    ],
     // The multiplications fill the queue. Its four words, and the three that are fetched meanwhile, last for 14 cycles.
     ['the queue holds four words', 3, '.rept 8 / mul r1,r2 / .endr / .rept 16 / nop / .endr', 3 + 40 + 16 + 3],
   ])('prefetching: %s', async (_, waits, code, cycles) =>
@@ -149,7 +163,8 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
   });
 
   test('on the flat chip only interlocks count', async () => {
-    const source = '_start: ldi:32 #0x40000000,r2\n ldi:8 #50,r3\n 1: ld @r2,r1\n st r1,@r2\n add2 #-1,r3\n bne 1b' + EXIT;
+    const source =
+      '_start: ldi:32 #0x40000000,r2\n ldi:8 #50,r3\n 1: ld @r2,r1\n st r1,@r2\n add2 #-1,r3\n bne 1b' + EXIT;
     const cycles = [];
     for (const timing of ['basic', 'pipeline'] as const) {
       const { machine } = await boot(source, { engine, timing });
@@ -161,7 +176,11 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
 
   test('watching the external bus changes no timing, and shows a buffered write when the bus gets to it', async () => {
     allowTranslatedShare(0);
-    const setting = { engine, pointer: EXTERNAL, chipFile: { version: 2, timing: { externalWriteBuffer: 2 } } } as const;
+    const setting = {
+      engine,
+      pointer: EXTERNAL,
+      chipFile: { version: 2, timing: { externalWriteBuffer: 2 } },
+    } as const;
     const code = 'sth r1,@r10 / sth r1,@r10 / lduh @r10,r2 / add r2,r3';
     const machine = await prepare(code, setting);
     const starts: number[] = [];
@@ -169,6 +188,30 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
     expect(cyclesToEnd(machine)).toBe(await cyclesOf(code, setting));
     expect(starts).toEqual([0, 2, 4]);
   });
+});
+
+test.each([
+  [{ flashWaits: [1, 2] }, 'timing.flashWaits: give one number, or four: one for each value of FWC'],
+  [{ flashWaits: [0, 1, 2, 8] }, 'timing.flashWaits[3]: expected a number of wait cycles from 0 to 7, not 8'],
+  [{ externalWriteBuffer: 5 }, 'timing.externalWriteBuffer: expected a number of writes from 0 to 4, not 5'],
+  [{ ioReadPeriod: 1 }, 'did you mean "ioReadPeriods"?'],
+])('a chip file with the timing %j is refused', async (timing, message) => {
+  await expect(prepare('nop', { chipFile: JSON.stringify({ version: 2, timing }) })).rejects.toThrow(message);
+});
+
+test("a chip of one's own has the flash waits and the peripheral clock of its file", async () => {
+  const chipFile = {
+    version: 2,
+    extends: 'bare',
+    memory: [{ name: 'rom', kind: 'rom', start: FLASH, size: 0x80000 }],
+    clock: { peripheralDivisor: 5 },
+    stubs: [{ kind: 'hold', address: 0x10 }],
+    timing: { flashWaits: 1 },
+  } as const;
+  const source = `.org ${FLASH}\n_start: dmovb @0x10,r13\n add r13,r1\n.org 0xffffc\n.long _start`;
+  const { machine } = await boot(source, { chip: 'bare', chipFile, timing: 'pipeline' });
+  machine.step(2);
+  expect(machine.cycles).toBe(1 + 2 + 1 + 2 * 5);
 });
 
 describe('the invariant', () => {

@@ -166,7 +166,10 @@ class Simulator {
     } else {
       const room = onData ? MOST_LOADS : writes && memory === 'external' ? Math.max(1, chip.externalWriteBuffer) : 1;
       while (bus.length >= room) yield 'data';
-      bus.push({ cyclesLeft: memory === 'external' ? chip.external(access) : writes ? chip.ioWrite : chip.ioRead, onDone });
+      bus.push({
+        cyclesLeft: memory === 'external' ? chip.external(access) : writes ? chip.ioWrite : chip.ioRead,
+        onDone,
+      });
     }
     this.deliver();
     const isPosted = writes && (memory === 'io' || chip.externalWriteBuffer > 0);

@@ -24,7 +24,8 @@ const SUFFIXES = [
   { bytes: 2, load: 'lduh', store: 'sth', modify: 'h' },
   { bytes: 1, load: 'ldub', store: 'stb', modify: 'b' },
 ];
-const stackWords = (count: number, writes: boolean) => new Array<Access>(count).fill({ memory: 'ram', writes, bytes: 4 });
+const stackWords = (count: number, writes: boolean) =>
+  new Array<Access>(count).fill({ memory: 'ram', writes, bytes: 4 });
 
 class Writer {
   readonly lines: string[] = [];
@@ -109,8 +110,18 @@ class Writer {
     const [saved, restored] = [random.pick([...DATA, 'mdl']), random.pick([...DATA, 'mdl'])];
     const stackPointer = { reads: ['r15'], writes: ['r15'] };
     if (random.chance(0.3)) {
-      this.add('stm0 (r1,r2)', { ...stackPointer, cycles: 3, reads: ['r1', 'r2', 'r15'], accesses: stackWords(2, true) });
-      this.add('ldm0 (r2,r3)', { ...stackPointer, cycles: 3, writes: ['r2', 'r3', 'r15'], accesses: stackWords(2, false) });
+      this.add('stm0 (r1,r2)', {
+        ...stackPointer,
+        cycles: 3,
+        reads: ['r1', 'r2', 'r15'],
+        accesses: stackWords(2, true),
+      });
+      this.add('ldm0 (r2,r3)', {
+        ...stackPointer,
+        cycles: 3,
+        writes: ['r2', 'r3', 'r15'],
+        accesses: stackWords(2, false),
+      });
       return;
     }
     // This could change stacks, though S is clear already.
