@@ -83,7 +83,10 @@ export class BaseTimerChannel implements RoutedChannel {
     const pwc = block.register(stc, pwcStatus, this.statusHooks(PWC), `${stc}.pwc`);
     this.statuses = [pwm, pwm, timer, timer, pwc].map(storageOf);
 
-    this.period = block.register(`${prefix}PCSR`, setting, { locked: () => this.lockInResetMode('PCSR') });
+    this.period = block.register(`${prefix}PCSR`, setting, {
+      locked: () => this.lockInResetMode('PCSR'),
+      afterWrite: ({ before }) => this.downCounter.periodWritten(before.D),
+    });
     this.width = block.register(`${prefix}PDUT`, setting, {
       selected: () => this.leader.tmcr.FMD !== PWC,
       locked: () => this.lockInResetMode('PDUT'),
@@ -211,6 +214,8 @@ export class BaseTimerChannel implements RoutedChannel {
     const selectsFunction = written.FMD !== RESET_MODE && written.FMD <= PWC;
     // The odd channel has run by itself up to now, even if T32 has just been set.
     odd?.settleAlone();
+    if (selectsFunction && written.T32 > before.T32 && odd?.tmcr.CTEN)
+      this.complain('TMCR', `stop channel ${this.channel + 1} before setting T32`);
     if (!selectsFunction || needsReset(before, written)) {
       this.enterResetMode();
       if (before.T32) odd?.enterResetMode();

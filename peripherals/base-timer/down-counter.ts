@@ -71,6 +71,13 @@ export class DownCounter implements Counter {
     return written.CTEN && written.STRG ? this.trigger() : 0;
   }
 
+  /** An underflow may rightly come between the two writes, so only a second period shows that the duty was left out. */
+  periodWritten(previous: number): void {
+    const { state, tmcr, settings } = this;
+    if (tmcr.FMD === PWM && state.phase !== 'stopped' && previous !== state.periodBuffer)
+      settings.complain('PCSR', 'write PDUT after each new period, or the period does not take effect');
+  }
+
   widthWritten(): void {
     if (this.state.phase !== 'stopped') this.bufferPeriod();
   }

@@ -31,6 +31,8 @@ interface WatchState {
   origin: number | null;
   settledAt: number;
   underflowAt: number | null;
+  /** Whether the sub clock has stopped since WCEN was set. */
+  hasLostClock: boolean;
 }
 
 export class WatchCounter {
@@ -44,7 +46,13 @@ export class WatchCounter {
     private readonly block: Block,
     private readonly subTimer: CrystalTimer,
   ) {
-    this.state = block.state<WatchState>({ left: 0, origin: null, settledAt: 0, underflowAt: null });
+    this.state = block.state<WatchState>({
+      left: 0,
+      origin: null,
+      settledAt: 0,
+      underflowAt: null,
+      hasLostClock: false,
+    });
     this.wcrl = block.register('WCRL', reloadValue);
     block.register('WCRD', counterValue, { read: () => this.state.left % FULL_COUNT });
     this.wccr = block.register('WCCR', control, {
@@ -52,7 +60,9 @@ export class WatchCounter {
       afterWrite: ({ before }) => {
         const { wccr } = this;
         wccr.WCOP = wccr.WCEN;
-        if (wccr.WCEN !== before.WCEN) this.state.left = wccr.WCEN ? this.reload : 0;
+        if (wccr.WCEN === before.WCEN) return;
+        this.state.left = wccr.WCEN ? this.reload : 0;
+        this.state.hasLostClock = false;
       },
     });
     this.request = block.interrupt('watch-counter', () => (this.wccr.WCIF = 0));
@@ -63,7 +73,10 @@ export class WatchCounter {
       if (this.wccr.WCEN)
         block.report('guest-error', 'STMCR: stop the watch counter before clearing or changing the sub timer');
     };
-    subTimer.ready.watch(subTimer.onRestart);
+    subTimer.ready.watch((isReady) => {
+      block.refresh();
+      if (!isReady) this.state.hasLostClock = this.wccr.WCEN === 1;
+    });
   }
 
   private get reload(): number {
@@ -104,6 +117,8 @@ export class WatchCounter {
     const { state, wccr, subTimer, period } = this;
     const now = (state.settledAt = subTimer.clock.ticks);
     const origin = (state.origin = wccr.WCEN && subTimer.enabled && !subTimer.stabilising ? subTimer.origin : null);
+    if (origin !== null && state.hasLostClock)
+      this.block.report('guest-error', 'WCCR: once the sub clock has stopped, clear WCEN before counting again');
     const matters = origin !== null && !wccr.WCIF;
     this.underflow.setAt(matters ? now - ((now - origin) % period) + state.left * period : Infinity);
     this.request.set(wccr.WCIF === 1 && wccr.WCIE === 1);

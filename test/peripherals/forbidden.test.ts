@@ -43,6 +43,50 @@ test.each([
   expect(heard).toEqual(isForbidden ? one(/stop the watch counter/) : []);
 });
 
+test.each([
+  ['without', false],
+  ['after', true],
+])('the watch counter goes on %s a clear of WCEN, once its clock has stopped (18.6)', (_, clears) => {
+  const heard = heardAfter(({ io, select }) => {
+    select(0xa0);
+    io.STMCR.write(0x17);
+    io.WCCR.write(0x80);
+    select(0x20);
+    if (clears) io.WCCR.write(0);
+    select(0xa0);
+    if (clears) io.STMCR.write(0x17);
+    else io.STMCR.write({ STE: 1 });
+    io.WCCR.write(0x80);
+  });
+  expect(heard).toEqual(clears ? [] : expect.arrayContaining(one(/clear WCEN before counting again/)));
+});
+
+test.each([0, 1])('T32 is set while the odd base timer has CTEN = %i (24.5)', (CTEN) => {
+  const heard = heardAfter(({ io }) => {
+    io.BT1TMCR.write({ FMD: 3 });
+    io.BT1TMCR.write({ FMD: 3, CTEN });
+    io.BT0TMCR.write({ FMD: 3, T32: 1 });
+  });
+  expect(heard).toEqual(CTEN ? one(/^BT0TMCR: stop channel 1/) : []);
+});
+
+test.each([false, true])(
+  "a running PWM's period needs its duty written after it, which is %s (24.8.1.2)",
+  (writesDuty) => {
+    const heard = heardAfter(({ io }) => {
+      io.BT0TMCR.write({ FMD: 1 });
+      io.BT0PCSR.write(100);
+      io.BT0PDUT.write(50);
+      io.BT0TMCR.write({ FMD: 1, CTEN: 1, STRG: 1 });
+      for (const period of [200, 300]) {
+        io.BT0PCSR.write(period);
+        if (writesDuty) io.BT0PDUT.write(50);
+      }
+    });
+    expect(heard).toEqual(writesDuty ? [] : one(/^BT0PCSR: write PDUT after/));
+  },
+);
+
 describe('a pulse on an INT pin must last 4 PCLK (16.4.1)', () => {
   function pulse(ELVR: number, idle: boolean, ticks: number, ENIR = 1) {
     return heardAfter(({ io, drive, pclk }) => {
