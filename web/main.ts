@@ -38,8 +38,8 @@ document.body.append(
     cpuPanel(app),
     tabbedPanel(app, [
       peripheralsTab(app),
-      memoryTab(app),
       variablesTab(app),
+      memoryTab(app),
       callStackTab(app),
       profileTab(app),
       messagesTab(app),

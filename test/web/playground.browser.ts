@@ -278,6 +278,11 @@ test('sources that are dropped beside an ELF file are debugged by line, and vari
   await status().toBe('Exited with status 122');
 });
 
+test('firmware for the flat chip, which has no peripherals, brings the variables to the front', async () => {
+  await choose(['steps.elf', readFileSync('test/fixtures/source/steps-O0.elf')]);
+  await expect.poll(() => page.getByRole('tab', { selected: true }).innerText()).toBe('Variables');
+});
+
 test('the C example runs, and shows where it is paused', async () => {
   await page.getByLabel('Firmware', { exact: true }).selectOption('task-shell (C)');
   await terminal().toContain('task shell');

@@ -70,5 +70,11 @@ export function peripheralsTab(app: App): Tab {
     rows.forEach((row, index) => row.show(registers[index]));
   });
 
-  return { title: ['Peripherals'], tools: [blocks], body, onShow: ask };
+  return {
+    title: ['Peripherals'],
+    tools: [blocks],
+    body,
+    onShow: ask,
+    isEmptyFor: (loaded) => loaded.blocks.length === 0,
+  };
 }

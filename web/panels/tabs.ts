@@ -1,10 +1,13 @@
 import type { App } from '../app.js';
 import { h, onKeys } from '../dom.js';
+import type { Loaded } from '../emulator/frame.js';
 
 export interface Tab {
   readonly title: (Node | string)[];
   readonly tools: HTMLElement[];
   readonly body: HTMLElement;
+  /** Whether it has nothing to show for some firmware. If it is in front, the next tab that has takes its place. */
+  isEmptyFor?(loaded: Loaded): boolean;
   /** Lets a tab ask for its data only while it is in front. */
   onShow?(shown: boolean): void;
 }
@@ -29,6 +32,10 @@ export function tabbedPanel(app: App, tabs: readonly Tab[]): HTMLElement {
     return buttons[chosen];
   }
   show(0);
+  app.on('loaded', (loaded) => {
+    if (tabs.some((tab) => !tab.body.hidden && tab.isEmptyFor?.(loaded)))
+      show(tabs.findIndex((tab) => !tab.isEmptyFor?.(loaded)));
+  });
 
   const header = h('header', {}, h('div', { role: 'tablist' }, ...buttons), ...tabs.flatMap(({ tools }) => tools));
   const bodies = tabs.map(({ body }) => body);
