@@ -162,7 +162,8 @@ export class FrameView implements SourceFrame {
   }
 
   names(history?: readonly Value[]): Names {
-    return new Names(this.target, this.frame.activation.address, this.frame.scopes, history);
+    const { activation, scopes, line } = this.frame;
+    return new Names(this.target, { address: activation.address, scopes, line }, history);
   }
 
   view(variable: Variable): ValueView {

@@ -92,8 +92,8 @@ export class PlaceTrigger implements Trigger {
 
   setCondition(text: string): void {
     const { target } = this.source;
-    const namesAt = ({ address, depth }: CodePlace): Names =>
-      new Names(target, address, scopesOfRoutine(target.system.symbols.sources, address, depth));
+    const namesAt = (place: CodePlace): Names =>
+      new Names(target, { ...place, scopes: scopesOfRoutine(target.system.symbols.sources, place.address, place) });
     this.conditions = new Map(text ? this.places.map((place) => [place, compile(text, namesAt(place))]) : []);
     this.condition = text;
   }

@@ -72,7 +72,7 @@ function untypedVariable(
 function typedVariable({ system }: Trial, expression: string): Variable {
   const target = targetOf(system);
   // With no scopes and no address, the names are those of globals and statics wherever the guest may be.
-  const evaluator = compile(expression, new Names(target, 0, []));
+  const evaluator = compile(expression, new Names(target, { address: 0, scopes: [] }));
   const evaluate = (): Value =>
     evaluator({ target, frame: () => framesWithoutDebugger(system, 1)[0].environment.frame() });
   const number = (): number => Number(numberOf(evaluate(), 'a comparison'));

@@ -1,5 +1,5 @@
 import { indexAtOrBelow, rangeAt } from '../search.js';
-import type { LineRow, LineSequence } from './model.js';
+import type { LineRow, LineSequence, SourceLine } from './model.js';
 import { once } from './once.js';
 
 /** Lines for addresses, and addresses for lines. */
@@ -40,5 +40,18 @@ export class LineTable {
     let first = last + 1;
     while (first > 0 && rows[first - 1].address === address) first--;
     return rows.slice(first, last + 1).filter(({ isStatement, line }) => isStatement && line > 0);
+  }
+
+  /** If a line's statement begins at an address: its first instruction, unless another statement comes before that. */
+  ownCodeOfStatement(address: number, { file, line }: SourceLine): number | undefined {
+    const isOwn = (row: LineRow): boolean => row.line === line && row.file === file;
+    if (!this.statementsAt(address).some(isOwn)) return undefined;
+    const rows = this.sequenceAt(address)?.rows ?? [];
+    for (let index = indexAtOrBelow(rows, address, (row) => row.address); index < rows.length; index++) {
+      const row = rows[index];
+      if (row.isStatement && row.address > address) break;
+      if (isOwn(row) && rows[index + 1]?.address !== row.address) return row.address;
+    }
+    return undefined;
   }
 }

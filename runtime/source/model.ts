@@ -60,6 +60,7 @@ export type Type = { readonly name: string; readonly size: number } & (
 export interface Variable {
   readonly name: string;
   readonly isParameter: boolean;
+  declaredAt(): SourceLine | undefined;
   type(): Type;
   /** The value, if the compiler has made a constant of the variable. */
   readonly constant?: bigint | Uint8Array;

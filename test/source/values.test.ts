@@ -73,6 +73,7 @@ describe('in a function', () => {
     ['&grid[1]', 'int (*)[3]', expect.stringMatching(/^0x\w{8} <grid\+0xC>$/)],
     ['operation', 'int (*)(int)', expect.stringMatching(/ <loop>$/)],
     ["'support.c'::count > 1000 && count == 7", 'int', '1'],
+    ['tasks[2].next == NULL && p->next != NULL && p->is_late == true', 'int', '1'],
     ['recurse::calls', 'int', '3'],
     ['$pc == &expressions + ($pc - &expressions)', 'int', '1'],
   ])('%s has the type %s', async (expression, type, text) => {

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { posix, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkShownValues } from '../source/shown-values.js';
-import { debugging, FIXTURES } from '../source/support.js';
+import { debugging, FIXTURES, OPTIMISED_OUT } from '../source/support.js';
 import { shellWorkspace } from './support.js';
 
 const SOURCES = resolve(FIXTURES);
@@ -125,4 +125,56 @@ test('a static variable of an inlined function, a flexible array, and a caller t
   expect(cleanly('fr80 debug a.elf --source < commands')).toMatch(
     /\$1 = 40\n\$2 = 7\n\$3 = {size = 2, text = 0x\w+ (<.*> )?"hi"}\n[^]*<_start\+0x8>\n$/,
   );
+});
+
+/** What `print` gives for an expression at the first visit to each of some lines. */
+function printed(level: string, source: string, expression: string, lines: readonly number[]) {
+  const commands = lines.map((line) => `tbreak a.c:${line}\ncontinue\nprint ${expression}\n`).join('');
+  const { cleanly } = shellWorkspace({ 'a.c': source, commands });
+  cleanly(`${GCC} ${level} -g a.c -o a.elf`);
+  return cleanly('fr80 debug a.elf --source < commands').match(/(?<=^\$\d+ = ).*/gm);
+}
+
+const rightOrHidden = (value: number) => expect.stringMatching(new RegExp(`^(${value}|${OPTIMISED_OUT})$`));
+
+test("a block's variable hides a global from its first statement on, though that begins with moved code", () => {
+  const source = `int inner = 1000, table[16]; volatile int input = 5;
+    __attribute__((noipa)) void use(int value) { input += value; }
+    __attribute__((noipa)) void work(int key) {
+      unsigned char outer = table[key & 15] + key;
+      if (key & 4) {
+        int inner = outer ^ 3;
+        use(inner);
+      }
+    }
+    int main(void) { work(input); return 0; }`;
+  expect(printed('-O2', source, 'inner', [7])).toEqual([rightOrHidden(6)]);
+});
+
+test('a variable hides no other before its declaration', () => {
+  const source = `int x = 1, sum;
+    int main(void) {
+      sum += x;
+      int x = 2;
+      {
+        sum += x;
+        int x = 3;
+        sum += x;
+      }
+    }`;
+  expect(printed('-O0', source, 'x', [3, 6, 8])).toEqual(['1', '2', '3']);
+});
+
+test('a 64-bit product is not shown with only part of its high word', () => {
+  const source = `volatile int input = 64;
+    __attribute__((noipa)) void use(int a, const char *b, const char *c, long long value) {}
+    __attribute__((noipa)) long long work(long long wide, unsigned char narrow) {
+      wide += narrow;
+      long long product = (input - wide) * (input - narrow);
+      use(1, "a", "b", product);
+      use(3, "a", "b", (int)product);
+      return wide;
+    }
+    int main(void) { work(64, 128); return 0; }`;
+  expect(printed('-O2', source, 'product', [6, 7])).toEqual([rightOrHidden(8192), rightOrHidden(8192)]);
 });

@@ -49,6 +49,7 @@ class UnitReader {
     return {
       name: entry.name ?? '',
       isParameter: entry.tag === Tag.FormalParameter,
+      declaredAt: () => lineOf(entry, Attribute.DeclFile, Attribute.DeclLine),
       constant: constantOf(entry),
       type: () => this.types.of(entry),
       locationAt: locator(entry.holderOf(Attribute.Location) ?? entry, Attribute.Location),

@@ -19,13 +19,25 @@ export interface Frame {
   readonly statement: { readonly isAlone: boolean; readonly isLast: boolean; readonly hasCode: boolean } | undefined;
 }
 
-/** The routine at one depth with its open blocks, innermost first. */
-export function scopesOfRoutine(sources: Sources, address: number, depth: number): Scope[] {
+/** The routine at one depth with the blocks that are around an instruction, innermost first. */
+function scopesAround(sources: Sources, address: number, depth: number): Scope[] {
   let routinesSeen = 0;
   return sources
     .scopesAt(address)
     .filter(({ routine }) => (routinesSeen += Number(routine !== undefined)) === depth)
     .reverse();
+}
+
+/**
+ * The same for a position. A statement may begin with instructions that the optimiser has moved in from outside its block.
+ * Its names must still mean what they do in the source, so the blocks are taken from the line's own first instruction.
+ */
+export function scopesOfRoutine(sources: Sources, address: number, { depth, line }: Position): Scope[] {
+  const open = scopesAround(sources, address, depth);
+  const ownStart = line && sources.linesAt(address)?.ownCodeOfStatement(address, line);
+  if (ownStart === undefined || ownStart === address) return open;
+  const own = scopesAround(sources, ownStart, depth);
+  return own.at(-1) === open.at(-1) ? own : open;
 }
 
 /** Innermost first. Inlined calls that are deeper than `position` count as not yet begun. */
@@ -44,7 +56,7 @@ export function framesOf(
       routine: routines[depth - 1]?.routine,
       depth,
       line: line && { file: line.file, line: line.line },
-      scopes: scopesOfRoutine(sources, address, depth),
+      scopes: scopesOfRoutine(sources, address, { depth, line: activation.isCalling ? undefined : line }),
       holder: routines.at(0),
       statement: index === 0 && !activation.isCalling ? describeStatement(sources, address, position) : undefined,
     };

@@ -2,13 +2,27 @@
 import { InputError } from '../../../isa/input-error.js';
 import { nearest } from '../../../isa/nearest.js';
 import { arrayOf, FUNCTION, INT, integer, pointerTo, UNSIGNED, VOID } from '../../../runtime/source/c-types.js';
-import { Register, type CompilationUnit, type Scope, type Type, type Variable } from '../../../runtime/source/model.js';
+import {
+  Register,
+  type CompilationUnit,
+  type Scope,
+  type SourceLine,
+  type Type,
+  type Variable,
+} from '../../../runtime/source/model.js';
 import { matchPaths } from '../../../runtime/source/paths.js';
 import type { PeripheralRegister, Target } from '../target.js';
 import { inMemory, integerValue, optimisedOut, wordStorage, type Value } from './value.js';
 import { isStatic, valueOfVariable, type Environment } from './variables.js';
 
 export type Evaluator = (environment: Environment) => Value;
+
+export interface NamingPlace {
+  readonly address: number;
+  /** Those that are open there, innermost first. */
+  readonly scopes: readonly Scope[];
+  readonly line?: SourceLine;
+}
 
 const FRAME_REGISTERS = new Map<string, number>([
   ...Array.from({ length: 16 }, (_, index) => [`r${index}`, index] as const),
@@ -56,6 +70,12 @@ function cpuRegister(name: string): Evaluator | undefined {
   };
 }
 
+/** Macros are not in the debug information, but a condition is hard to write without these. */
+function standardMacro(name: string): Evaluator | undefined {
+  if (name === 'NULL') return () => integerValue(pointerTo(VOID), 0);
+  return name === 'true' || name === 'false' ? () => integerValue(INT, Number(name === 'true')) : undefined;
+}
+
 /** Every copy of a function among some scopes and those inside them. It may have none but inlined ones. */
 function bodiesNamed(scopes: readonly Scope[], name: string): Scope[] {
   return scopes.flatMap((scope) => (scope.routine?.name === name ? [scope] : bodiesNamed(scope.inner, name)));
@@ -72,21 +92,24 @@ export class Names {
   /** The scope of the innermost of those. */
   narrowestScope: Scope | undefined;
   private readonly unit: CompilationUnit | undefined;
+  private readonly scopes: readonly Scope[];
+  private readonly line: SourceLine | undefined;
 
-  /** `scopes` are those that are open at `address`, innermost first. `history` has what `$1` and so on stand for. */
+  /** `history` has what `$1` and so on stand for. */
   constructor(
     private readonly target: Target,
-    address: number,
-    private readonly scopes: readonly Scope[],
+    { address, scopes, line }: NamingPlace,
     private readonly history: readonly Value[] = [],
   ) {
+    this.scopes = scopes;
+    this.line = line;
     this.unit = target.system.symbols.sources.unitAt(address);
   }
 
   /** Throws an InputError for an unknown name. */
   value(name: string): Evaluator {
     if (name.startsWith('$')) return this.dollarValue(name);
-    const found = this.declared(name) ?? this.undeclared(name);
+    const found = this.declared(name) ?? this.undeclared(name) ?? standardMacro(name);
     if (found) return found;
     const known = [...this.scopes.flatMap(({ variables }) => variables), ...this.target.system.symbols.all()];
     const guess = cpuRegister(name)
@@ -142,17 +165,30 @@ export class Names {
   }
 
   private declared(name: string): Evaluator | undefined {
-    for (const scope of this.scopes) {
-      const local = scope.variables.find((variable) => variable.name === name);
-      if (!local) continue;
-      if (!isStatic(local)) this.noteLocal(local, scope);
-      return (environment) => valueOfVariable(local, environment);
+    const found = this.local(name);
+    if (found) {
+      if (!isStatic(found.variable)) this.noteLocal(found.variable, found.scope);
+      return (environment) => valueOfVariable(found.variable, environment);
     }
     // Another file's static variable is meant only if no global has the name.
     return (
       this.firstOf((unit) => this.inUnit(unit, name, unit === this.unit)) ??
       (this.isGlobalSymbol(name) ? undefined : this.firstOf((unit) => this.inUnit(unit, name, true)))
     );
+  }
+
+  /** A block's variables are all listed from its start, but in C one hides another only from its declaration on. */
+  private local(name: string): { variable: Variable; scope: Scope } | undefined {
+    const namesakes = this.scopes.flatMap((scope) =>
+      scope.variables.filter((variable) => variable.name === name).map((variable) => ({ variable, scope })),
+    );
+    const visible = namesakes.find(({ variable }) => !this.isDeclaredLater(variable));
+    return visible ?? (this.unit?.globals.some((global) => global.name === name) ? undefined : namesakes.at(0));
+  }
+
+  private isDeclaredLater(variable: Variable): boolean {
+    const declared = variable.isParameter ? undefined : variable.declaredAt();
+    return declared !== undefined && declared.file === this.line?.file && declared.line > this.line.line;
   }
 
   /** Whether a file with no debug information defines the name, as far as the symbols tell. */

@@ -1,10 +1,18 @@
 // Where GCC's locations for this CPU are wrong. A value that we cannot vouch for is shown as optimised out.
 import { hasDelaySlot, transfersControl, type Instruction } from '../../../isa/decode.js';
 import type { GuestMemory } from '../../../runtime/memory.js';
-import { CALLEE_SAVED, Register, type Location, type Scope, type Variable } from '../../../runtime/source/model.js';
+import {
+  CALLEE_SAVED,
+  contains,
+  Register,
+  type Location,
+  type Scope,
+  type Variable,
+} from '../../../runtime/source/model.js';
 import type { Frame } from '../frames/frames.js';
 import { instructionAt, isCall, namesRegister, registersWrittenBy } from '../instructions.js';
 import { speculatedRegisters } from './speculation.js';
+import { isPartialProduct, partialProductsIn, type PartialProduct } from './wide-products.js';
 
 /** How far ahead to look for the branch that ends a run of straight code. */
 const MAX_STRAIGHT_INSTRUCTIONS = 64;
@@ -71,4 +79,20 @@ export function canUseLocation({ activation, statement }: Frame, { range, expres
   if (!statement || range?.start !== activation.address) return true;
   const isWorkedOut = expression.at(-1) === DW_OP_STACK_VALUE;
   return statement.isLast && !(isWorkedOut && (statement.isAlone || !statement.hasCode));
+}
+
+/** At the start of a statement, a block can be in scope before its code begins. Its variables are nowhere yet. */
+export function hasBlockBegun({ scopes, activation }: Frame, variable: Variable): boolean {
+  const block = scopes.find(({ variables }) => variables.includes(variable));
+  return !block || contains(block.ranges, activation.address);
+}
+
+const partialProducts = new WeakMap<Scope, PartialProduct[]>();
+
+/** Whether GCC has given a variable of 64 bits the wrong high word. */
+export function hasWrongHighWord(memory: GuestMemory, { holder }: Frame, variable: Variable): boolean {
+  if (!holder) return false;
+  const products = partialProducts.get(holder) ?? partialProductsIn(memory, holder.ranges);
+  partialProducts.set(holder, products);
+  return isPartialProduct(variable, products);
 }

@@ -6,7 +6,7 @@ import type { Frame } from '../frames/frames.js';
 import type { RegisterHome } from '../frames/unwinder.js';
 import type { Target } from '../target.js';
 import { evaluateLocation, type ExpressionContext, type Piece } from './dwarf-expression.js';
-import { canUseLocation, canUseMemory, canUseRegister } from './trust.js';
+import { canUseLocation, canUseMemory, canUseRegister, hasBlockBegun, hasWrongHighWord } from './trust.js';
 import {
   bytesStorage,
   fromBytes,
@@ -166,7 +166,8 @@ function locationOf(variable: Variable, environment: Environment): Location | un
   if (isStatic(variable)) return variable.locationAt(-1);
   const frame = environment.frame();
   const location = variable.locationAt(lookupAddress(frame));
-  return location && canUseLocation(frame, location) ? location : undefined;
+  if (!location || !canUseLocation(frame, location) || !hasBlockBegun(frame, variable)) return undefined;
+  return hasWrongHighWord(environment.target.system.memory, frame, variable) ? undefined : location;
 }
 
 export function valueOfVariable(variable: Variable, environment: Environment): Value {
