@@ -38,8 +38,8 @@ document.body.append(
     cpuPanel(app),
     tabbedPanel(app, [
       peripheralsTab(app),
-      variablesTab(app),
       memoryTab(app),
+      { ...variablesTab(app), isFallback: true },
       callStackTab(app),
       profileTab(app),
       messagesTab(app),

@@ -6,8 +6,9 @@ export interface Tab {
   readonly title: (Node | string)[];
   readonly tools: HTMLElement[];
   readonly body: HTMLElement;
-  /** Whether it has nothing to show for some firmware. If it is in front, the next tab that has takes its place. */
+  /** Whether it has nothing to show for some firmware. If it is in front, the tab that `isFallback` takes its place. */
   isEmptyFor?(loaded: Loaded): boolean;
+  readonly isFallback?: boolean;
   /** Lets a tab ask for its data only while it is in front. */
   onShow?(shown: boolean): void;
 }
@@ -33,8 +34,7 @@ export function tabbedPanel(app: App, tabs: readonly Tab[]): HTMLElement {
   }
   show(0);
   app.on('loaded', (loaded) => {
-    if (tabs.some((tab) => !tab.body.hidden && tab.isEmptyFor?.(loaded)))
-      show(tabs.findIndex((tab) => !tab.isEmptyFor?.(loaded)));
+    if (tabs.some((tab) => !tab.body.hidden && tab.isEmptyFor?.(loaded))) show(tabs.findIndex((tab) => tab.isFallback));
   });
 
   const header = h('header', {}, h('div', { role: 'tablist' }, ...buttons), ...tabs.flatMap(({ tools }) => tools));
