@@ -68,7 +68,8 @@ function concludeUnmet(expected: string, { ending, cycles }: RunResult, otherwis
   if (!['exit', 'idle', 'limit', 'breakpoint', 'fault'].includes(ending.reason)) return otherwise;
   const end =
     ending.reason === 'exit' ? `it exited with code ${ending.code} after ${grouped(cycles)} cycles` : otherwise.note;
-  return { status: Status.failed, note: `failed: the guest never sent ${quote(expected)}\n  ${end}` };
+  const hint = /\\[nrt]/.test(expected) ? ', in which a backslash stands for itself' : '';
+  return { status: Status.failed, note: `failed: the guest never sent ${quote(expected)}${hint}\n  ${end}` };
 }
 
 /** Tells the user how the run has ended, and returns the exit status. */

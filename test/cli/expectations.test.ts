@@ -47,6 +47,11 @@ test.each([
   for (const part of ['failed: the guest never sent "done"', message, '| hello']) expect(stderr).toContain(part);
 });
 
+test('a backslash in the text is no escape, and a failure says so', () => {
+  const { status, stderr } = run(write(1, 'hello') + exit(0), '--expect hello\\n');
+  expect([status, stderr]).toEqual([1, expect.stringContaining('a backslash stands for itself')]);
+});
+
 test('--max-time alone ends with 124, at that guest time, whether or not the guest is idle', () => {
   for (const source of ['bra .', SPIN]) {
     const { fr80, json } = workspace({ 'a.s': source });
