@@ -4,6 +4,7 @@
 export { createMachine, type Machine } from './api/machine.js';
 export { InputError } from './isa/input-error.js';
 export type { MachineOptions, SemihostingOptions } from './api/assemble-machine.js';
+export type { LoadOptions } from './api/bring-up/loading.js';
 export type { EngineName } from './api/engines.js';
 export type { FirmwareSource } from './api/firmware-source.js';
 export type { ChipFile, Stub } from './chips/chip-file/format.js';

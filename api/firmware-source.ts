@@ -9,7 +9,7 @@ type FileContents = ArrayBufferLike | ArrayBufferView | string;
 
 export type FirmwareSource = FileContents | (Omit<FirmwareFile, 'bytes'> & { readonly bytes: FileContents });
 
-const LOOKS_LIKE_A_PATH = /^[^\s;|]+\.(elf|s|asm|mhx|srec|s\d\d|i?hex|ihx|bin|mp1|abs)$/i;
+const LOOKS_LIKE_A_PATH = /^[^\s;|]+\.(elf|s|asm|mhx|srec|s\d\d|i?hex|ihx|bin|mp1|map|abs)$/i;
 
 function fileOf(source: FirmwareSource): FirmwareFile {
   const isBare = typeof source !== 'object' || !source || bytesOf(source) !== undefined;
@@ -22,7 +22,7 @@ function fileOf(source: FirmwareSource): FirmwareFile {
   if (isText && LOOKS_LIKE_A_PATH.test(file.bytes as string)) {
     throw new InputError("load takes a file's contents, and not its path: read the file first");
   }
-  checkOptions(file, 'a file to load', ['bytes', 'name', 'base', 'sourceMap']);
+  checkOptions(file, 'a file to load', ['bytes', 'name', 'base', 'sourceMap', 'symbolsOnly']);
   return { ...file, bytes, isText, findInclude };
 }
 

@@ -8,8 +8,6 @@ import type { MemoryAccess } from '../runtime/debug/hooks.js';
 import type { DisassembledInstruction } from '../runtime/disassembly.js';
 import { explainMemoryRefusal } from '../runtime/host-memory.js';
 import { sharedWorkerTranslator } from '../runtime/jit/worker-translator.js';
-import { assemblyBaseOf, loadFirmware } from '../runtime/load.js';
-import { readFirmware } from '../runtime/loaders/index.js';
 import { decodeSnapshot, encodeSnapshot } from '../runtime/state/snapshot-format.js';
 import { restoreSnapshot, takeSnapshot } from '../runtime/state/snapshot.js';
 import type { Stop } from '../runtime/stop.js';
@@ -34,13 +32,14 @@ import {
   type InterruptOptions,
   type UnmappedAccessHandler,
 } from './bring-up/stand-ins.js';
+import { load, type LoadOptions } from './bring-up/loading.js';
 import { disassemble, symbolsOf, type Symbols } from './code.js';
 import { addPeripheral, type PeripheralBuilder } from './custom-peripheral.js';
 import { Debugger, type DebugOptions } from './debugger.js';
 import { engineNamed } from './engines.js';
 import type { MachineEvents } from './events.js';
 import { ExternalBus } from './external-bus.js';
-import { firmwareFilesOf, type FirmwareSource } from './firmware-source.js';
+import type { FirmwareSource } from './firmware-source.js';
 import { Flash } from './flash.js';
 import { callFunction, replaceFunction, type CallOptions, type Replacement } from './guest-functions.js';
 import { ioRegisterNamed, ioRegisterOf, type IoRegister } from './io-registers.js';
@@ -119,7 +118,7 @@ export class Machine {
     return this.#parts.system.timeline.hertz.toNumber();
   }
 
-  /** The package's pins, in order of number. The flat chip has none. */
+  /** The package's pins, in order of number, but for the mode pins `MD0` and `MD1`. The flat chip has none. */
   get pins(): readonly Pin[] {
     return this.#parts.hardware.board ? this.#pins.all : [];
   }
@@ -173,9 +172,9 @@ export class Machine {
   }
 
   /** Loads one file or several, telling their formats by content, and resets the machine. An error changes nothing. */
-  load(firmware: FirmwareSource | readonly FirmwareSource[]): void {
+  load(firmware: FirmwareSource | readonly FirmwareSource[], options: LoadOptions = {}): void {
     const system = this.#stopped('load');
-    loadFirmware(system, readFirmware(firmwareFilesOf(firmware), { assemblyBase: assemblyBaseOf(system.chip) }));
+    load(system, firmware, options);
     this.#parts.standIns.functions.lookUpAll();
     system.history?.restart();
   }

@@ -1,5 +1,5 @@
 import type { Hardware } from '../chips/hardware.js';
-import type { PackagePin } from '../chips/pinout.js';
+import { MODE_PINS, type PackagePin } from '../chips/pinout.js';
 import { InputError } from '../isa/input-error.js';
 import type { Board } from '../runtime/pins/board.js';
 import type { Drive, Pad, PadListener } from '../runtime/pins/pad.js';
@@ -133,6 +133,7 @@ export class Pin {
 export class Pins {
   readonly all: readonly Pin[];
   readonly board: Board;
+  private readonly modePins: readonly Pin[];
 
   constructor(
     readonly system: System,
@@ -141,11 +142,12 @@ export class Pins {
     if (!board) throw new InputError(`the ${system.chip.name} chip has no pins`);
     this.board = board;
     this.all = Object.freeze(pinout.map((pin) => new Pin(this, pin)));
+    this.modePins = MODE_PINS.filter(({ name }) => board.pads.has(name)).map((pin) => new Pin(this, pin));
   }
 
   named(name: string): Pin {
     const key = String(name).toUpperCase();
-    const pin = this.all.find((pin) => pin.name === key || pin.functions.includes(key));
+    const pin = [...this.all, ...this.modePins].find((pin) => pin.name === key || pin.functions.includes(key));
     if (pin) return pin;
     const examples = this.board.pads.has('INIT') ? 'P00, INIT or TMO0' : this.all[0].name;
     throw new InputError(`unknown pin ${JSON.stringify(name)}: use a name such as ${examples}`);

@@ -16,7 +16,9 @@ function registerNamed(io: System['io'], name: string): Extent | undefined {
   return io.cellNamed(name)?.place ?? (high && { address: high.place.address, size: 2 });
 }
 
-function named({ symbols, io }: System, name: string): Extent | undefined {
+type Names = Pick<System, 'symbols' | 'io'>;
+
+function named({ symbols, io }: Names, name: string): Extent | undefined {
   const address = symbols.addressOf(name);
   if (address === undefined)
     return registerNamed(io, name) ?? (/^(0x[\da-f]+|\d+)$/i.test(name) ? { address: Number(name) } : undefined);
@@ -26,7 +28,7 @@ function named({ symbols, io }: System, name: string): Extent | undefined {
   };
 }
 
-export function locate(system: System, place: Place): Extent {
+export function locate(system: Names, place: Place): Extent {
   let extent: Extent | undefined = { address: place as number };
   if (typeof place === 'string') {
     const [, name, sign, offset] = /^(.+?) *([+-]) *(0x[\da-f]+|\d+)$/i.exec(place.trim()) ?? [];
@@ -42,7 +44,7 @@ export function locate(system: System, place: Place): Extent {
   return { address: address >>> 0, size: extent.size };
 }
 
-export function locateCode(system: System, place: Place): number {
+export function locateCode(system: Names, place: Place): number {
   const { address } = locate(system, place);
   if (address % 2 !== 0) throw new InputError(`${place} is odd, so no instruction is there`);
   return address;

@@ -14,6 +14,7 @@ import { DividedClock } from '../runtime/time/divided-clock.js';
 import type { Hardware } from './hardware.js';
 import { PINOUT } from './pinout.js';
 import { wireAnalog, type AnalogBlocks } from './wiring/analog.js';
+import { wireBootMode } from './wiring/boot-mode.js';
 import { wireClocks, type Clocks, type Crystals } from './wiring/clocks.js';
 import { wireDma } from './wiring/dma.js';
 import { wireExternalBus } from './wiring/external-bus.js';
@@ -72,6 +73,7 @@ export function buildMb91660(system: System, options: ChipOptions): Mb91660 {
   // Keep the pins last.
   const board: Board = wirePins(system, pclk);
   wireI2cPins(serial, board);
+  wireBootMode(system, board);
   return {
     serial,
     analog,

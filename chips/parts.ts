@@ -12,7 +12,7 @@ export type ChipName = 'mb91f662' | 'mb91661' | 'mb91664' | 'flat' | 'bare';
 export const TOP_HERTZ = 33e6;
 /** Half of a 4 MHz main clock (manual 4.5). */
 const RESET_HERTZ = 2e6;
-const RAM_END = 0x40000;
+export const RAM_END = 0x40000;
 const PROGRAM_END = 0x100000;
 const MANUAL: Evidenced = { evidence: 'exact', source: 'manual 3.1' };
 
@@ -63,15 +63,19 @@ export function isMb91660({ name }: ChipDescription): boolean {
   return name !== 'flat' && name !== 'bare';
 }
 
-/** The chip for firmware whose user has named none. Stock GCC output fits no real part, and runs on `flat`. */
-export function suggestChip({ hasElf, segments }: Firmware): ChipName {
+/** The default part's memory includes that of the others. */
+export function fitsDefaultChip({ segments }: Firmware): boolean {
   const { memory } = CHIPS[DEFAULT_CHIP];
-  // The default part's memory includes that of the others.
-  const fits = segments.every(
+  return segments.every(
     ({ address, bytes }) =>
       memory === 'flat' || memory.some(({ start, size }) => address >= start && address + bytes.length <= start + size),
   );
+}
+
+/** The chip for firmware whose user has named none. Stock GCC output fits no real part, and runs on `flat`. */
+export function suggestChip(firmware: Firmware): ChipName {
+  const { hasElf, segments } = firmware;
   // A large program that runs on from RAM or below covers the reset vector only by chance.
   const bootable = hasResetVector(segments.filter(({ address }) => address >= RAM_END));
-  return hasElf && !fits && !bootable ? 'flat' : DEFAULT_CHIP;
+  return hasElf && !fitsDefaultChip(firmware) && !bootable ? 'flat' : DEFAULT_CHIP;
 }

@@ -114,3 +114,9 @@ export const PINOUT: readonly PackagePin[] = ROWS.map(([number, names]) => {
   const [name, ...functions] = names.split(' ');
   return { name, number, functions: Object.freeze(functions) };
 });
+
+/** They are read only at a reset, so they are left out of the lists of pins that a program can use. */
+export const MODE_PINS: readonly PackagePin[] = [
+  { name: 'MD0', number: 64, functions: [] },
+  { name: 'MD1', number: 65, functions: [] },
+];

@@ -62,7 +62,7 @@ async function main(argv: readonly string[]): Promise<number> {
 
 setAdvice({
   baseAddress: 'give its address with --base',
-  flatChip: 'use --chip flat',
+  entryPoint: 'say where it starts with --entry, or give its link map too',
   grantDirectory: 'grant it a directory with --dir DIR',
 });
 

@@ -17,6 +17,8 @@ export interface Option {
   readonly short?: string;
   /** A flag has none. */
   readonly value?: ValueType<unknown>;
+  /** For an option whose value is a list: it may be given again, to add to that list. */
+  readonly repeats?: boolean;
 }
 
 /** By name, without the dashes. */
@@ -70,7 +72,8 @@ export class Arguments {
       const option = known.get(token.name);
       if (!option) throw this.unknownOption(argv[token.index].split('=')[0], [...known.keys()]);
       const value = valueOf(option, token);
-      if ((this.values[token.name] ??= value) !== value) throw new InputError(`${token.rawName} is given twice`);
+      if (option.repeats) this.values[token.name] = [this.values[token.name] ?? [], value].flat();
+      else if ((this.values[token.name] ??= value) !== value) throw new InputError(`${token.rawName} is given twice`);
     }
   }
 

@@ -12,9 +12,9 @@ export const LIMIT_OPTIONS = {
   'max-cycles': { value: COUNT, help: 'Stop after this many cycles: 1_000, 1e9 or 0x400' },
 } satisfies OptionTable;
 
-/** The guest has sent the text of --expect, or that of --fail-on. */
+/** The guest has sent the text of --expect or that of --fail-on, or has long shown --discover nothing new. */
 export interface Verdict {
-  readonly reason: 'expect' | 'fail-on';
+  readonly reason: 'expect' | 'fail-on' | 'nothing-new';
 }
 
 /** Why a run is over: the machine's own reasons, a verdict, Ctrl-C, or an output that takes no more. */
@@ -51,14 +51,14 @@ function runSlice(
 ): Stop | undefined {
   const until = hostNow() + SLICE_MS;
   const cyclesLeft = (): number => Math.max(0, lastCycle - machine.cycles);
+  const hasLimit = Math.min(lastCycle, time) !== Infinity;
   try {
     do {
-      let stop = serial.step(Math.min(STEP_CYCLES, cyclesLeft()), time);
+      let stop = serial.step(Math.min(STEP_CYCLES, cyclesLeft()), time, hasLimit);
       if (input.isAwaited || (stop?.reason === 'idle' && serial.restUntilInput())) return undefined;
       if (!stop) continue;
       // Nothing more can happen, so the rest of the limit takes no host time.
-      if (stop.reason === 'idle' && Math.min(lastCycle, time) !== Infinity)
-        stop = machine.run({ cycles: cyclesLeft(), until: { time } });
+      if (stop.reason === 'idle' && hasLimit) stop = machine.run({ cycles: cyclesLeft(), until: { time } });
       if (stop.reason !== 'limit' || stop.matched || cyclesLeft() === 0) return stop;
     } while (serial.restSeconds === 0 && hostNow() < until && !verdict?.());
   } catch (error) {
@@ -68,7 +68,7 @@ function runSlice(
 }
 
 /** Waits for input, but no longer than `seconds`, nor past Ctrl-C. */
-function waitForInput({ input }: Session, seconds: number, signal: AbortSignal): Promise<void> {
+function waitForInput({ serial }: Session, seconds: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
     const timer = seconds === Infinity ? undefined : setTimeout(finish, 1000 * seconds);
     function finish(): void {
@@ -77,14 +77,14 @@ function waitForInput({ input }: Session, seconds: number, signal: AbortSignal):
       resolve();
     }
     signal.addEventListener('abort', finish);
-    input.whenFilled(finish);
+    serial.whenInputComes(finish);
   });
 }
 
 /** Call it once every option is known to be good, because the output files lose their old contents here. */
 export async function runInSlices(session: Session, limits: RunLimits): Promise<RunResult> {
   const { maxCycles = Infinity, maxSeconds = Infinity, verdict, signal } = limits;
-  const { machine, input, serial, output } = session;
+  const { machine, input, serial, tcp, output } = session;
   beginOutputs();
   const isOutputClosed = (): boolean => output.isClosed || isAnyOutputLost();
   const firstCycle = machine.cycles;
@@ -114,9 +114,12 @@ export async function runInSlices(session: Session, limits: RunLimits): Promise<
         `${grouped(cycles)} cycles, ${grouped(machine.seconds, 1)} s of guest time, ${rate} million cycles/s`,
       );
     }
+    // The wait begins before the flushes, since a client may send something while they are under way.
+    const rested = rest > 0 && !signal.aborted ? waitForInput(session, rest, signal) : undefined;
     await output.flush();
     await drainOutputs();
-    await (rest > 0 && !signal.aborted && !isOutputClosed() ? waitForInput(session, rest, signal) : setImmediate());
+    await tcp.flush(signal);
+    await (rested && !isOutputClosed() ? rested : setImmediate());
   }
   return finish({ reason: 'interrupted' });
 }

@@ -2,8 +2,16 @@
 import { basename } from 'node:path';
 import { Machine } from '../api/machine.js';
 import { describeChip } from '../chips/chip-file/index.js';
-import { CHIP_NAMES, chipNamed, DEFAULT_CHIP, suggestChip } from '../chips/parts.js';
-import { createMachine, type ChipName, type Diagnostic, type EngineName, type FirmwareFile } from '../index.js';
+import { CHIP_NAMES, chipNamed, DEFAULT_CHIP, fitsDefaultChip, suggestChip } from '../chips/parts.js';
+import {
+  createMachine,
+  InputError,
+  type ChipFile,
+  type ChipName,
+  type Diagnostic,
+  type EngineName,
+  type FirmwareFile,
+} from '../index.js';
 import { escapeInvisible } from '../isa/escape.js';
 import { hex } from '../isa/hex.js';
 import { directoryFiles } from '../node.js';
@@ -13,6 +21,8 @@ import { detectFormat } from '../runtime/loaders/detect.js';
 import { readFirmware, type Firmware } from '../runtime/loaders/index.js';
 import { formatLine } from '../runtime/source/sources.js';
 import { TIMING_MODELS } from '../runtime/timing/parameters.js';
+import { bareChipAround } from '../tools/discovery/draft.js';
+import { DISCOVERY_OPTIONS } from './discovery/options.js';
 import { attachExternalMemory, EXTERNAL_MEMORY_OPTIONS } from './external-memory.js';
 import { readInputFile } from './files.js';
 import { FlashFile } from './flash-file.js';
@@ -23,12 +33,28 @@ import type { Output } from './output.js';
 import { noteResets, type ResetCounts } from './resets.js';
 import { STIMULUS_OPTIONS } from './run-features/stimulus.js';
 import { LOAD_STATE_OPTIONS, SavedState } from './saved-state.js';
-import { SerialInput } from './serial-input.js';
+import { SerialInput } from './serial/serial-input.js';
+import { TcpLinks } from './serial/tcp-links.js';
 import { SOURCE_MAP } from './source-map.js';
-import { ADDRESS, DIRECTORY, FILE, FREQUENCY, oneOf, SERIAL_CHANNEL, WORDS } from './values.js';
+import {
+  ADDRESS,
+  ADDRESS_OR_SYMBOL,
+  DIRECTORY,
+  FILE,
+  FILES,
+  FREQUENCY,
+  oneOf,
+  SERIAL_CHANNEL,
+  WORDS,
+} from './values.js';
 
 export const FIRMWARE_OPTIONS = {
   base: { value: ADDRESS, help: 'Where a raw binary or assembly source goes' },
+  symbols: {
+    value: FILES,
+    repeats: true,
+    help: 'Take only names and debug information from an ELF file, a link map or the output of nm',
+  },
   'source-map': { value: SOURCE_MAP, help: 'Where the folders that the compiler saw are now, as in /build=src' },
   ...INCLUDE_OPTIONS,
 } satisfies OptionTable;
@@ -55,10 +81,12 @@ export const MACHINE_OPTIONS = {
     help: 'basic (the default), or pipeline, which also counts interlocks and waits for flash, registers and buses',
   },
   ...FIRMWARE_OPTIONS,
+  entry: { value: ADDRESS_OR_SYMBOL, help: 'Where the CPU starts, in place of the reset vector' },
   'main-crystal': { value: FREQUENCY, help: "The main clock's crystal. The default is 4MHz" },
   'sub-crystal': { value: FREQUENCY, help: "The sub clock's crystal. The default is 32.768kHz" },
   ...EXTERNAL_MEMORY_OPTIONS,
   flash: { value: FILE, help: "Keep the flash's contents in a file. Once it exists, firmware files are optional" },
+  'serial-boot': { help: 'Set the mode pins for serial programming. Firmware files are then optional' },
   ...LOAD_STATE_OPTIONS,
   strict: { help: 'Make a fault of each misaligned access, and of each diagnostic about the firmware' },
   dir: { value: DIRECTORY, help: 'Let the guest read and write the files under a directory' },
@@ -74,10 +102,14 @@ export interface Session {
   readonly engine: EngineName;
   /** The files that it was loaded from. */
   readonly paths: readonly string[];
+  /** The contents of --chip-file, or the chip that --discover has made to fit the image. */
+  readonly chipFile: Uint8Array | ChipFile | undefined;
   /** With --flash. Call its `save` when the machine has stopped. */
   readonly flashFile: FlashFile | undefined;
   readonly input: Input;
   readonly serial: SerialInput;
+  /** With --serial-listen. Nothing is open until its `listen` is called. */
+  readonly tcp: TcpLinks;
   readonly output: Output;
   /** How many resets of each kind there have been. */
   readonly resets: ResetCounts;
@@ -95,14 +127,16 @@ export interface OwnStreams {
 /** Thrown through `Machine.run`, which ends after the current instruction, when the output needs a flush. */
 export class OutputFull extends Error {}
 
-export function readFirmwareFiles(args: Arguments): FirmwareFile[] {
-  if (args.operands.length === 0) throw args.usageError('no firmware file was given');
-  const { base, 'source-map': sourceMap } = args.of(FIRMWARE_OPTIONS);
-  return args.operands.map((name) => ({
+/** The operands, and then the files of --symbols. */
+export function readFirmwareFiles(args: Arguments, { areOptional = false } = {}): FirmwareFile[] {
+  if (args.operands.length === 0 && !areOptional) throw args.usageError('no firmware file was given');
+  const { base, 'source-map': sourceMap, symbols = [] } = args.of(FIRMWARE_OPTIONS);
+  return [...args.operands, ...symbols].map((name, index) => ({
     name,
     bytes: readInputFile(name),
     base,
     sourceMap,
+    symbolsOnly: index >= args.operands.length,
     findInclude: includeFinder(args, name),
   }));
 }
@@ -129,12 +163,24 @@ function chooseChip(files: readonly FirmwareFile[]): ChipName {
   return hasElf ? suggestChip(combineFirmware(files)) : DEFAULT_CHIP;
 }
 
+/** For --discover with no chip file: a bare chip with room for the image, unless a built-in one has it. */
+function chipToDiscoverOn(name: ChipName | undefined, files: readonly FirmwareFile[]): ChipFile | undefined {
+  if (files.length === 0 || (name !== undefined && name !== 'bare')) return undefined;
+  const firmware = combineFirmware(files);
+  return name === 'bare' || !fitsDefaultChip(firmware) ? bareChipAround(firmware.segments) : undefined;
+}
+
 function describeDiagnostic({ kind, message, pc, symbol, line }: Diagnostic, hasRun: boolean): string {
   if (kind === 'warning' && !hasRun) return `warning: ${message}`;
   return `${kind.replace('-', ' ')}: ${message} (PC ${hex(pc)}${symbol ? ` <${symbol}>` : ''})${line ? ` at ${formatLine(line)}` : ''}`;
 }
 
-function connect(machine: Machine, output: Output, console: 'stdout' | 'stderr', consoleChannel: number): void {
+function connect(
+  machine: Machine,
+  output: Output,
+  console: 'stdout' | 'stderr',
+  consoleChannel: number | undefined,
+): void {
   for (const stream of ['stdout', 'stderr'] as const) {
     machine.on(stream, (bytes) => {
       output.write(stream === 'stdout' ? console : stream, bytes);
@@ -146,6 +192,15 @@ function connect(machine: Machine, output: Output, console: 'stdout' | 'stderr',
     if (channel === consoleChannel) output.write(console, bytes);
   });
   machine.on('diagnostic', (diagnostic) => output.note(describeDiagnostic(diagnostic, machine.cycles > 0)));
+}
+
+/** Manual table 3.3-1. P75 gets a resistor, since it is also the output of the boot ROM's serial channel. */
+function selectSerialProgramming(machine: Machine): void {
+  if (!Machine.partsOf(machine).blocks) throw new InputError(`the ${machine.chip} chip has no serial programming mode`);
+  machine.pin('MD0').drive(true);
+  machine.pin('MD1').drive(false);
+  machine.pin('P75').pull('up');
+  machine.reset();
 }
 
 /** The guest's stdout and the chosen serial channel go to `console`, unless the command has streams of its own. */
@@ -169,17 +224,27 @@ export async function openSession(
   const { flash: flashPath, 'load-state': statePath } = args.of(MACHINE_OPTIONS);
   if (flashPath && statePath)
     throw args.usageError('--flash cannot go with --load-state, since a snapshot holds the flash');
+  const { entry, symbols = [], 'serial-boot': serialBoot } = args.of(MACHINE_OPTIONS);
+  if (statePath && (serialBoot || entry !== undefined)) {
+    throw args.usageError(
+      `--${serialBoot ? 'serial-boot' : 'entry'} cannot go with --load-state, which starts in mid-run`,
+    );
+  }
   const state = statePath ? new SavedState(statePath) : undefined;
   const flashFile = flashPath ? new FlashFile(flashPath, output) : undefined;
-  const files = (state || flashFile?.exists) && args.operands.length === 0 ? [] : readFirmwareFiles(args);
+  const hasOwnCode = Boolean(state || flashFile?.exists || serialBoot);
+  const files = readFirmwareFiles(args, { areOptional: hasOwnCode });
   const externalMemory = args.of(EXTERNAL_MEMORY_OPTIONS);
   const usesExternalBus = Object.values(externalMemory).some(Boolean);
-  const chipFile = readChipFile(args, chip ?? state?.chip);
+  const givenFile = readChipFile(args, chip ?? state?.chip);
+  const needsMb91660 = Boolean(usesExternalBus || flashFile || serialBoot);
+  const mayBeBare = args.of(DISCOVERY_OPTIONS).discover !== undefined && !needsMb91660 && !state;
+  const chipFile = givenFile?.bytes ?? (mayBeBare ? chipToDiscoverOn(chip, files) : undefined);
   const input = new Input(output);
   const machine = await createMachine({
-    chip: chip ?? state?.chip ?? (chipFile || usesExternalBus || flashFile ? undefined : chooseChip(files)),
-    chipFile: chipFile?.bytes,
-    chipFileName: chipFile?.path,
+    chip: chip ?? state?.chip ?? (chipFile || needsMb91660 ? undefined : chooseChip(files)),
+    chipFile,
+    chipFileName: givenFile?.path,
     engine,
     timing: timing ?? state?.timing,
     strict,
@@ -196,31 +261,36 @@ export async function openSession(
     },
   });
   const { serial: givenChannel, 'live-input': live = false } = args.of(MACHINE_OPTIONS);
-  const { hardware, standIns } = Machine.partsOf(machine);
+  const { system, hardware, standIns } = Machine.partsOf(machine);
   const channel = givenChannel ?? hardware.serial.find(Boolean)?.number;
-  const port = channel === undefined ? undefined : machine.serial(channel);
-  const serial: SerialInput = new SerialInput(machine, port, input, live);
+  const tcp = new TcpLinks(args, machine, channel ?? 0, output);
+  const consoleChannel = tcp.has(channel) ? undefined : channel;
+  const port = consoleChannel === undefined ? undefined : machine.serial(consoleChannel);
+  const serial: SerialInput = new SerialInput(machine, port, input, live, tcp);
   if (typeof console === 'object') console.connect(machine);
-  else connect(machine, output, console, channel ?? 0);
+  else connect(machine, output, console, consoleChannel);
   attachExternalMemory(machine, externalMemory);
   flashFile?.attach(machine.flash);
   if (state) state.restore(machine, files);
-  else if (files.length > 0) machine.load(files);
+  else if (files.length > 0 || entry !== undefined) machine.load(files, { entry });
+  if (!hasOwnCode && !system.symbols.hasData) throw new InputError('the files hold only symbols: give the image too');
+  if (serialBoot) selectSerialProgramming(machine);
   standIns.functions.checkAllFound();
   const paths = args.operands.concat(
+    symbols,
     flashPath ?? [],
-    chipFile?.path ?? [],
+    givenFile?.path ?? [],
     statePath ?? [],
     args.of(STIMULUS_OPTIONS).stimulus ?? [],
   );
   const createTwin = (): Promise<Machine> =>
     createMachine({
       chip: machine.chip,
-      chipFile: chipFile?.bytes,
+      chipFile,
       engine: 'interp',
       timing: machine.timing,
       semihosting: !noSemihosting,
     });
   const resets = noteResets(machine, typeof console === 'object' ? undefined : output);
-  return { machine, engine, paths, flashFile, input, serial, output, resets, createTwin };
+  return { machine, engine, paths, chipFile, flashFile, input, serial, tcp, output, resets, createTwin };
 }

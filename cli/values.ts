@@ -56,6 +56,8 @@ export function anyText(placeholder: string, expected: string): ValueType<string
 }
 
 export const FILE = anyText('FILE', 'the name of a file');
+/** For an option that `repeats`. A comma is part of the name. */
+export const FILES: ValueType<string[]> = { ...FILE, parse: (text) => [text] };
 export const DIRECTORY = anyText('DIR', 'the name of a directory');
 
 export function oneOf<const Name extends string>(names: readonly Name[]): ValueType<Name> {

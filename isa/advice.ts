@@ -2,7 +2,7 @@
 
 const FOR_LIBRARY = {
   baseAddress: 'give its address with the base option',
-  flatChip: "give createMachine { chip: 'flat' }",
+  entryPoint: 'say where it starts with the entry option of load, or load its link map too',
   grantDirectory: 'grant it a directory with the semihosting.files option',
 };
 

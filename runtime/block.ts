@@ -23,11 +23,13 @@ export interface BlockHooks {
   restored?(): void;
   /** Runs when the guest exits through semihosting, to hand over output that the chip would still have sent. */
   exited?(): void;
+  /** Asked at the end of a reset. An address that it gives is where the CPU starts, as in a boot ROM. */
+  startAddress?(): number | undefined;
 }
 
 /** Gives the hooks of every block one shape, which makes them much quicker for the engine to find. */
-function uniform({ settle, update, reset, saving, restored, exited }: BlockHooks): BlockHooks {
-  return { settle, update, reset, saving, restored, exited };
+function uniform({ settle, update, reset, saving, restored, exited, startAddress }: BlockHooks): BlockHooks {
+  return { settle, update, reset, saving, restored, exited, startAddress };
 }
 
 function copyOf<Value>(value: Value): Value {

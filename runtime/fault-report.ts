@@ -44,11 +44,9 @@ function halfwordAt({ memory }: System, address: number): number | undefined {
   return address >= 0 && memory.isReadable(address) ? memory.read(address, 2) : undefined;
 }
 
-/** Whether a chip's CPU is still where a zero or erased reset vector has put it. */
-function lacksResetVector({ cpu, flat, memory }: System): boolean {
-  if (flat || !memory.isReadable(RESET_VECTOR)) return false;
-  const vector = memory.read(RESET_VECTOR, 4);
-  return (vector === 0 || vector === 0xffffffff) && cpu.pc >>> 1 === vector >>> 1;
+/** Whether a chip's CPU is still where a missing, zero or erased reset vector has put it. */
+function lacksResetVector({ cpu, flat, start, userStartAddress }: System): boolean {
+  return !flat && start.address === undefined && cpu.pc >>> 1 === userStartAddress >>> 1;
 }
 
 /** An erased halfword is a delayed branch, so a second one faults in its delay slot. */
@@ -85,8 +83,11 @@ function linesOf(system: System, fault: GuestFault): string[] {
   const { message, address, entry } = fault;
   const { pc } = system.cpu;
   if (lacksResetVector(system)) {
-    const problem = `the firmware has no reset vector at ${hex(RESET_VECTOR)}, so the ${system.chip.name} cannot start`;
-    return [`${problem}; to run it from its entry point, ${advice('flatChip')}`];
+    const problem = `the firmware has no reset vector at ${hex(RESET_VECTOR)}, so the ${system.chip.name} chip cannot start`;
+    return [`${problem}: ${advice('entryPoint')}`];
+  }
+  if (!system.flat && pc === system.start.vector && system.start.entry === undefined && !system.start.holdsCode(pc)) {
+    return [`the reset vector leads to ${hex(pc)}, where the firmware has no code: ${advice('entryPoint')}`];
   }
   const hint = stackHint(system, address, fault) ?? [];
   if (entry !== undefined) {

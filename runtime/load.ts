@@ -1,3 +1,4 @@
+import { advice } from '../isa/advice.js';
 import { hex } from '../isa/hex.js';
 import { InputError } from '../isa/input-error.js';
 import type { Segment } from '../isa/image.js';
@@ -9,10 +10,14 @@ import type { System } from './system.js';
 
 /** Where GCC links for a bare machine. */
 const FLAT_BASE = 0x10000;
+/** What Softune's start-up code and GCC's call their first instruction. */
+const START_SYMBOLS = ['__start', '_start'];
 
 /** Where assembly source goes unless it says: the start of program memory. */
 export function assemblyBaseOf({ memory }: ChipDescription): number {
-  return memory === 'flat' ? FLAT_BASE : (memory.find(({ kind }) => kind !== 'ram')?.start ?? FLAT_BASE);
+  return memory === 'flat'
+    ? FLAT_BASE
+    : ((memory.find(({ kind }) => kind !== 'ram') ?? memory.at(0))?.start ?? FLAT_BASE);
 }
 
 export function hasResetVector(segments: readonly Segment[]): boolean {
@@ -25,9 +30,11 @@ function isWithinRegion({ memory }: ChipDescription, address: number, length: nu
 
 function describeMemory(system: System): string {
   const { memory } = system.chip;
-  return [...(memory === 'flat' ? [] : memory), ...system.offChipMemory()]
-    .map(({ name, start, size }) => `${name} ${hex(start)}-${hex(start + size - 1)}`)
-    .join(', ');
+  return (
+    [...(memory === 'flat' ? [] : memory), ...system.offChipMemory()]
+      .map(({ name, start, size }) => `${name} ${hex(start)}-${hex(start + size - 1)}`)
+      .join(', ') || 'which has no memory until a chip file adds some'
+  );
 }
 
 /** Cuts a segment where it enters or leaves memory that is off the chip. */
@@ -45,10 +52,43 @@ function place(
   }));
 }
 
-/** Puts firmware in memory and, if it has any code or data, resets the machine. On an error nothing has changed. */
-export function loadFirmware(system: System, firmware: Firmware): void {
+/** Sets where the CPU starts, once the firmware is in memory. Returns whether that is no more than a guess. */
+function chooseStart({ start, symbols, flat, chip }: System, firmware: Firmware, entry: number | undefined): boolean {
+  const { segments } = firmware;
+  if (entry !== undefined) start.entry = entry;
+  else if (segments.length > 0 && !flat) start.entry = undefined;
+  else if (flat && (firmware.entry !== undefined || hasResetVector(segments))) start.entry = firmware.entry;
+
+  const named = START_SYMBOLS.flatMap((name) => symbols.addressOf(name) ?? []).find((at) => start.holdsCode(at));
+  const firstInstruction = chip.peripherals ? firmware.entry : undefined;
+  const earlier = hasResetVector(segments) ? undefined : start.fallback;
+  start.fallback = firmware.statedEntry ?? named ?? firstInstruction ?? earlier;
+  if (!flat || start.address !== undefined || segments.length === 0) return false;
+  start.fallback = segments[0].address;
+  return true;
+}
+
+/** The flat and bare chips are not real ones, so on those a missing reset vector is nothing to remark on. */
+function describeStart({ start, symbols, chip }: System, isGuess: boolean): string | undefined {
+  if (!start.usesFallback || start.fallback === undefined) return undefined;
+  const address = hex(start.fallback);
+  if (isGuess) {
+    return `the firmware gives no entry point, so it is run from its lowest address, ${address}; if that is wrong, ${advice('entryPoint')}`;
+  }
+  if (start.vector === undefined && (chip.memory === 'flat' || chip.peripherals)) return undefined;
+  const problem =
+    start.vector === undefined ? 'has no reset vector' : `has no code at its reset vector's ${hex(start.vector)}`;
+  const symbol = symbols.describe(start.fallback);
+  return `the firmware ${problem}, so it starts at ${address}${symbol ? ` <${symbol}>` : ''}`;
+}
+
+/**
+ * Puts firmware in memory, and resets the machine if that gives it code, data or a place to start. `entry` is the user's
+ * own entry point. On an error nothing has changed.
+ */
+export function loadFirmware(system: System, firmware: Firmware, entry?: number): void {
   const { chip, memory, flat } = system;
-  const { segments, symbols, entry } = firmware;
+  const { segments, symbols } = firmware;
   const offChip = system.offChipMemory();
   const parts = segments.flatMap((segment) => place(segment, offChip));
   if (flat) {
@@ -69,14 +109,17 @@ export function loadFirmware(system: System, firmware: Firmware): void {
   system.symbols.add(symbols, segments);
   system.symbols.sources.add(firmware.debugInfo, segments, (message) => system.diagnostics.report('warning', message));
   system.flowLog.markFunctions();
-  if (segments.length === 0) return;
-  system.jit?.flush();
+  if (segments.length > 0) system.jit?.flush();
   for (const { address, bytes, target } of parts) {
     if (target) target.write(address, bytes);
     else memory.writeBytes(address, bytes);
   }
-  if (flat && (entry !== undefined || hasResetVector(segments))) system.entry = entry;
-  else if (flat && !(memory.isReadable(RESET_VECTOR) && memory.read(RESET_VECTOR, 4)))
-    system.entry ??= segments[0].address;
+  const before = system.start.address;
+  const isGuess = chooseStart(system, firmware, entry);
+  // A link map that follows its image may be what gives it a start, but names alone never disturb a guest that has run.
+  const hasNewStart = system.start.address !== before && system.core.instructions === 0;
+  if (segments.length === 0 && entry === undefined && !hasNewStart) return;
   system.reset('power-on');
+  const warning = describeStart(system, isGuess);
+  if (warning) system.diagnostics.report('warning', warning);
 }

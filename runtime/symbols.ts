@@ -20,7 +20,8 @@ export class SymbolTable {
   /** Lines, types and variables. */
   readonly sources = new Sources();
   private symbols: readonly ImageSymbol[] = [];
-  private hasData = false;
+  /** Whether any code or data has been loaded. */
+  hasData = false;
   /** From a link map that was loaded ahead of its image. */
   private readonly awaitingData = new WeakSet<ImageSymbol>();
   private byName?: Map<string, number>;

@@ -5,7 +5,7 @@ import { ioAreaSizeOf, type ChipDescription } from './chip.js';
 import { coreHost } from './core-host.js';
 import { Core } from './core.js';
 import { CpuPort } from './cpu-port.js';
-import { CpuState, RESET_VECTOR } from './cpu.js';
+import { CpuState } from './cpu.js';
 import { FlowLog } from './debug/flow-log.js';
 import type { HistoryPort } from './debug/history-port.js';
 import { Hooks } from './debug/hooks.js';
@@ -14,6 +14,7 @@ import { Milestones } from './debug/milestones.js';
 import { Diagnostics, type Diagnostic } from './diagnostics.js';
 import { FlatMemory } from './flat-memory.js';
 import type { Jit } from './jit/jit.js';
+import { StartAddress } from './loaders/start-address.js';
 import { GuestMemory, type OffChipMemory } from './memory.js';
 import { IoSpace } from './registers/io-space.js';
 import type { ResetCause } from './registers/layout.js';
@@ -37,6 +38,8 @@ export interface SystemOptions {
   onDiagnostic(diagnostic: Diagnostic): void;
 }
 
+const ERASED_VECTOR = 0xffffffff;
+
 /** A CPU with its memory, bus and time, to which a chip adds its blocks. */
 export class System {
   readonly core = new Core(coreHost(this));
@@ -59,6 +62,7 @@ export class System {
   readonly inputs = new InputLog(this);
   readonly milestones = new Milestones();
   readonly symbols = new SymbolTable();
+  readonly start = new StartAddress(this.memory, () => this.offChipMemory());
   readonly timeline: Timeline;
   /** Guest time as a clock, for what the host schedules. */
   readonly nanoseconds: Oscillator;
@@ -70,8 +74,6 @@ export class System {
   jit: Jit | undefined = undefined;
   /** Present while a debugger records the machine. */
   history: HistoryPort | undefined = undefined;
-  /** Where the flat chip starts, if not from the reset vector. */
-  entry: number | undefined = undefined;
   /** Offered each INT instruction. Returns true if it has served it. */
   serveTrap: (vector: number) => boolean = () => false;
   /** What firmware can be loaded into besides the chip's own memory. */
@@ -114,9 +116,15 @@ export class System {
         this.memory.map(start, size, { offset, writable: kind === 'ram' });
       }
     }
+    const { start } = this;
+    if (typeof chip.entry?.place === 'number') start.entry = chip.entry.place;
     this.state.add('entry', {
-      save: () => this.entry ?? null,
-      restore: (entry: number | null) => (this.entry = entry ?? undefined),
+      save: () => start.entry ?? null,
+      restore: (entry: number | null) => (start.entry = entry ?? undefined),
+    });
+    this.state.addOptional('fallbackEntry', {
+      save: () => start.fallback ?? null,
+      restore: (fallback: number | null) => (start.fallback = fallback ?? undefined),
     });
     this.state.add('highSignals', {
       save: () =>
@@ -170,6 +178,12 @@ export class System {
     this.runner.betweenInstructions(() => this.resetNow(cause));
   }
 
+  /** With nowhere to start, the CPU must fault at once, though a bare chip may have memory where a zero vector leads. */
+  get userStartAddress(): number {
+    const { start, flat, memory } = this;
+    return start.address ?? (!flat && memory.isReadable(0) ? ERASED_VECTOR : start.storedVector);
+  }
+
   private resetNow(cause: ResetCause): void {
     this.milestones.pass('leave');
     for (const block of this.blocks) block.settle();
@@ -179,7 +193,8 @@ export class System {
     for (const block of this.blocks) block.resetParts(cause);
     for (const block of this.blocks) block.hooks.reset?.(cause);
     for (const block of this.blocks) block.update();
-    this.cpu.reset(this.entry ?? (this.memory.isReadable(RESET_VECTOR) ? this.memory.read(RESET_VECTOR, 4) : 0));
+    const bootAddresses = this.blocks.flatMap((block) => block.hooks.startAddress?.() ?? []);
+    this.cpu.reset(bootAddresses.at(0) ?? this.userStartAddress);
     this.core.exports.resetProbe();
     this.hooks.forgetPosition();
     this.milestones.pass('arrive');

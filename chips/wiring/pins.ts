@@ -5,7 +5,7 @@ import { Board } from '../../runtime/pins/board.js';
 import type { System } from '../../runtime/system.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import { PIN_FUNCTIONS, PORTS } from '../pin-routing.js';
-import { PINOUT } from '../pinout.js';
+import { MODE_PINS, PINOUT } from '../pinout.js';
 
 let description: PortsDescription | undefined;
 
@@ -13,7 +13,7 @@ let description: PortsDescription | undefined;
 export function wirePins(system: System, pclk: DividedClock): Board {
   description ??= { ports: PORTS, functions: PIN_FUNCTIONS, epfrs: epfrLayouts(PIN_FUNCTIONS) };
   for (const unit of [0, 1, 2, 3]) new ExternalInterrupts(system.block(`external-interrupts${unit}`), unit, pclk);
-  const names = PINOUT.map((pin) => pin.name);
+  const names = [...PINOUT, ...MODE_PINS].map((pin) => pin.name);
   const board = new Board(system.block('board'), names);
   new IoPorts(system.block('ports'), board, pclk, description);
   return board;

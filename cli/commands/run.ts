@@ -1,10 +1,13 @@
 import { hex } from '../../isa/hex.js';
 import type { Command } from '../command.js';
+import { Discovery } from '../discovery/discovery.js';
+import { DISCOVERY_OPTIONS } from '../discovery/options.js';
 import { EXPECTATION_OPTIONS, watchExpectations, type Expectations } from '../expectations.js';
 import { finishOutput } from '../files.js';
 import type { Arguments, OptionTable } from '../options.js';
 import { RUN_FEATURES } from '../run-features/index.js';
-import { LIMIT_OPTIONS, runInSlices, type RunResult } from '../run-loop.js';
+import { LIMIT_OPTIONS, runInSlices, type RunResult, type Verdict } from '../run-loop.js';
+import { LISTEN_OPTIONS } from '../serial/tcp-links.js';
 import { MACHINE_OPTIONS, openSession, type Session } from '../session.js';
 import { catchEndSignals } from '../signals.js';
 import { Status } from '../status.js';
@@ -24,7 +27,7 @@ interface Conclusion {
 }
 
 /** After these, the first question is where the guest was. A fault's own message says so. */
-const ENDINGS_WITH_WHEREABOUTS = ['idle', 'limit', 'interrupted', 'fail-on'];
+const ENDINGS_WITH_WHEREABOUTS = ['idle', 'limit', 'interrupted', 'fail-on', 'nothing-new'];
 
 /** A process's status has 8 bits, and a failure must not look like success. */
 function concludeExit(code: number): Conclusion {
@@ -45,6 +48,8 @@ function conclude(args: Arguments, { ending, cycles }: RunResult): Conclusion {
         status: Status.limit,
         note: `stopped ${when}: the limit of --max-${ending.matched ? 'time' : 'cycles'}`,
       };
+    case 'nothing-new':
+      return { status: Status.limit, note: `stopped ${when}: the guest has long touched nothing new` };
     case 'breakpoint':
       return { status: Status.limit, note: `stopped ${when}: a breakpoint at ${hex(ending.address)}` };
     case 'fault':
@@ -65,7 +70,7 @@ function conclude(args: Arguments, { ending, cycles }: RunResult): Conclusion {
 
 /** With --expect, each way for the guest to end without the text is a failure. */
 function concludeUnmet(expected: string, { ending, cycles }: RunResult, otherwise: Conclusion): Conclusion {
-  if (!['exit', 'idle', 'limit', 'breakpoint', 'fault'].includes(ending.reason)) return otherwise;
+  if (!['exit', 'idle', 'limit', 'breakpoint', 'fault', 'nothing-new'].includes(ending.reason)) return otherwise;
   const end =
     ending.reason === 'exit' ? `it exited with code ${ending.code} after ${grouped(cycles)} cycles` : otherwise.note;
   const hint = /\\[nrt]/.test(expected) ? ', in which a backslash stands for itself' : '';
@@ -97,26 +102,35 @@ export const run: Command = {
   summary: 'Run firmware',
   operands: 'FILE...',
   details: [
-    'Each FILE is ELF, S-records, Intel HEX, assembly source (.s, .asm), a Softune link map, or a raw binary at ' +
+    'Each FILE is ELF, S-records, Intel HEX, assembly source (.s, .asm), a link map, or a raw binary at ' +
       "--base. The guest's console and serial channel 0 use stdin and stdout, and our own messages go to stderr.",
     "The exit status is the guest's; otherwise 0 when it falls idle for good, 124 at a limit, 125 for a guest " +
       'fault, 130 after Ctrl-C, and 2 for bad usage or input. With --expect it is 0 if the text comes, and otherwise 1.',
   ],
-  options: [MACHINE_OPTIONS, LIMIT_OPTIONS, OPTIONS, ...RUN_FEATURES.map(({ options }) => options)],
+  options: [
+    MACHINE_OPTIONS,
+    LISTEN_OPTIONS,
+    DISCOVERY_OPTIONS,
+    LIMIT_OPTIONS,
+    OPTIONS,
+    ...RUN_FEATURES.map(({ options }) => options),
+  ],
 
   async run(args, output) {
     const session = await openSession(args, output);
     const signal = catchEndSignals();
+    const discovery = Discovery.start(args, session);
     const finishers = RUN_FEATURES.map((feature) => feature.start(args, session));
     const expectations = watchExpectations(args, session);
-    const result = await runInSlices(session, {
-      maxCycles: args.of(LIMIT_OPTIONS)['max-cycles'],
-      maxSeconds: args.of(OPTIONS)['max-time'],
-      verdict: expectations?.verdict,
-      signal,
-    });
+    const [maxCycles, maxSeconds] = [args.of(LIMIT_OPTIONS)['max-cycles'], args.of(OPTIONS)['max-time']];
+    const hasLimit = (maxCycles ?? maxSeconds) !== undefined;
+    const verdict = (): Verdict | undefined => expectations?.verdict() ?? (hasLimit ? undefined : discovery?.verdict);
+    await session.tcp.listen(signal);
+    const result = await runInSlices(session, { maxCycles, maxSeconds, verdict, signal });
     session.flashFile?.save();
+    await session.tcp.close();
     const status = await report(args, session, result, expectations);
+    await discovery?.finish(result.ending);
     await output.flush();
     for (const finish of finishers) finishOutput(() => finish?.(result));
     // Ctrl-C may have cut short the output of a run that was already over.

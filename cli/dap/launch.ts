@@ -12,6 +12,8 @@ export type LaunchAttributes = Readonly<Record<string, unknown>>;
 
 const { 'max-cycles': maxCycles, 'history-mib': historyMib } = DEBUG_OPTIONS;
 const OPTIONS = [MACHINE_OPTIONS, STIMULUS_OPTIONS, { 'max-cycles': maxCycles, 'history-mib': historyMib }];
+/** A list gives each of these once for each of its items. */
+const REPEATED_OPTIONS = ['symbols'];
 const OWN_ATTRIBUTES = ['program', 'cwd', 'stopOnEntry'];
 
 function camelCase(option: string): string {
@@ -36,6 +38,9 @@ function commandLineOf(attributes: LaunchAttributes, output: Output): string[] {
   const argv = Object.entries({ ...attributes, args: argumentLineOf(attributes.args ?? null) }).flatMap(
     ([name, value]) => {
       const option = options.get(name);
+      if (option && REPEATED_OPTIONS.includes(option) && Array.isArray(value)) {
+        return value.map((item) => `--${option}=${textOf(item)}`);
+      }
       if (option)
         return value === false || value === null || textOf(value) === ''
           ? []
@@ -52,7 +57,7 @@ function commandLineOf(attributes: LaunchAttributes, output: Output): string[] {
   const programs = [attributes.program ?? []].flat();
   if (!programs.every((program) => typeof program === 'string'))
     throw new InputError('"program" must be the name of a file, or a list of them');
-  if (programs.length === 0 && !attributes.loadState && !attributes.flash)
+  if (programs.length === 0 && !attributes.loadState && !attributes.flash && !attributes.serialBoot)
     throw new InputError('"program" must name the firmware to debug');
   return [...argv, '--', ...programs];
 }

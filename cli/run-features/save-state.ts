@@ -8,14 +8,14 @@ import { FILE } from '../values.js';
 import { quote } from '../wording.js';
 import type { RunFeature } from './feature.js';
 
-const OPTIONS = {
+export const SAVE_STATE_OPTIONS = {
   'save-state': { value: FILE, help: 'Write a snapshot of the machine when the run ends, however it does' },
 } satisfies OptionTable;
 
 export const saveState: RunFeature = {
-  options: OPTIONS,
+  options: SAVE_STATE_OPTIONS,
   start(args, { machine, paths }) {
-    const { 'save-state': path } = args.of(OPTIONS);
+    const { 'save-state': path } = args.of(SAVE_STATE_OPTIONS);
     if (!path) return undefined;
     const file = new ReplaceableFile(path);
     const loaded = args.of(LOAD_STATE_OPTIONS)['load-state'];

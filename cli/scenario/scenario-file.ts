@@ -10,7 +10,7 @@ import { atLine } from '../../tools/stimulus/words.js';
 import { readInputFile } from '../files.js';
 import type { Arguments, OptionTable } from '../options.js';
 import { MACHINE_OPTIONS } from '../session.js';
-import { FILE } from '../values.js';
+import { FILE, FILES } from '../values.js';
 
 export const FIRMWARE_OVERRIDE = {
   firmware: { value: FILE, help: 'Test this file in place of the firmware that each scenario names' },
@@ -36,6 +36,9 @@ const OPTION_SETTINGS: readonly (keyof typeof MACHINE_OPTIONS)[] = [
   'chip-file',
   'timing',
   'base',
+  'entry',
+  'symbols',
+  'serial-boot',
   'main-crystal',
   'sub-crystal',
   'external-ram',
@@ -56,7 +59,7 @@ function optionFor(path: string, { name, values }: Setting): Record<string, unkn
   if (name === 'args') return { args: values };
   const type = (MACHINE_OPTIONS as OptionTable)[name].value;
   if (values.length !== (type ? 1 : 0)) throw new InputError(`${name} takes ${type?.expected ?? 'no value'}`);
-  const value = type ? type.parse(type === FILE ? besides(path, values[0]) : values[0]) : true;
+  const value = type ? type.parse(type === FILE || type === FILES ? besides(path, values[0]) : values[0]) : true;
   if (value === undefined) throw new InputError(`${name} takes ${type?.expected}`);
   return { [name]: value };
 }
@@ -70,15 +73,20 @@ function read(commandLine: Arguments, path: string, name: string, contents: Uint
     settings.find((setting) => setting.name === 'firmware')?.values.map((file) => besides(path, file)) ?? [];
   const { firmware } = commandLine.of(FIRMWARE_OVERRIDE);
   const args = commandLine.derive(firmware ? [firmware] : named, Object.assign({}, ...options));
-  const { 'chip-file': chipFile, 'load-state': state } = args.of(MACHINE_OPTIONS);
-  if (args.operands.length === 0 && !state)
+  const {
+    'chip-file': chipFile,
+    'load-state': state,
+    symbols = [],
+    'serial-boot': serialBoot,
+  } = args.of(MACHINE_OPTIONS);
+  if (args.operands.length === 0 && !state && !serialBoot)
     throw new InputError(`${name}: this scenario names no firmware: add a line such as "firmware app.elf"`);
-  return { name, steps, args, inputs: [path].concat(args.operands, chipFile ?? [], state ?? []) };
+  return { name, steps, args, inputs: [path].concat(args.operands, symbols, chipFile ?? [], state ?? []) };
 }
 
 /** The files that a scenario with a mistake in it seems to name. They need protecting as much as those of a good one. */
 function likelyInputs(path: string, contents: Uint8Array): string[] {
-  const settings = decodeText(contents).match(/^[ \t]*(firmware|chip-file|load-state)[ \t].*/gim) ?? [];
+  const settings = decodeText(contents).match(/^[ \t]*(firmware|symbols|chip-file|load-state)[ \t].*/gim) ?? [];
   const words = settings.flatMap((line) => (line.match(/"[^"]*"|\S+/g) ?? []).slice(1));
   return words.map((word) => besides(path, word.replaceAll('"', ''))).filter((file) => existsSync(file));
 }

@@ -3,7 +3,7 @@
 // - PFR = 1 with no EPFR output gives the pin to the external bus or the DMAC, as 2.4 has it, or else leaves it a port.
 // - Hi-Z in standby applies to every port pin. The appendix that lists exceptions is lost.
 // - While PCLK is stopped, inputs other than INTn keep their level. They catch up at its next tick.
-// Left out: the mode pins, so P75 is never set up for serial programming; input synchronisers.
+// Left out: input synchronisers. In serial programming mode it is the boot ROM that makes P75 digital, through ADCHE.
 import type { Block } from '../../runtime/block.js';
 import type { Board } from '../../runtime/pins/board.js';
 import type { Pad, PeripheralOutput } from '../../runtime/pins/pad.js';

@@ -1,11 +1,16 @@
+import { isNmRow } from './symbol-lists.js';
 import { isBlank, narrowToAscii } from './text.js';
 
-export type Format = 'elf' | 's-records' | 'intel-hex' | 'softune-map' | 'softune-abs' | 'assembly' | 'binary';
+export type Format =
+  'elf' | 's-records' | 'intel-hex' | 'softune-map' | 'softune-abs' | 'gnu-map' | 'nm' | 'assembly' | 'binary';
 
 /** Enough to get past a licence in comments. */
 const SAMPLE_BYTES = 65_536;
 const COMMENT_LINE = /^[ \t]*(?:[;#*]|\/\/).*/gm;
 const ABS_HEADER_BYTES = 64;
+/** A GNU map begins with whichever of these lists it has. */
+const GNU_MAP_HEADING =
+  /^\W*(?:Archive member included|Allocating common symbols|Discarded input sections|Memory Configuration|Linker script and memory map)/m;
 
 /**
  * Content decides first, even over a base address: one base serves a whole command line, and a damaged text image
@@ -24,7 +29,18 @@ export function detectFormat(bytes: Uint8Array, name: string, hasBase: boolean):
   // A record on any line will do, so that the reader can point at whatever is wrong before it.
   const records = recordFormat(uncommented, /^[ \t]*(S|:)[\dA-F]{9}/im);
   if (records) return records;
+  if (GNU_MAP_HEADING.test(text)) return 'gnu-map';
+  if (isNmOutput(text)) return 'nm';
   return hasBase ? 'binary' : recordFormat(text, /^(S(?=\d|\s*$)|:)/i);
+}
+
+/** Most of the lines must be rows, since a list may also have headings and symbols that are not defined. */
+function isNmOutput(text: string): boolean {
+  const lines = text
+    .split(/[\r\n]+/)
+    .map((line) => line.replace(/[^\t -~]+/g, ' ').trim())
+    .filter(Boolean);
+  return lines.some(isNmRow) && 4 * lines.filter(isNmRow).length >= lines.length;
 }
 
 function recordFormat(text: string, pattern: RegExp): Format | undefined {

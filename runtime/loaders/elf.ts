@@ -20,13 +20,15 @@ const STT_FUNC = 2;
 export function readElf(bytes: Uint8Array, file: string): Contents {
   const elf = new ElfFile(bytes, file);
   const segments = elf.programHeaders.filter(({ type, filesz }) => type === PT_LOAD && filesz > 0);
-  const sections = elf.sections.filter((section) => isInMemory(section) && section.type !== SHT_NOBITS && section.size);
+  // In a file that keeps only debug information, the sections still have their places but no contents.
+  const placed = elf.sections.filter((section) => isInMemory(section) && section.size);
+  const sections = placed.filter(({ type }) => type !== SHT_NOBITS);
   const pieces =
-    sections.length > 0
+    placed.length > 0
       ? sections.map((section) => sectionPiece(elf, section, segments))
       : segments.map((segment) => segmentPiece(elf, segment));
   // Code that is copied to RAM is described at the address where it runs, and not where it is loaded.
-  const code = sections
+  const code = placed
     .filter(({ flags }) => flags & SHF_EXECINSTR)
     .map(({ addr, size }) => ({ start: addr, end: addr + size }));
   return { pieces, symbols: readSymbols(elf), entry: elf.entry || undefined, debugInfo: debugInfoOf(elf, code) };

@@ -12,6 +12,7 @@ import { ADDRESS_SPACE, checkLimit, MIB } from './limits.js';
 import { mergePieces, originOf, pieceAt, wholePiece, type Contents } from './pieces.js';
 import { readSRecords } from './s-records.js';
 import { readSoftuneMap } from './softune-map.js';
+import { readGnuMap, readNmOutput } from './symbol-lists.js';
 import { decodeText } from './text.js';
 
 export interface FirmwareFile {
@@ -22,6 +23,8 @@ export interface FirmwareFile {
   readonly base?: number;
   /** For sources that have moved since the build: each old folder with its new place, as in `{ '/build': 'src' }`. */
   readonly sourceMap?: SourceMap;
+  /** Takes only the file's names and debug information, and none of its code or data. */
+  readonly symbolsOnly?: boolean;
   /** @internal Whether it was given as a string, so that it is assembly source unless it is in another text format. */
   readonly isText?: boolean;
   /** @internal The command line's way to the files that assembly source includes. */
@@ -30,6 +33,8 @@ export interface FirmwareFile {
 
 export interface Firmware extends Image {
   readonly hasElf: boolean;
+  /** As `entry`, but without that of assembly source, which may be no more than its first instruction. */
+  readonly statedEntry?: number;
   readonly debugInfo: readonly LoadedDebugInfo[];
   readonly warnings: readonly string[];
   /** Which file, and where in it, put data at an address: "app.mhx line 12". */
@@ -40,6 +45,8 @@ export interface FirmwareOptions {
   /** Where assembly source with no base of its own goes. */
   readonly assemblyBase: number;
 }
+
+const FORMATS_WITH_NAMES: readonly Format[] = ['elf', 'softune-map', 'softune-abs', 'gnu-map', 'nm', 'assembly'];
 
 /** Reads files of any of our formats into one image, whose entry point is the first that a file gives. */
 export function readFirmware(files: readonly FirmwareFile[], options: FirmwareOptions): Firmware {
@@ -53,6 +60,7 @@ export function readFirmware(files: readonly FirmwareFile[], options: FirmwareOp
     segments: mergePieces(pieces),
     symbols: contents.flatMap((file) => file.symbols),
     entry: contents.find((file) => file.entry !== undefined)?.entry,
+    statedEntry: contents.find((file) => file.entry !== undefined && file.format !== 'assembly')?.entry,
     warnings: contents.flatMap((file) => file.warnings ?? []),
     hasElf: contents.some((file) => file.format === 'elf'),
     debugInfo: contents.flatMap(({ debugInfo: unread }, index) =>
@@ -63,7 +71,7 @@ export function readFirmware(files: readonly FirmwareFile[], options: FirmwareOp
 }
 
 function readFile(file: FirmwareFile, name: string, options: FirmwareOptions): Contents & { format: Format } {
-  const { bytes, base, sourceMap = {} } = file;
+  const { bytes, base, symbolsOnly, sourceMap = {} } = file;
   checkLimit('fileBytes', bytes.length, name);
   if (base !== undefined && !(Number.isInteger(base) && base >= 0 && base < ADDRESS_SPACE)) {
     throw new InputError(`${name}: the base address must be a whole number from 0 to 0xFFFFFFFF`);
@@ -71,13 +79,21 @@ function readFile(file: FirmwareFile, name: string, options: FirmwareOptions): C
   if (sourceMap?.constructor !== Object || Object.values(sourceMap).some((folder) => typeof folder !== 'string'))
     throw new InputError(`${name}: sourceMap must be an object such as { '/build': 'src' }`);
   const format = bytes.length > 0 ? formatOf(file, name) : undefined;
+  if (symbolsOnly && bytes.length > 0 && !(format && FORMATS_WITH_NAMES.includes(format))) {
+    throw new InputError(`${name}: symbols come from an ELF file, a Softune or GNU link map, or the output of nm`);
+  }
   if (!format) throw unknownFormat(bytes, name);
 
   const contents = readAs(format, file, name, base ?? options.assemblyBase);
-  if (format !== 'softune-map' && contents.pieces.every(({ length }) => length === 0)) {
+  const hasData = contents.pieces.some(({ length }) => length > 0);
+  if (hasData && !symbolsOnly) return { ...contents, format };
+  if (!symbolsOnly && (format === 'assembly' || !FORMATS_WITH_NAMES.includes(format))) {
     throw new InputError(`${name}: the file holds no code or data`);
   }
-  return { ...contents, format };
+  if (contents.symbols.length === 0 && !contents.debugInfo) {
+    throw new InputError(`${name}: the file holds no ${symbolsOnly ? 'symbols or debug information' : 'code or data'}`);
+  }
+  return { ...contents, pieces: [], entry: undefined, format };
 }
 
 function formatOf({ bytes, base, isText }: FirmwareFile, name: string): Format | undefined {
@@ -95,6 +111,10 @@ function readAs(format: Format, { bytes, findInclude }: FirmwareFile, name: stri
       return readIntelHex(bytes, name);
     case 'softune-map':
       return readSoftuneMap(bytes, name);
+    case 'gnu-map':
+      return readGnuMap(bytes, name);
+    case 'nm':
+      return readNmOutput(bytes, name);
     case 'assembly':
       return readAssembly(bytes, name, base, findInclude);
     case 'binary':
@@ -108,7 +128,7 @@ function unknownFormat(bytes: Uint8Array, name: string): InputError {
   const isBlank = bytes.length <= MIB && decodeText(bytes).trim() === '';
   if (isBlank) return new InputError(`${name}: the file is empty`);
   return new InputError(
-    `${name}: not ELF, S-records, Intel HEX, a Softune link map or assembly source (.s, .asm); ` +
+    `${name}: not ELF, S-records, Intel HEX, a link map, nm's output or assembly source (.s, .asm); ` +
       `if it is a raw binary, ${advice('baseAddress')}`,
   );
 }

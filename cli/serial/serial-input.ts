@@ -1,8 +1,10 @@
 // Feeds stdin to a UART. A pipe or file goes a byte at a time, each when the guest comes to wait for it, and guest time stands
-// still until it is there: so a run depends on the bytes alone. Live input goes in as it comes.
-import { Machine } from '../api/machine.js';
-import type { SerialPort, Stop } from '../index.js';
-import type { Input } from './input.js';
+// still until it is there: so a run depends on the bytes alone. Live input goes in as it comes. While there is live input
+// or a TCP port, a guest that is mostly idle is held to real time.
+import { Machine } from '../../api/machine.js';
+import type { SerialPort, Stop } from '../../index.js';
+import type { Input } from '../input.js';
+import type { TcpLinks } from './tcp-links.js';
 
 /** Thrown through `Machine.run` to end it after the current instruction. */
 const PAUSE = new Error('the guest waits for serial input');
@@ -22,6 +24,7 @@ export class SerialInput {
     private readonly port: SerialPort | undefined,
     private readonly input: Input,
     private readonly forcedLive: boolean,
+    private readonly tcp: TcpLinks,
   ) {
     port?.onAwaitInput(() => {
       if (this.running && !input.isExhausted) throw PAUSE;
@@ -29,7 +32,7 @@ export class SerialInput {
   }
 
   private get isLive(): boolean {
-    return this.forcedLive || this.input.isTerminal;
+    return this.forcedLive || this.input.isTerminal || this.tcp.any;
   }
 
   private get isWanted(): boolean {
@@ -38,19 +41,21 @@ export class SerialInput {
 
   /**
    * Feeds the guest and runs it until it is idle, for at most `cycles` and up to the guest time `time`. Undefined
-   * if it has stopped short, for input.
+   * if it has stopped short, for input. In a run that `hasLimit`, an idle guest with a TCP port goes on towards that.
    */
-  step(cycles: number, time = Infinity): Stop | undefined {
-    const { machine, input } = this;
+  step(cycles: number, time = Infinity, hasLimit = false): Stop | undefined {
+    const { machine, input, tcp } = this;
     const limit = this.restSeconds > 0 ? Math.min(cycles, machine.cpuHertz * RESTING_STEP_SECONDS) : cycles;
     this.restSeconds = 0;
     if (this.isWanted && !this.feed()) return undefined;
-    if (!this.isWanted) return this.run(cycles, time);
+    if (!this.isWanted && !tcp.any) return this.run(cycles, time, true);
 
     const { runner } = Machine.partsOf(machine).system;
     const before = { cycles: machine.cycles, idleCycles: runner.idleCycles, seconds: machine.seconds };
-    const stop = this.run(limit, time);
-    if (!this.isWanted || input.isAwaited) return stop;
+    const pending = tcp.pending;
+    const stop = this.run(pending > 0 ? cycles : limit, time, !(hasLimit && tcp.any));
+    // While the guest is taking in what a client has sent, it runs as fast as it can.
+    if (!(this.isWanted || tcp.any) || input.isAwaited || tcp.pending < pending) return stop;
     const mostlyIdle = 2 * (runner.idleCycles - before.idleCycles) > machine.cycles - before.cycles;
     if (mostlyIdle) this.restSeconds = machine.seconds - before.seconds;
     return stop;
@@ -58,8 +63,15 @@ export class SerialInput {
 
   /** Whether an idle guest may yet be woken by live input. If so, the host rests until then. */
   restUntilInput(): boolean {
-    if (this.isWanted) this.restSeconds = Infinity;
-    return this.isWanted;
+    const mayWake = this.isWanted || this.tcp.awaitInput;
+    if (mayWake) this.restSeconds = Infinity;
+    return mayWake;
+  }
+
+  /** Calls back once the guest has something new to read. It leaves stdin alone unless the guest wants that. */
+  whenInputComes(callback: () => void): void {
+    if (this.isWanted || this.input.isAwaited) this.input.whenFilled(callback);
+    this.tcp.whenActive(callback);
   }
 
   /** Gives back what the guest has not read from the UART, for firmware that enables the receiver and then never uses it. */
@@ -83,10 +95,10 @@ export class SerialInput {
     return true;
   }
 
-  private run(cycles: number, time: number): Stop | undefined {
+  private run(cycles: number, time: number, untilIdle: boolean): Stop | undefined {
     this.running = true;
     try {
-      return this.machine.run({ cycles, until: { time }, untilIdle: true });
+      return this.machine.run({ cycles, until: { time }, untilIdle });
     } catch (error) {
       if (error === PAUSE) return undefined;
       throw error;

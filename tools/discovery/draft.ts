@@ -1,0 +1,85 @@
+// Writes the chip file that a run past unknown I/O suggests.
+import type { ChipFile, Stub } from '../../chips/chip-file/format.js';
+import { GRANULE_SIZE, PAGE_SIZE, WINDOW } from '../../core-as/layout.js';
+import { hex } from '../../isa/hex.js';
+import type { Segment } from '../../isa/image.js';
+import type { Findings } from './findings.js';
+
+type Region = NonNullable<ChipFile['memory']>[number];
+
+/** Such as ROM, ROM2 and ROM3. */
+function freshName(stem: string, taken: readonly string[]): string {
+  const isTaken = (name: string): boolean => taken.some((other) => other.toUpperCase() === name);
+  let name = stem;
+  for (let number = 2; isTaken(name); number++) name = `${stem}${number}`;
+  return name;
+}
+
+/** A bare chip with ROM wherever the image has data. A gap of under a page is taken for erased ROM. */
+export function bareChipAround(segments: readonly Segment[]): ChipFile {
+  const spans: { start: number; end: number }[] = [];
+  for (const { address, bytes } of segments) {
+    const unit = address + bytes.length > WINDOW ? PAGE_SIZE : GRANULE_SIZE;
+    const [start, end] = [address - (address % unit), Math.ceil((address + bytes.length) / unit) * unit];
+    const last = spans.at(-1);
+    if (last && start - last.end < PAGE_SIZE) last.end = end;
+    else spans.push({ start, end });
+  }
+  const memory = spans.map(({ start, end }, index): Region => {
+    return { name: `ROM${index === 0 ? '' : index + 1}`, kind: 'rom', start: hex(start), size: hex(end - start, 1) };
+  });
+  return { version: 2, extends: 'bare', memory };
+}
+
+function stubsFor({ ranges, consoles, poll, pollNeedsStub }: Findings): Stub[] {
+  const stubs: Stub[] = [];
+  for (const { address, size } of ranges) {
+    const isConsole = consoles.some((touch) => touch.address === address && touch.width === size);
+    if (!isConsole) stubs.push({ kind: 'hold', address: hex(address, 4), size });
+  }
+  for (const { address, width } of consoles) {
+    stubs.push({ kind: 'console', address: hex(address, 4), size: width, comment: 'Text was written here' });
+  }
+  if (poll && pollNeedsStub) {
+    const { address, width, value, releases, pc } = poll;
+    const masks = Object.entries({ set: releases[0] & ~value, clear: releases[0] & value })
+      .filter(([, mask]) => mask !== 0)
+      .map(([key, mask]) => [key, hex(mask >>> 0, 2 * width)]);
+    stubs.push({
+      kind: 'bits',
+      address: hex(address, 4),
+      size: width,
+      ...Object.fromEntries(masks),
+      comment: `Polled at ${hex(pc)}`,
+    });
+  }
+  return stubs;
+}
+
+/** `base` is the chip file that the run had, all of which is kept. `regionNames` are those that its chip has. */
+export function draftChipFile(base: ChipFile, regionNames: readonly string[], findings: Findings): ChipFile {
+  const names = [...regionNames];
+  const added = findings.ram.map(({ address, size, uses }): Region => {
+    const name = freshName('RAM', names);
+    names.push(name);
+    return { name, kind: 'ram', start: hex(address), size: hex(size, 1), comment: `Used for ${uses.join(' and ')}` };
+  });
+  const [memory, stubs] = [
+    [...(base.memory ?? []), ...added],
+    [...(base.stubs ?? []), ...stubsFor(findings)],
+  ];
+  return { ...base, version: 2, ...(memory.length > 0 && { memory }), stubs };
+}
+
+function onOneLine(value: unknown): string {
+  return JSON.stringify(value, undefined, 1).replace(/\n\s*/g, ' ');
+}
+
+/** JSON with a line for each item of a list, which is how people write these files. */
+export function formatChipFile(file: ChipFile): string {
+  const members = Object.entries(file).map(([key, value]) => {
+    const items = Array.isArray(value) ? value.map((item) => `    ${onOneLine(item)}`) : [];
+    return `  ${JSON.stringify(key)}: ${items.length > 0 ? `[\n${items.join(',\n')}\n  ]` : onOneLine(value)}`;
+  });
+  return `{\n${members.join(',\n')}\n}\n`;
+}
