@@ -62,7 +62,7 @@ export class System {
   readonly inputs = new InputLog(this);
   readonly milestones = new Milestones();
   readonly symbols = new SymbolTable();
-  readonly start = new StartAddress(this.memory, () => this.offChipMemory());
+  readonly start: StartAddress;
   readonly timeline: Timeline;
   /** Guest time as a clock, for what the host schedules. */
   readonly nanoseconds: Oscillator;
@@ -116,7 +116,7 @@ export class System {
         this.memory.map(start, size, { offset, writable: kind === 'ram' });
       }
     }
-    const { start } = this;
+    const start = (this.start = new StartAddress(this.memory, () => this.offChipMemory()));
     if (typeof chip.entry?.place === 'number') start.entry = chip.entry.place;
     this.state.add('entry', {
       save: () => start.entry ?? null,

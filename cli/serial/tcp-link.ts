@@ -73,7 +73,9 @@ export class TcpLink {
     this.server.close();
     if (!client) {
       if (unsent.length > 0)
-        this.note(`no client took the last ${grouped(unsent.length)} bytes of serial channel ${channel}`);
+        this.note(
+          `serial channel ${channel} had no client for its last ${grouped(unsent.length)} byte${unsent.length > 1 ? 's' : ''}`,
+        );
       return;
     }
     // Closing a socket with input unread would reset the connection, and the client could lose what we have sent.

@@ -30,20 +30,23 @@ function expectImageOrInputError(file: FirmwareFile) {
 
 const byte = fc.oneof(fc.nat(255), fc.constantFrom(0, 1, 0x0a, 0x1b, 0x30, 0x46, 0xff));
 
-test.each(['sample.elf', 'srec_cat.s37', 'objcopy.hex', 'sample.mp1'])('damage to %s', (name) => {
-  const original = [...fixture(name).bytes];
-  const at = fc.noBias(fc.nat(original.length));
-  const edit = fc.record({ at, bytes: fc.array(byte, { maxLength: 4 }), removed: fc.option(fc.nat(8), { freq: 2 }) });
-  const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 4 }), (edits) => {
-    const damaged = [...original];
-    // Any shift wrecks an ELF file's tables, so its bytes are only overwritten.
-    for (const { at, bytes, removed } of edits) {
-      damaged.splice(at, name.endsWith('.elf') ? bytes.length : (removed ?? bytes.length), ...bytes);
-    }
-    expectImageOrInputError({ name, bytes: Uint8Array.from(damaged) });
-  });
-  fc.assert(property, SETTINGS);
-});
+test.each(['sample.elf', 'srec_cat.s37', 'objcopy.hex', 'sample.mp1', 'sample.map', 'sample.nm'])(
+  'damage to %s',
+  (name) => {
+    const original = [...fixture(name).bytes];
+    const at = fc.noBias(fc.nat(original.length));
+    const edit = fc.record({ at, bytes: fc.array(byte, { maxLength: 4 }), removed: fc.option(fc.nat(8), { freq: 2 }) });
+    const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 4 }), (edits) => {
+      const damaged = [...original];
+      // Any shift wrecks an ELF file's tables, so its bytes are only overwritten.
+      for (const { at, bytes, removed } of edits) {
+        damaged.splice(at, name.endsWith('.elf') ? bytes.length : (removed ?? bytes.length), ...bytes);
+      }
+      expectImageOrInputError({ name, bytes: Uint8Array.from(damaged) });
+    });
+    fc.assert(property, SETTINGS);
+  },
+);
 
 test('random records with good checksums', () => {
   const spell = (bytes: number[], sum: number) =>
