@@ -3,6 +3,10 @@ const { existsSync } = require('node:fs');
 const { join } = require('node:path');
 const vscode = require('vscode');
 
+/**
+ * @param {vscode.DebugSession} session
+ * @returns {vscode.DebugAdapterExecutable}
+ */
 function createDebugAdapterDescriptor({ workspaceFolder }) {
   const cwd = workspaceFolder?.uri.fsPath;
   const installed = cwd && join(cwd, 'node_modules', 'fr80', 'dist', 'cli.cjs');
@@ -15,6 +19,7 @@ function createDebugAdapterDescriptor({ workspaceFolder }) {
   return new vscode.DebugAdapterExecutable(command, ['dap'], { cwd });
 }
 
+/** @param {vscode.ExtensionContext} context */
 exports.activate = (context) => {
   context.subscriptions.push(
     vscode.debug.registerDebugAdapterDescriptorFactory('fr80', { createDebugAdapterDescriptor }),
