@@ -49,7 +49,7 @@ export default defineConfig(
   {
     // VS Code loads an extension as CommonJS.
     files: ['editors/vscode/*.cjs'],
-    languageOptions: { globals: { process: 'readonly' } },
+    languageOptions: { globals: { exports: 'readonly', process: 'readonly', require: 'readonly' } },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   layering,
