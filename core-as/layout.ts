@@ -162,8 +162,8 @@ export const EXIT_STATUS = 3;
 /** The next instruction is INT, INTE or RETI. */
 export const EXIT_EIT = 4;
 export const EXIT_UNTRANSLATED = 5;
-/** Under pipeline timing, a region was entered while a load from slow memory was under way. */
-export const EXIT_LOAD = 6;
+/** Under pipeline timing, a region was entered while a slow load was under way, or with more than a word prefetched. */
+export const EXIT_PIPELINE = 6;
 
 // Tables. Most of their pages are never touched, and cost only address space.
 

@@ -14,6 +14,7 @@ import {
   FETCH_STALL,
   IO_READ_CYCLES,
   IO_WRITE_CYCLES,
+  LOAD_TO_USE_CYCLES,
   MOST_OUTSTANDING,
   NOT_EXTERNAL,
   READY_AT,
@@ -21,8 +22,6 @@ import {
 import { stall } from './stalls';
 import { get, set } from './state';
 
-/** From the start of a load that has no waits to the first instruction that can read its register. */
-const LOAD_TO_USE_CYCLES = 2;
 /** One write to a register can be under way while the CPU goes on. */
 export const POSTED_IO_WRITES = 1;
 

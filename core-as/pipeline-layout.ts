@@ -39,6 +39,8 @@ export const BUS_DONE_AT = ALL_READY_AT + 4;
 export const MOST_OUTSTANDING = 4;
 export const TIME_COUNT = REGISTER_COUNT + 1 + MOST_OUTSTANDING;
 
+/** From the start of a load that has no waits to the first instruction that can read its register. */
+export const LOAD_TO_USE_CYCLES = 2;
 /** The size of the prefetch queue. */
 export const PREFETCH_WORDS = 4;
 /** What PREFETCHED holds after a change of flow: the target's fetch begins in the last cycle before it. */

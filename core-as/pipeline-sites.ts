@@ -2,8 +2,8 @@
 // Each function charges for the instruction's `stall`, makes the access, and charges for and returns the wait for that.
 // It returns DECLINED, having changed nothing but the meter, if the host has to serve the access or if fewer than
 // `needed` cycles would be left. The instruction then takes a detour.
-import { FAST_READ, FAST_WRITE, METER_SHIFT, READABLE, VALUE_READ, WRITABLE, WRITE_WAITS } from './layout';
-import { hasWaitCycles, isFast, loadAt, plainOffsetOf, storeAt, waitCycles } from './memory';
+import { METER_SHIFT, READABLE, VALUE_READ, WRITABLE, WRITE_WAITS } from './layout';
+import { hasWaitCycles, loadAt, plainOffsetOf, storeAt, waitCycles } from './memory';
 import { chargeCycles, meter } from './meter';
 import { flashWaitsAt } from './pipeline';
 import {
@@ -36,7 +36,7 @@ function finishRead(destination: i32, waited: i32, waits: i32): i32 {
 /** `destination` is as for `cyclesUntilRoomToRead`. The value goes to VALUE_READ. */
 export function timedRead(address: i32, width: i32, destination: i32, stall: i32, needed: i32): i32 {
   chargeCycles(stall);
-  const offset = isFast(address, width, FAST_READ) ? address : plainOffsetOf(address, width, 1, READABLE);
+  const offset = inline.always(plainOffsetOf(address, width, 1, READABLE));
   if (offset >= 0 && !hasWaitCycles(address)) {
     if (!afford(0, needed + flashWaitsAt(address))) return DECLINED;
     set(VALUE_READ, loadAt(offset, width));
@@ -53,7 +53,7 @@ export function timedRead(address: i32, width: i32, destination: i32, stall: i32
 /** With `hasRead`, this is the write of a read-modify-write whose read, of RAM or a register, has yet to be timed. */
 export function timedWrite(address: i32, width: i32, value: i32, hasRead: bool, stall: i32, needed: i32): i32 {
   chargeCycles(stall);
-  const offset = isFast(address, width, FAST_WRITE) ? address : plainOffsetOf(address, width, 1, WRITABLE);
+  const offset = inline.always(plainOffsetOf(address, width, 1, WRITABLE));
   if (offset < 0) {
     const waited = cyclesUntilRoom(POSTED_IO_WRITES) + (hasRead ? pipelineWord(IO_READ_CYCLES) : 0);
     if (!afford(waited, needed) || !inline.always(writePublished(address, width, value, false))) return DECLINED;

@@ -1,5 +1,5 @@
 // The pipeline timing model's rules for starting an instruction: prefetching, and interlocks (docs/timing.md).
-// translator/pipeline/issue.ts follows the same rules. An instruction's waits for data are in pipeline-bus.ts.
+// translator/pipeline/state.ts follows the same rules. An instruction's waits for data are in pipeline-bus.ts.
 import { Op } from '../isa/op';
 import {
   GRANULE_SHIFT,

@@ -9,7 +9,7 @@ const EXIT_REASONS = {
   access: layout.EXIT_ACCESS,
   status: layout.EXIT_STATUS,
   untranslated: layout.EXIT_UNTRANSLATED,
-  load: layout.EXIT_LOAD,
+  pipeline: layout.EXIT_PIPELINE,
 };
 
 /** The CPU's accesses to registers: those that the core served from what was published, and all the others. */

@@ -232,6 +232,11 @@ export class StatementEmitter {
   }
 
   private leaveIf(condition: Code, leave: Leave): Code {
+    if (leave.first?.length) {
+      const { m } = this;
+      const departure = m.br(this.exitLabel(leave.zone), 0, this.departure(leave));
+      return m.if(condition, m.block(null, [...this.statements(leave.first), departure]));
+    }
     return this.m.drop(this.m.br(this.exitLabel(leave.zone), condition, this.departure(leave)));
   }
 

@@ -64,6 +64,8 @@ export interface Leave {
   readonly pc: Expression;
   readonly spent: number;
   readonly zone: Zone | undefined;
+  /** Only a `leaveIf` may have these. They run once its condition has held. */
+  readonly first?: readonly Statement[];
 }
 
 export type Statement =

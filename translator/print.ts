@@ -88,6 +88,8 @@ function statementLines(node: Statement): string[] {
     case 'addTo':
       return [`add ${expressionText(node.amount)} to the counter at ${expressionText(node.counter)}`];
     case 'leaveIf':
+      if (node.first?.length)
+        return braced(`if ${expressionText(node.condition)}`, [...linesOf(node.first), leaveText(node)]);
       return [`if ${expressionText(node.condition)}: ${leaveText(node)}`];
     case 'leaveUnlessFuel':
       return [`unless ${spentText(node.needed)} are left: ${leaveText(node)}`];

@@ -71,7 +71,8 @@ class BlockChecker {
       case 'if':
         return this.run(node.then, this.require(set, localsRead(node.condition))) & this.run(node.otherwise, set);
       case 'leaveIf':
-        return this.require(set, localsRead(node.condition) | readByLeaving(node));
+        this.require(this.run(node.first ?? [], set), readByLeaving(node));
+        return this.require(set, localsRead(node.condition));
       case 'leaveUnlessFuel':
         return this.require(set, readByLeaving(node));
       case 'detour':

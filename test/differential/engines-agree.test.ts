@@ -6,7 +6,10 @@ import { compareFirmware } from './firmware/compare.js';
 /** They take seconds, but much longer on a busy host. */
 const TIMEOUT_MS = 240_000;
 
-test.each([['basic', 120], ['pipeline', 50]] as const)(
+test.each([
+  ['basic', 120],
+  ['pipeline', 50],
+] as const)(
   'random programs, interrupted and sliced at random, leave the same state under both engines with %s timing',
   (timing, numRuns) => {
     let [instructions, translated] = [0, 0];
@@ -24,7 +27,10 @@ test.each([['basic', 120], ['pipeline', 50]] as const)(
   TIMEOUT_MS,
 );
 
-test.each([['basic', 16], ['pipeline', 8]] as const)(
+test.each([
+  ['basic', 16],
+  ['pipeline', 8],
+] as const)(
   'random firmware, with a host that meddles, leaves the same state with and without the short cuts for I/O, with %s timing',
   async (timing, seeds) => {
     let [instructions, translated] = [0, 0];
@@ -33,7 +39,8 @@ test.each([['basic', 16], ['pipeline', 8]] as const)(
       instructions += tally.instructions;
       translated += tally.translated;
     }
-    expect(translated / instructions).toBeGreaterThan(0.5);
+    // The share is lowered by skipped idle turns, and by the fifth of the programs that test the interpreter.
+    expect(translated / instructions).toBeGreaterThan(0.3);
   },
   TIMEOUT_MS,
 );

@@ -165,13 +165,13 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
   },
   {
     name: 'translated code takes such a write',
-    file: 'translator/lower/io.ts',
+    file: 'translator/lower/published.ts',
     right: "unary('eqz', changesFixedBits)",
     wrong: '1',
   },
   {
     name: "a latch's write is never collected",
-    file: 'translator/lower/io.ts',
+    file: 'translator/lower/published.ts',
     right: '...field(LATCH_WRITTEN), value: constant(1)',
     wrong: '...field(LATCH_WRITTEN), value: constant(0)',
   },
@@ -233,21 +233,23 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
 
 // prettier-ignore
 const IN_TRANSLATED_TIMING: PlantedBug[] = [
-  { name: 'the prefetch queue has no end', file: 'translator/pipeline/issue.ts', right: 'exactly(PREFETCH_WORDS *', wrong: 'exactly(99 *' },
-  { name: 'nothing is prefetched during an interlock', file: 'translator/pipeline/issue.ts', right: 'sum(prefetched, interlock)', wrong: 'prefetched' },
+  { name: 'the prefetch queue has no end', file: 'translator/pipeline/state.ts', right: 'ceiling, PREFETCH_WORDS *', wrong: 'ceiling, 99 *' },
+  { name: 'nothing is prefetched during an interlock', file: 'translator/pipeline/state.ts', right: 'isInFlash ? interlock.least : 0', wrong: '0' },
   { name: 'a stretch leaves out its stalls', file: 'translator/code.ts', right: 'cost + interlock + wordsBegun * flashWaits', wrong: 'cost' },
   { name: 'a merge narrows what may be prefetched', file: 'translator/lower/knowledge.ts', right: 'least: Math.min(', wrong: 'least: Math.max(' },
-  { name: 'a skipped loop has a first turn like the rest', file: 'translator/pipeline/turns.ts', right: 'first.constantStalls - perTurn', wrong: '0' },
-  { name: 'an interlock is not counted', file: 'translator/pipeline/timer.ts', right: 'sub(stall.value, fetchStall.value)', wrong: 'constant(0)' },
+  { name: 'a skipped loop has a first turn like the rest', file: 'translator/pipeline/turns.ts', right: 'cycles: extra.value', wrong: 'cycles: exactly(0).value' },
+  { name: 'an interlock is not counted', file: 'translator/pipeline/timer.ts', right: 'INTERLOCK, interlockAlone.value', wrong: 'INTERLOCK, constant(0)' },
+  { name: 'a bail from a slot has timed its branch', file: 'translator/pipeline/timer.ts', right: 'if (!isInSlot) this.stateAtRestart', wrong: 'this.stateAtRestart' },
 ];
 
 // prettier-ignore
 const IN_TIMED_SHORT_CUTS: PlantedBug[] = [
-  { name: 'a region is entered with a load under way', file: 'translator/pipeline/timer.ts', right: 'if (!this.settings.hasWaits) return;', wrong: 'return;' },
+  { name: 'a region is entered with a load under way', file: 'translator/pipeline/timer.ts', right: "let isBusy = binary('lt_s', 0,", wrong: "let isBusy = binary('lt_s', 999," },
   { name: 'a write waits as long as a read', file: 'translator/pipeline/timer.ts', right: '(1 << register) ? 0 : 1', wrong: '(1 << register) ? 0 : 0' },
   { name: 'a wait for a load may overrun the budget', file: 'translator/pipeline/timer.ts', right: "binary('ne', wait.value, 0), isShort", wrong: '0, isShort' },
   { name: "a read-modify-write's read takes no time", file: 'core-as/pipeline-sites.ts', right: '(hasRead ?', wrong: '(false ?' },
-  { name: 'a detour from a slot leaves the branch untimed', file: 'translator/lower/io.ts', right: 'timer?.commitBranch();', wrong: '' },
+  { name: 'a load in line does not wait for the bus', file: 'translator/pipeline/bus.ts', right: 'add(now, cyclesLeft(BUS_DONE_AT, now))', wrong: 'now' },
+  { name: 'the top of a loop forgets a slow load', file: 'translator/lower/region.ts', right: 'slowLoads?.get(block) ?? 0', wrong: '0' },
   { name: 'a wait for a counter goes by its first turn', file: 'translator/pipeline/turns.ts', right: 'add(pipelineNow(0), -ENDLESS_TURN)', wrong: 'pipelineNow(0)' },
 ];
 

@@ -57,6 +57,15 @@ export function flowOf(instruction: SiteInstruction): Flow {
   }
 }
 
+/** The loads, stores and read-modify-writes. Instructions that use the stack, and XCHB, bail instead of taking a detour. */
+export function mayDetour({ op }: SiteInstruction): boolean {
+  return (
+    (op >= Op.AndWord && op <= Op.BitTestHigh) ||
+    (op >= Op.LoadWord && op <= Op.StoreStack) ||
+    (op >= Op.LoadDirectWord && op <= Op.CopyToDirectByte)
+  );
+}
+
 function isEit(op: Op): boolean {
   return op === Op.Undefined || op >= Op.Trap;
 }

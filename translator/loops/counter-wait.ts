@@ -3,7 +3,7 @@
 // that turn sets every register and flag as it would have anyway.
 import { add, binary, constant, helper, local, onlyIf, select, sub, type Expression, type Statement } from '../ir.js';
 import { FLAG_LEFT, FLAG_RIGHT } from '../lower/slots.js';
-import { offersCounter } from '../lower/io.js';
+import { offersCounter } from '../lower/published.js';
 import { BEGIN_TURN, LAST_TURN_CYCLES } from '../pipeline/turns.js';
 import { followPath, orderOf, type Path } from './path.js';
 import { COUNT, Turn } from './turn.js';

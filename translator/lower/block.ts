@@ -2,19 +2,19 @@
 import { BAIL, METER_SHIFT } from '../../core-as/layout.js';
 import { branchTarget, extraCyclesIfTaken } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
-import { registerUseOf } from '../../isa/register-use.js';
 import type { Code, SiteInstruction } from '../code.js';
 import type { Block, Successor } from '../graph/blocks.js';
 import type { Stretch } from '../graph/stretches.js';
-import { conditionOf, flowOf } from '../graph/walk.js';
+import { conditionOf, flowOf, mayDetour } from '../graph/walk.js';
 import { and, constant, select, type Edge, type Expression, type LoweredBlock, type Statement } from '../ir.js';
-import { isTimedSite, PipelineTimer } from '../pipeline/timer.js';
+import { isTimedSite } from '../pipeline/sites.js';
+import { PipelineTimer } from '../pipeline/timer.js';
 import { ARITHMETIC, type Lowerings } from './arithmetic.js';
 import { Builder } from './builder.js';
 import { divideSteps, DIVISION } from './division.js';
 import { evenCondition } from './flags.js';
 import { logBranch, noteStackPointer } from './flow-log.js';
-import { Detour, mayDetour, type PendingBranch } from './io.js';
+import { Detour, type PendingBranch } from './io.js';
 import { copyOf, type Knowledge } from './knowledge.js';
 import { BRANCH_LOCAL, RP, SP } from './slots.js';
 import { countTransfer } from './transfer-counts.js';
@@ -41,12 +41,10 @@ interface Context {
 export type Connect = (from: Block, to: Block, arrival: Arrival, statements: Statement[]) => Edge;
 
 function needsDetour(code: Code, instruction: SiteInstruction, address: Expression): boolean {
-  const isInIoArea = address.kind === 'const' && code.isInIoArea(address.value);
-  if (!code.pipeline) return mayDetour(instruction) && (instruction.reachesIo || isInIoArea);
-  // Each loop has to know beforehand which loads may be slow, so a load goes only by what it has been seen to do.
+  // Pipeline timing has to know before the address is, so it goes only by what the instruction has been seen to do.
+  if (code.pipeline) return isTimedSite(instruction, code.pipeline);
   return (
-    isTimedSite(instruction, code.pipeline) ||
-    (mayDetour(instruction) && isInIoArea && !registerUseOf(instruction).late)
+    mayDetour(instruction) && (instruction.reachesIo || (address.kind === 'const' && code.isInIoArea(address.value)))
   );
 }
 
@@ -59,7 +57,7 @@ function lowerInstruction({ b, code, timer }: Context, instruction: SiteInstruct
     return detour;
   };
   lowering(b, instruction);
-  timer?.commit();
+  timer?.finish();
   detour?.finish();
   if (code.logsFlow && b.written & (1 << SP)) noteStackPointer(b);
 }
@@ -74,7 +72,7 @@ function lowerInstructions(context: Context, instructions: readonly SiteInstruct
       lowerInstruction(context, instruction);
       continue;
     }
-    timer?.commit();
+    timer?.finish();
     if (++run === 32 || instructions[index + 1]?.opcode !== instruction.opcode) {
       divideSteps(b, instruction.i, run, instructions[index - run]);
       run = 0;
@@ -116,10 +114,10 @@ function lowerBranch(context: Context, branch: SiteInstruction, slot: SiteInstru
   if (flow === 'call') b.set(RP, link);
   if (slot) {
     b.beginSlot(slot);
-    timer?.begin(slot);
+    timer?.begin(slot, true);
     lowerInstruction(context, slot, { opcode: branch.opcode, target: destinationOf(branch, selector) });
   }
-  timer?.commit();
+  timer?.writeOut();
   if (flow !== 'conditional' && (flow !== 'direct' || conditionOf(branch) === 0)) noteTaken(b, branch, timer);
   if (code.countsTransfers) countTransfer(b, branch, link, selector);
   if (code.logsFlow) logBranch(b, code, branch, link, selector);
@@ -137,7 +135,7 @@ export function lowerBlock(
   const timer = code.pipeline && new PipelineTimer(b, code.pipeline);
   if (block.kind === 'resume') {
     b.emit({ kind: 'loadMeter', spent: 0 });
-    timer?.leaveIfLoading(block.address);
+    timer?.leaveUnlessQuiet(block.address);
   }
   if (stretch.isChecked) {
     if (b.known.spent > 0) b.emit({ kind: 'spend', spent: b.known.spent });
@@ -160,6 +158,7 @@ export function lowerBlock(
   lowerInstructions({ b, code, timer }, block.instructions);
   const { branch, slot, successors, targets } = block;
   const selector = branch ? lowerBranch({ b, code, timer }, branch, slot) : constant(0);
+  timer?.writeOut();
 
   function edge(to: Successor, takenBranch?: SiteInstruction): Edge {
     const side = new Builder(copyOf(b.known));

@@ -32,6 +32,8 @@ export class Builder {
   slow = false;
   /** Offered each access of the current instruction. Returns the detour to make it through, if it is I/O. */
   detourFor: (address: Expression) => Detour | undefined = () => undefined;
+  /** Gives what has to be done on the way to a bail, and on no other. */
+  beforeBail: () => Statement[] = () => [];
   /** The slots that the current instruction has set. */
   written = 0;
   /** Where the interpreter takes over if the current instruction cannot go on, and what had been spent before it. */
@@ -129,7 +131,7 @@ export class Builder {
 
   /** Prepares to hand the current instruction to the interpreter. */
   bail(): Leave {
-    return this.leave(constant(this.restart.address | BAIL), this.restart.spent);
+    return { ...this.leave(constant(this.restart.address | BAIL), this.restart.spent), first: this.beforeBail() };
   }
 
   bailIf(condition: Expression): void {

@@ -1,47 +1,17 @@
 // Accesses to I/O registers. The core serves those that the runtime has published. Any other takes a detour: the core's
 // general path runs the whole instruction, and the region goes on afterwards unless something has happened meanwhile.
-import {
-  LATCH_FIXED_BITS,
-  LATCH_VALUE,
-  MODIFY_LATCH_BITS,
-  MODIFY_VALUE,
-  OFFERS_COUNTER,
-  OFFERS_LATCH,
-  OFFERS_MODIFY,
-  OFFERS_READ,
-  READ_LATCH_BITS,
-  READ_VALUE,
-  RECORD_INDEX_BITS,
-  RECORD_SHIFT,
-  RECORD_TAG,
-  RECORDS_PER_WIDTH,
-} from '../../core-as/io-layout.js';
-import {
-  CORE_IO_READS,
-  CORE_IO_WRITES,
-  IN_SLOT,
-  LATCH_WRITTEN,
-  METER_SHIFT,
-  PUBLISHED,
-  SLOT_TARGET,
-  VALUE_READ,
-} from '../../core-as/layout.js';
+import { IN_SLOT, METER_SHIFT, SLOT_TARGET, VALUE_READ } from '../../core-as/layout.js';
 import { Op } from '../../isa/op.js';
 import { registerUseOf } from '../../isa/register-use.js';
 import type { SiteInstruction } from '../code.js';
 import {
-  and,
-  binary,
   constant,
   expression,
   field,
   helper,
   load,
   local,
-  or,
-  shl,
   unary,
-  xor,
   type Expression,
   type Location,
   type Statement,
@@ -50,6 +20,7 @@ import type { PipelineTimer } from '../pipeline/timer.js';
 import type { Builder } from './builder.js';
 import { reload, writeBack } from './knowledge.js';
 import type { Pointer, Use } from './memory.js';
+import { PublishedRecord, recordBase } from './published.js';
 
 type Width = Location['width'];
 
@@ -57,46 +28,6 @@ type Width = Location['width'];
 export interface PendingBranch {
   readonly opcode: number;
   readonly target: Expression;
-}
-
-/** The loads, stores and read-modify-writes. Instructions that use the stack, and XCHB, bail instead. */
-export function mayDetour({ op }: SiteInstruction): boolean {
-  return (
-    (op >= Op.AndWord && op <= Op.BitTestHigh) ||
-    (op >= Op.LoadWord && op <= Op.StoreStack) ||
-    (op >= Op.LoadDirectWord && op <= Op.CopyToDirectByte)
-  );
-}
-
-function recordBase(address: Expression): Expression {
-  return shl(and(address, RECORD_INDEX_BITS), RECORD_SHIFT);
-}
-
-/** The record of core-as/io-layout.ts that an access would use. */
-class PublishedRecord {
-  constructor(
-    readonly address: Expression,
-    readonly width: Width,
-    private readonly base = recordBase(address),
-  ) {}
-
-  field(offset: number): Location {
-    const table = PUBLISHED + (((this.width >> 1) * RECORDS_PER_WIDTH) << RECORD_SHIFT);
-    return { width: 4, base: this.base, offset: table + offset };
-  }
-
-  get(offset: number): Expression {
-    return load(this.field(offset));
-  }
-
-  offers(offer: number): Expression {
-    const wanted = or(and(this.address, ~RECORD_INDEX_BITS), offer);
-    return binary('eq', and(this.get(RECORD_TAG), ~RECORD_INDEX_BITS | offer), wanted);
-  }
-}
-
-export function offersCounter(address: Expression, width: Width): Expression {
-  return new PublishedRecord(address, width).offers(OFFERS_COUNTER);
 }
 
 /** Collects the quick way to run one instruction, and wraps it with the detour that it falls back on. */
@@ -112,7 +43,6 @@ export class Detour {
     private readonly timer: PipelineTimer | undefined,
   ) {
     const { known } = b;
-    timer?.commitBranch();
     b.keepAssignments();
     this.firstStatement = b.statements.length;
     this.loadedBefore = known.loaded;
@@ -128,55 +58,56 @@ export class Detour {
     return { read: () => value, write: (operand) => this.write(record, b.hold(expression(operand))) };
   }
 
-  /** Under pipeline timing the core makes the access, since it has to put that on the bus too. */
+  /** Under pipeline timing. A site that has reached only memory goes straight to the core. */
   private timedPointer(timer: PipelineTimer, record: PublishedRecord, use: Use): Pointer {
     const { b, instruction } = this;
     const { address, width } = record;
+    const mayBePublished = instruction.reachesIo || !instruction.slow;
     // The core could not take back the first of two accesses if the second had to go to the host.
     if (instruction.op >= Op.CopyFromDirectWord) b.emit({ kind: 'detourIf', condition: constant(1) });
-    if (use === 'read') timer.callForAccess('timedRead', address, width, registerUseOf(instruction).late);
-    const value = use === 'modify' ? this.read(record, true) : load(field(VALUE_READ));
+    if (use === 'read') {
+      const { late } = registerUseOf(instruction);
+      const served = record.servedRead(false, (value) => ({ kind: 'store', ...field(VALUE_READ), value }));
+      timer.access(
+        instruction,
+        mayBePublished ? { use: late ? 'load' : use, ...served } : undefined,
+        'timedRead',
+        address,
+        width,
+        late,
+      );
+    }
+    const valueRead = use === 'modify' ? this.read(record, true) : load(field(VALUE_READ));
     return {
-      read: () => value,
-      write: (operand) => timer.callForAccess('timedWrite', address, width, operand, Number(use === 'modify')),
+      read: () => valueRead,
+      write(operand): void {
+        const value = b.hold(expression(operand));
+        const served = mayBePublished
+          ? ({ use: use === 'modify' ? use : 'write', ...record.servedWrite(value) } as const)
+          : undefined;
+        timer.access(instruction, served, 'timedWrite', address, width, value, Number(use === 'modify'));
+      },
     };
   }
 
-  /** Steady values and plain latches are served in line, as core-as/published.ts serves them. */
   private read(record: PublishedRecord, isModifying: boolean): Expression {
-    const { b } = this;
-    const result = b.temporary();
-    const [offer, value, latchBits] = isModifying
-      ? [OFFERS_MODIFY, MODIFY_VALUE, MODIFY_LATCH_BITS]
-      : [OFFERS_READ, READ_VALUE, READ_LATCH_BITS];
-    const published = or(record.get(value), and(record.get(LATCH_VALUE), record.get(latchBits)));
-    b.emit({
+    const result = this.b.temporary();
+    const keep = (value: Expression): Statement => ({ kind: 'set', local: result, value });
+    const { isOffered, statements } = record.servedRead(isModifying, keep);
+    const call = helper('quickRead', record.address, record.width, Number(isModifying));
+    this.b.emit({
       kind: 'if',
-      condition: record.offers(offer),
-      then: [
-        { kind: 'set', local: result, value: published },
-        { kind: 'count', statistic: CORE_IO_READS },
-      ],
-      otherwise: [
-        ...this.askCore(helper('quickRead', record.address, record.width, Number(isModifying))),
-        { kind: 'set', local: result, value: load(field(VALUE_READ)) },
-      ],
+      condition: isOffered,
+      then: statements,
+      otherwise: [...this.askCore(call), keep(load(field(VALUE_READ)))],
     });
     return local(result);
   }
 
   private write(record: PublishedRecord, value: Expression): void {
-    const changesFixedBits = and(xor(value, record.get(LATCH_VALUE)), record.get(LATCH_FIXED_BITS));
-    this.b.emit({
-      kind: 'if',
-      condition: and(record.offers(OFFERS_LATCH), unary('eqz', changesFixedBits)),
-      then: [
-        { kind: 'store', ...record.field(LATCH_VALUE), value },
-        { kind: 'store', ...field(LATCH_WRITTEN), value: constant(1) },
-        { kind: 'count', statistic: CORE_IO_WRITES },
-      ],
-      otherwise: this.askCore(helper('quickWrite', record.address, record.width, value)),
-    });
+    const { isOffered, statements } = record.servedWrite(value);
+    const call = helper('quickWrite', record.address, record.width, value);
+    this.b.emit({ kind: 'if', condition: isOffered, then: statements, otherwise: this.askCore(call) });
   }
 
   private askCore(call: Expression): Statement[] {

@@ -24,7 +24,7 @@ export interface Knowledge {
 /** Every instruction gives the prefetching at least one cycle. */
 export const ANY_PREFETCHED: Bounds = { least: 1, most: Infinity };
 
-export function nothingKnown(zone: Zone | undefined, slowLoads = 0): Knowledge {
+export function nothingKnown(zone: Zone | undefined): Knowledge {
   return {
     zone,
     loaded: 0,
@@ -34,7 +34,7 @@ export function nothingKnown(zone: Zone | undefined, slowLoads = 0): Knowledge {
     nzSource: undefined,
     checked: [],
     prefetched: ANY_PREFETCHED,
-    slowLoads,
+    slowLoads: 0,
   };
 }
 

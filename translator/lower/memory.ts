@@ -17,6 +17,7 @@ import {
   expression,
   helper,
   load,
+  or,
   shr,
   unary,
   xor,
@@ -68,7 +69,9 @@ function checkOf({ base, low, high, alignment, alignedAt, writes, bail }: Checke
   if (!inOneGranule) flags = and(flags, granuleFlags(add(base, high - 1)));
   const failures = [unary('eqz', and(flags, writes ? FAST_WRITE : FAST_READ))];
   if (alignment > 1) failures.push(and(add(base, alignedAt & (alignment - 1)), alignment - 1));
-  return failures.map((condition) => ({ kind: 'leaveIf', condition, ...bail }));
+  // Statements on the way out would be repeated for each condition.
+  const conditions = bail.first?.length ? [failures.reduce((a, b) => or(a, b))] : failures;
+  return conditions.map((condition) => ({ kind: 'leaveIf', condition, ...bail }));
 }
 
 /** The smallest span that includes both, if its two ends are enough to check it. */

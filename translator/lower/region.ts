@@ -1,6 +1,6 @@
 // Lowers a region's blocks in order, carrying what is known from each to the next.
 import type { Code } from '../code.js';
-import { allInstructions, type Block, type RegionGraph } from '../graph/blocks.js';
+import { type Block, type RegionGraph } from '../graph/blocks.js';
 import { planStretches } from '../graph/stretches.js';
 import { blocksOf, sinkEntries, structure, type Item, type Loop } from '../graph/structure.js';
 import { constant, type Edge, type LoweredBlock, type Statement, type Zone } from '../ir.js';
@@ -8,7 +8,7 @@ import { asCountedLoop } from '../loops/counted-loop.js';
 import { skipWait } from '../loops/counter-wait.js';
 import { pathOf } from '../loops/path.js';
 import { skipTurns } from '../loops/skip.js';
-import { slowLoadOf } from '../pipeline/timer.js';
+import { prefetchedAtTop, slowLoadsInto } from '../pipeline/loop-tops.js';
 import { FORGET_TURN, stallsOfTurns } from '../pipeline/turns.js';
 import { lowerBlock, type Arrival } from './block.js';
 import { merge, nothingKnown, reconcile, type Knowledge } from './knowledge.js';
@@ -49,12 +49,6 @@ function chooseZones(loops: readonly Loop[]): Map<Block, Zone> {
   return zones;
 }
 
-/** Under pipeline timing, the registers that may still be loading at the top of a loop. */
-function slowLoadsIn(blocks: readonly Block[], { pipeline }: Code): number {
-  if (!pipeline) return 0;
-  return blocks.flatMap(allInstructions).reduce((mask, instruction) => mask | slowLoadOf(instruction, pipeline), 0);
-}
-
 /** Adds to the edges of a loop in a zone what skips its turns, if it is of a kind that allows that. */
 function addSkipping({ pipeline }: Code, loop: Loop, incoming: ReadonlyMap<Block, readonly Way[]>): void {
   const path = pathOf(loop);
@@ -74,12 +68,12 @@ function addSkipping({ pipeline }: Code, loop: Loop, incoming: ReadonlyMap<Block
 export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   const arranged = structure(graph);
   const loops = loopsIn(arranged);
-  const heads = new Set(loops.map(({ head }) => head));
+  const heads = new Map(loops.map((loop) => [loop.head, loop]));
   const zones = chooseZones(loops);
   const items = sinkEntries(arranged, ({ head }) => !zones.has(head));
   const order = items.flatMap(blocksOf);
   const stretches = planStretches(order, loops, code.pipeline !== undefined);
-  const slowLoads = slowLoadsIn(order, code);
+  const slowLoads = code.pipeline && slowLoadsInto(order, code.pipeline);
 
   const incoming = new Map<Block, Way[]>(order.map((block) => [block, []]));
   const assumed = new Map<Block, Knowledge>();
@@ -95,11 +89,20 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
     const startsAfresh = block.kind === 'resume' || heads.has(block);
     if (ways.length === 0 && !startsAfresh) continue;
     const known = startsAfresh
-      ? nothingKnown(zones.get(block), block.kind === 'resume' ? 0 : slowLoads)
+      ? nothingKnown(zones.get(block))
       : merge(
           ways.map((way) => way.known),
           zones.get(block),
         );
+    const loop = heads.get(block);
+    if (code.pipeline && loop && block.kind !== 'resume') {
+      known.slowLoads = slowLoads?.get(block) ?? 0;
+      known.prefetched = prefetchedAtTop(
+        loop,
+        ways.map((way) => way.known),
+        code.pipeline,
+      );
+    }
     assumed.set(block, known);
     blocks.set(block, lowerBlock(code, block, { known, selector: ways[0]?.selector ?? constant(0) }, stretch, connect));
   }

@@ -1,106 +1,187 @@
-// Adds pipeline timing to a block as it is lowered. Each instruction's stall is worked out before it, but takes effect
-// only once the instruction can no longer be handed to the interpreter, which would time it afresh.
-import { BAIL, EXIT_DEADLINE, EXIT_LOAD, METER_SHIFT, PIPELINE } from '../../core-as/layout.js';
-import { SITE_CYCLES, SITE_CYCLES_SHIFT } from '../../core-as/layout.js';
+// Adds pipeline timing to a block as it is lowered. The state is carried along as a formula, and is written out only at
+// the end of the block, before a timed access, and on the way to a bail.
+import { BAIL, EXIT_DEADLINE, EXIT_PIPELINE, METER_SHIFT } from '../../core-as/layout.js';
 import * as layout from '../../core-as/pipeline-layout.js';
-import { branchTarget, extraCyclesIfTaken } from '../../isa/decode.js';
-import { Op } from '../../isa/op.js';
+import { extraCyclesIfTaken } from '../../isa/decode.js';
 import { registerUseOf } from '../../isa/register-use.js';
 import type { SiteInstruction } from '../code.js';
-import { add, and, binary, constant, fuel, sub, type Expression, type Helper, helper, type Operand } from '../ir.js';
+import { add, and, binary, constant, fuel, helper, local, or } from '../ir.js';
+import type { Expression, Helper, Operand, Statement } from '../ir.js';
 import type { Builder } from '../lower/builder.js';
-import { mayDetour } from '../lower/io.js';
-import { FIRST_TIMING_LOCAL, LATE_REGISTER, PREFETCHED, slotsIn } from '../lower/slots.js';
+import type { ServedAccess } from '../lower/published.js';
+import { FIRST_TIMING_LOCAL, homeOf, LATE_REGISTER, PREFETCHED, slotsIn } from '../lower/slots.js';
 import type { PipelineSettings } from '../protocol.js';
-import { siteOf } from '../site.js';
-import { bounded, exactly, larger, sum, type Bounded } from './bounded.js';
-import { cyclesUntil, issue, ISSUE_LOCALS, pipelineNow, type Issue, type PipelineState } from './issue.js';
+import { bounded, difference, exactly, larger, sum, type Bounded } from './bounded.js';
+import { timeOnBus, type BusUse } from './bus.js';
+import { cyclesUntil, pipelineNow } from './clock.js';
+import { countCycles } from './counts.js';
+import { discardsPrefetched, isTimedSite, prefetchedAtEntry, slowLoadOf } from './sites.js';
+import { afterIssuing, firstFetchStall, prefetchedIn, shortInterlock, stallsIn, stateOf } from './state.js';
+import type { PipelineState } from './state.js';
 
-const [SLOW_LOAD_WAIT, DATA_WAIT, FIRST_ISSUE_LOCAL] = [0, 1, 2].map((index) => FIRST_TIMING_LOCAL + index);
-/** A branch and its delay slot are under way together. */
-export const END_OF_TIMING_LOCALS = FIRST_ISSUE_LOCAL + 2 * ISSUE_LOCALS;
+const [SCRATCH, DATA_WAIT, FIRST_HELD] = [0, 1, 2].map((index) => FIRST_TIMING_LOCAL + index);
+/**
+ * These are used in turn. An instruction takes up to three, and a state refers to at most those of the last instruction
+ * that took any. A bail from a delay slot needs the state from before the branch, so three instructions' must be kept.
+ */
+const HELD_LOCALS = 9;
+export const END_OF_TIMING_LOCALS = FIRST_HELD + HELD_LOCALS;
 
-const ANY_WAIT = { least: 0, most: Infinity };
-
-interface Pending extends Issue {
-  readonly instruction: SiteInstruction;
-  /** Present if the core has made the instruction's access. It has then charged for the stall too. */
-  dataWait?: Bounded;
-}
-
-/** Whether the instruction's access goes through core-as/pipeline-sites.ts, because it has been seen to take time. */
-export function isTimedSite(instruction: SiteInstruction, { hasWaits }: PipelineSettings): boolean {
-  return mayDetour(instruction) && (instruction.reachesIo || (instruction.slow && hasWaits));
-}
-
-/** The register, as a mask, that the instruction may leave loading from slow memory. */
-export function slowLoadOf(instruction: SiteInstruction, settings: PipelineSettings): number {
-  return settings.hasWaits && isTimedSite(instruction, settings) ? registerUseOf(instruction).late : 0;
-}
-
-/** Whether taking the branch makes the pipeline discard what it has prefetched. See `finishSlot` in the core. */
-export function discardsPrefetched(branch: SiteInstruction, { flashWaits }: PipelineSettings): boolean {
-  return flashWaits > 0 && (branch.op !== Op.BranchDelayed || branchTarget(branch) !== branch.address + 4);
+/** How a region serves an access to a published register by itself. */
+interface InLineAccess extends ServedAccess {
+  readonly use: BusUse;
 }
 
 export class PipelineTimer {
-  private pending: Pending[] = [];
+  /** Absent while the slots and the meter are up to date. */
+  private state: PipelineState | undefined;
+  /** What a bail has to leave: the state before the current instruction, or before the branch whose slot it is. */
+  private stateAtRestart: PipelineState | undefined;
+  /** They count the cycles of the instructions that have been begun, and must wait until those cannot bail. */
+  private counts: Statement[] = [];
+  private localsHeld = 0;
 
   constructor(
     private readonly b: Builder,
-    readonly settings: PipelineSettings,
-  ) {}
+    private readonly settings: PipelineSettings,
+  ) {
+    b.beforeBail = () => this.writingOut(this.stateAtRestart);
+  }
 
-  /** Call where the region takes up the state from memory. The code that follows assumes that no load is under way. */
-  leaveIfLoading(address: number): void {
-    const { b } = this;
-    if (!this.settings.hasWaits) return;
-    const isLoading = binary('lt_s', 0, cyclesUntil(layout.ALL_READY_AT, pipelineNow(b.known.spent)));
-    b.leaveFor(EXIT_LOAD, isLoading, b.leave(constant(address | BAIL)));
+  /**
+   * Call where the region takes up the state from memory. The code that follows assumes that no load is under way, and
+   * that little has been prefetched, as after any branch. Otherwise the interpreter goes on to the next entry.
+   */
+  leaveUnlessQuiet(address: number): void {
+    const { b, settings } = this;
+    if (!settings.hasWaits) return;
+    let isBusy = binary('lt_s', 0, cyclesUntil(layout.ALL_READY_AT, pipelineNow(b.known.spent)));
+    if (settings.flashWaits > 0) {
+      b.known.prefetched = prefetchedAtEntry(settings);
+      isBusy = or(isBusy, binary('lt_s', b.known.prefetched.most, b.get(PREFETCHED)));
+    }
+    b.leaveFor(EXIT_PIPELINE, isBusy, b.leave(constant(address | BAIL)));
   }
 
   /** Call straight after the builder has begun the instruction. */
-  begin(instruction: SiteInstruction): void {
-    const { pending } = this;
+  begin(instruction: SiteInstruction, isInSlot = false): void {
+    const { b, settings } = this;
+    if (!isInSlot) this.stateAtRestart = this.state;
     const slowLoadWait = this.awaitSlowLoads(instruction);
-    const before = pending.at(-1)?.after ?? this.stateInSlots();
-    const issued = issue(instruction, before, FIRST_ISSUE_LOCAL + pending.length * ISSUE_LOCALS, slowLoadWait);
-    this.b.emit(...issued.statements);
-    pending.push({ ...issued, instruction });
-    this.b.known.slowLoads |= slowLoadOf(instruction, this.settings);
+    // A detour starts from the state in memory, and from a delay slot it does not run the branch again.
+    if (isTimedSite(instruction, settings)) this.writeOut();
+    const before = this.state ?? this.stateInSlots();
+    const interlock = this.hold(larger(shortInterlock(before, instruction), slowLoadWait));
+    this.state = afterIssuing(before, instruction, interlock, (value) => this.hold(value));
+    b.known.slowLoads |= slowLoadOf(instruction, settings);
+    if (!settings.countStalls) return;
+    const interlockAlone = larger(difference(interlock, firstFetchStall(before, instruction)), exactly(0));
+    const fetchStall = difference(difference(stallsIn(this.state), stallsIn(before)), interlockAlone);
+    this.counts.push(
+      ...countCycles(instruction.address, layout.EXECUTING, constant(instruction.cycles)),
+      ...countCycles(instruction.address, layout.INTERLOCK, interlockAlone.value),
+      ...countCycles(instruction.address, layout.FETCH_STALL, fetchStall.value),
+    );
   }
 
-  /** Makes the timing of the instructions that have been begun take effect. */
-  commit(): void {
-    for (const each of this.pending.splice(0)) this.apply(each);
+  /** Call once the instructions that have been begun can no longer bail. */
+  finish(): void {
+    this.b.emit(...this.counts.splice(0));
   }
 
-  /** A detour from a delay slot does not run the branch again, so call this before one. */
-  commitBranch(): void {
-    for (const each of this.pending.splice(0, this.pending.length - 1)) this.apply(each);
+  /** Brings the meter and the slots up to date. */
+  writeOut(): void {
+    const { b, state } = this;
+    this.finish();
+    if (!state) return;
+    const stalls = stallsIn(state);
+    if (stalls.least === stalls.most) b.known.spent += stalls.least << METER_SHIFT;
+    else b.emit({ kind: 'stall', cycles: stalls.value });
+    this.setSlots(state.lateRegister, prefetchedIn(state));
   }
 
-  /** Has a function of core-as/pipeline-sites.ts make the current instruction's access, or else takes the detour. */
-  callForAccess(name: Helper, ...args: Operand[]): void {
+  /**
+   * Makes the access of a timed site: in line if it can, or else through a function of core-as/pipeline-sites.ts, or else
+   * by taking the detour. It leaves the meter and the slots up to date.
+   */
+  access(instruction: SiteInstruction, inLine: InLineAccess | undefined, name: Helper, ...args: Operand[]): void {
     const { b } = this;
-    const [current] = this.pending;
-    const spent = this.spentBefore(current.instruction);
-    b.emit({ kind: 'saveMeter', spent });
-    const wait = b.hold(helper(name, ...args, current.stall.value, this.cyclesNeeded(current.instruction)), DATA_WAIT);
-    b.emit({ kind: 'detourIf', condition: binary('lt_s', wait, 0) }, { kind: 'loadMeter', spent });
-    current.dataWait = bounded(wait, ANY_WAIT);
+    const state = this.state ?? this.stateInSlots();
+    const stall = this.hold(stallsIn(state)).value;
+    const [spent, needed, wait] = [this.spentBefore(instruction), this.cyclesNeeded(instruction), local(DATA_WAIT)];
+    const throughCore: Statement[] = [
+      { kind: 'saveMeter', spent },
+      { kind: 'set', local: DATA_WAIT, value: helper(name, ...args, stall, needed) },
+      { kind: 'detourIf', condition: binary('lt_s', wait, 0) },
+      { kind: 'loadMeter', spent },
+    ];
+    if (inLine) {
+      const now = b.hold(add(pipelineNow(spent), stall), SCRATCH);
+      const bus = timeOnBus(inLine.use, now, registerUseOf(instruction).late, DATA_WAIT);
+      const fits = binary('le_s', add(add(stall, wait), needed), fuel(spent));
+      const then: Statement[] = [...inLine.statements, ...bus.statements, { kind: 'stall', cycles: add(stall, wait) }];
+      b.emit(
+        { kind: 'set', local: DATA_WAIT, value: bus.wait },
+        { kind: 'if', condition: and(and(inLine.isOffered, bus.holds), fits), then, otherwise: throughCore },
+      );
+    } else {
+      b.emit(...throughCore);
+    }
+    if (this.settings.countStalls) this.counts.push(...countCycles(instruction.address, layout.DATA_STALL, wait));
+    this.finish();
+    const prefetchedMeanwhile = instruction.flashWaits > 0 ? bounded(wait, { least: 0, most: Infinity }) : exactly(0);
+    this.setSlots(state.lateRegister, sum(prefetchedIn(state), prefetchedMeanwhile));
   }
 
-  /** Call on the way along which `branch` is taken, with the builder for that way. */
+  /** Call after `writeOut`, with the builder for the way along which `branch` is taken. */
   noteTaken(way: Builder, branch: SiteInstruction): void {
-    this.count(way, branch, layout.EXECUTING, constant(extraCyclesIfTaken(branch)));
-    if (discardsPrefetched(branch, this.settings)) this.setPrefetched(way, exactly(layout.PREFETCHED_AT_TARGET));
+    const { settings } = this;
+    if (settings.countStalls)
+      way.emit(...countCycles(branch.address, layout.EXECUTING, constant(extraCyclesIfTaken(branch))));
+    if (!discardsPrefetched(branch, settings)) return;
+    way.set(PREFETCHED, layout.PREFETCHED_AT_TARGET);
+    way.known.prefetched = exactly(layout.PREFETCHED_AT_TARGET);
+  }
+
+  private hold(cycles: Bounded): Bounded {
+    if (cycles.least === cycles.most) return cycles;
+    return { ...cycles, value: this.b.hold(cycles.value, FIRST_HELD + (this.localsHeld++ % HELD_LOCALS)) };
   }
 
   private stateInSlots(): PipelineState {
     const { b } = this;
     const prefetched = this.settings.flashWaits > 0 ? bounded(b.get(PREFETCHED), b.known.prefetched) : exactly(0);
-    return { lateRegister: b.get(LATE_REGISTER), prefetched };
+    return stateOf(b.get(LATE_REGISTER), prefetched);
+  }
+
+  /** Leaves out a slot that is known to hold its value already. */
+  private changesTo(lateRegister: Expression, prefetched: Expression): (readonly [slot: number, value: Expression])[] {
+    const changes = [[PREFETCHED, prefetched] as const, [LATE_REGISTER, lateRegister] as const];
+    return changes.slice(this.settings.flashWaits > 0 ? 0 : 1).filter(([slot, value]) => {
+      const known = this.b.known.origins[slot];
+      return value.kind !== 'const' || known?.symbol !== 0 || known.offset !== value.value;
+    });
+  }
+
+  private setSlots(lateRegister: Expression, prefetched: Bounded): void {
+    const { b } = this;
+    for (const [slot, value] of this.changesTo(lateRegister, prefetched.value)) b.set(slot, value);
+    b.known.prefetched = prefetched;
+    this.state = undefined;
+  }
+
+  /** As `writeOut`, as statements for a way out of the region. */
+  private writingOut(state: PipelineState | undefined): Statement[] {
+    if (!state) return [];
+    const { zone } = this.b.known;
+    const stalls = stallsIn(state);
+    const statements: Statement[] = stalls.most > 0 ? [{ kind: 'stall', cycles: stalls.value }] : [];
+    for (const [slot, value] of this.changesTo(state.lateRegister, prefetchedIn(state).value)) {
+      // A zone stores its slots from their locals as it is left.
+      if (zone) Object.assign(zone, { loaded: zone.loaded | (1 << slot), dirty: zone.dirty | (1 << slot) });
+      statements.push(zone ? { kind: 'set', local: slot, value } : { kind: 'store', ...homeOf(slot), value });
+    }
+    return statements;
   }
 
   private spentBefore({ cost }: SiteInstruction): number {
@@ -114,50 +195,22 @@ export class PipelineTimer {
 
   /** Such a wait was not allowed for when the meter was last checked, so the region is left unless it fits too. */
   private awaitSlowLoads(instruction: SiteInstruction): Bounded {
-    const { b } = this;
+    const { b, state } = this;
     const { reads, writes } = registerUseOf(instruction);
     const awaited = slotsIn(b.known.slowLoads & (reads | writes));
     if (awaited.length === 0) return exactly(0);
     b.known.slowLoads &= ~(reads | writes);
     const spent = this.spentBefore(instruction);
-    const branchStall = this.pending.at(-1)?.stall.value ?? constant(0);
+    const stalled = state ? stallsIn(state).value : constant(0);
     let wait = exactly(0);
     for (const register of awaited) {
       const headStart = reads & (1 << register) ? 0 : 1;
-      const until = cyclesUntil(layout.READY_AT + 4 * register, add(add(pipelineNow(spent), branchStall), headStart));
+      const until = cyclesUntil(layout.READY_AT + 4 * register, add(add(pipelineNow(spent), stalled), headStart));
       const longer = larger(wait, bounded(until, { least: -Infinity, most: Infinity }));
-      wait = bounded(b.hold(longer.value, SLOW_LOAD_WAIT), ANY_WAIT);
+      wait = { ...longer, value: b.hold(longer.value, SCRATCH) };
     }
-    const isShort = binary('lt_s', sub(fuel(spent), branchStall), add(wait.value, this.cyclesNeeded(instruction)));
+    const isShort = binary('lt_s', fuel(spent), add(add(wait.value, stalled), this.cyclesNeeded(instruction)));
     b.leaveFor(EXIT_DEADLINE, and(binary('ne', wait.value, 0), isShort), b.bail());
     return wait;
-  }
-
-  private apply({ instruction, stall, fetchStall, dataWait, after }: Pending): void {
-    const { b } = this;
-    if (!dataWait && stall.value.kind === 'const') b.known.spent += stall.value.value << METER_SHIFT;
-    else if (!dataWait) b.emit({ kind: 'stall', cycles: stall.value });
-    this.count(b, instruction, layout.EXECUTING, constant(instruction.cycles));
-    this.count(b, instruction, layout.FETCH_STALL, fetchStall.value);
-    this.count(b, instruction, layout.INTERLOCK, sub(stall.value, fetchStall.value));
-    if (dataWait) this.count(b, instruction, layout.DATA_STALL, dataWait.value);
-
-    const known = b.known.origins[LATE_REGISTER];
-    if (known?.symbol !== 0 || known.offset !== after.lateRegister.origin?.offset)
-      b.set(LATE_REGISTER, after.lateRegister);
-    if (instruction.flashWaits > 0) this.setPrefetched(b, sum(after.prefetched, dataWait ?? exactly(0)));
-  }
-
-  private setPrefetched(b: Builder, { value, least, most }: Bounded): void {
-    b.set(PREFETCHED, value);
-    b.known.prefetched = { least, most };
-  }
-
-  /** As core-as/stalls.ts does. */
-  private count(b: Builder, { address }: SiteInstruction, kind: number, amount: Expression): void {
-    if (!this.settings.countStalls || (amount.kind === 'const' && amount.value === 0)) return;
-    b.emit({ kind: 'addTo', counter: constant(SITE_CYCLES + (siteOf(address) << SITE_CYCLES_SHIFT) + kind), amount });
-    if (kind !== layout.EXECUTING)
-      b.emit({ kind: 'addTo', counter: constant(PIPELINE + layout.STALL_TOTALS + kind), amount });
   }
 }

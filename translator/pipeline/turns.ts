@@ -1,13 +1,23 @@
 // How long the turns of a loop take under pipeline timing, so that translator/loops/ can still skip them.
-import { ALL_READY_AT, BUS_DONE_AT, PREFETCHED_AT_TARGET } from '../../core-as/pipeline-layout.js';
+import { ALL_READY_AT, BUS_DONE_AT } from '../../core-as/pipeline-layout.js';
 import { add, and, binary, local, select, sub, type Expression, type Statement } from '../ir.js';
 import type { Path } from '../loops/path.js';
 import { ANY_PREFETCHED } from '../lower/knowledge.js';
-import { FIRST_TIMING_LOCAL, LATE_REGISTER, PREFETCHED, TURN_START } from '../lower/slots.js';
+import { LATE_REGISTER, PREFETCHED, TURN_START } from '../lower/slots.js';
 import type { PipelineSettings } from '../protocol.js';
-import { bounded, exactly } from './bounded.js';
-import { cyclesUntil, issue, pipelineNow, type PipelineState } from './issue.js';
-import { discardsPrefetched } from './timer.js';
+import { bounded, difference, exactly } from './bounded.js';
+import { cyclesUntil, pipelineNow } from './clock.js';
+import { discardsPrefetched } from './sites.js';
+import {
+  afterChangeOfFlow,
+  afterIssuing,
+  prefetchedIn,
+  shortInterlock,
+  stallsIn,
+  stateOf,
+  type Hold,
+  type PipelineState,
+} from './state.js';
 
 /** The stalls of a loop whose accesses are all to RAM. Its first turn depends on what came before, and the rest do not. */
 export interface TurnStalls {
@@ -24,42 +34,40 @@ function hasPassed(time: number): Expression {
   return binary('le_s', cyclesUntil(time, pipelineNow(0)), 0);
 }
 
-/** The statements charge for the stalls that are not constant. */
-function followTurn(
+function afterTurn(
   { instructions, takenBranches }: Path,
   settings: PipelineSettings,
-  state: PipelineState,
-): { statements: Statement[]; constantStalls: number; mostStalls: number; after: PipelineState } {
-  const statements: Statement[] = [];
-  let [constantStalls, mostStalls] = [0, 0];
-  for (const instruction of instructions) {
-    const { stall, after, ...issued } = issue(instruction, state, FIRST_TIMING_LOCAL);
-    statements.push(...issued.statements);
-    if (stall.least === stall.most) constantStalls += stall.least;
-    else statements.push({ kind: 'stall', cycles: stall.value });
-    mostStalls += stall.most;
+  before: PipelineState,
+  hold: Hold,
+): PipelineState {
+  return instructions.reduce((state, instruction) => {
+    const after = afterIssuing(state, instruction, shortInterlock(state, instruction), hold);
     const branch = takenBranches.get(instruction);
-    const discards = branch && discardsPrefetched(branch, settings);
-    state = discards ? { ...after, prefetched: exactly(PREFETCHED_AT_TARGET) } : after;
-  }
-  return { statements, constantStalls, mostStalls, after: state };
+    return branch && discardsPrefetched(branch, settings) ? afterChangeOfFlow(after) : after;
+  }, before);
 }
 
 /** For an edge into the top of a loop in a zone, where the slots are in locals. */
 export function stallsOfTurns(path: Path, settings: PipelineSettings): TurnStalls {
-  const prefetched = bounded(local(PREFETCHED), ANY_PREFETCHED);
-  const first = followTurn(path, settings, { lateRegister: local(LATE_REGISTER), prefetched });
-  const perTurn = followTurn(path, settings, first.after).constantStalls;
+  // Only the first instruction's interlock is not a constant, so there is too little to be worth holding in locals.
+  const asItIs: Hold = (value) => value;
+  const first = afterTurn(
+    path,
+    settings,
+    stateOf(local(LATE_REGISTER), bounded(local(PREFETCHED), ANY_PREFETCHED)),
+    asItIs,
+  );
+  const perTurn = stallsIn(afterTurn(path, settings, stateOf(first.lateRegister, prefetchedIn(first)), asItIs)).least;
+  const extra = difference(stallsIn(first), exactly(perTurn));
   return {
     holds: hasPassed(ALL_READY_AT),
     perTurn,
-    mostExtra: Math.max(0, first.mostStalls - perTurn),
+    mostExtra: Math.max(0, extra.most),
     afterSkipping: [
-      ...first.statements,
-      { kind: 'stall', cycles: exactly(first.constantStalls - perTurn).value },
-      { kind: 'set', local: LATE_REGISTER, value: first.after.lateRegister },
+      { kind: 'stall', cycles: extra.value },
+      { kind: 'set', local: LATE_REGISTER, value: first.lateRegister },
       ...(settings.flashWaits > 0
-        ? [{ kind: 'set', local: PREFETCHED, value: first.after.prefetched.value } as const]
+        ? [{ kind: 'set', local: PREFETCHED, value: prefetchedIn(first).value } as const]
         : []),
     ],
   };
