@@ -4,6 +4,7 @@ import tseslint from 'typescript-eslint';
 
 /** Imports point up this list only (docs/architecture.md). */
 const layers = [
+  'common',
   'isa',
   'core-as',
   'translator',

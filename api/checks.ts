@@ -1,6 +1,6 @@
 // Checks of the arguments that users pass.
-import { InputError } from '../isa/input-error.js';
-import type { Diagnostics } from '../runtime/diagnostics.js';
+import { InputError } from '../common/input-error.js';
+import type { Diagnostics } from '../runtime/run/diagnostics.js';
 
 export function checkFunction(value: unknown, what: string): void {
   if (typeof value !== 'function') throw new InputError(`${what} must be a function`);

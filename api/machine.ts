@@ -1,23 +1,34 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Stub } from '../chips/chip-file/format.js';
 import type { ChipName } from '../chips/parts.js';
-import { InputError } from '../isa/input-error.js';
-import { bytesOf, type Bytes } from '../runtime/bytes.js';
-import type { Cpu } from '../runtime/cpu.js';
+import { bytesOf, type Bytes } from '../common/bytes.js';
+import { InputError } from '../common/input-error.js';
+import type { Cpu } from '../runtime/cpu/cpu-state.js';
+import { explainMemoryRefusal } from '../runtime/cpu/host-memory.js';
+import type { DisassembledInstruction } from '../runtime/debug/disassembly.js';
 import type { MemoryAccess } from '../runtime/debug/hooks.js';
-import type { DisassembledInstruction } from '../runtime/disassembly.js';
-import { explainMemoryRefusal } from '../runtime/host-memory.js';
 import { sharedWorkerTranslator } from '../runtime/jit/worker-translator.js';
+import type { Stop } from '../runtime/run/stop.js';
 import { decodeSnapshot, encodeSnapshot } from '../runtime/state/snapshot-format.js';
 import { restoreSnapshot, takeSnapshot } from '../runtime/state/snapshot.js';
-import type { Stop } from '../runtime/stop.js';
 import type { System } from '../runtime/system.js';
 import type { TimingModel } from '../runtime/timing/parameters.js';
 import { startProfiler, type Profiler } from '../tools/profile/profiler.js';
 import { startStopwatch, type Stopwatch } from '../tools/profile/stopwatch.js';
 import type { TraceEvent } from '../tools/trace/events.js';
-import { Analog } from './analog.js';
-import { assembleMachine, checkMachineOptions, type MachineOptions, type MachineParts } from './assemble-machine.js';
+import { load, type LoadOptions } from './bring-up/loading.js';
+import {
+  answerUnmapped,
+  raiseInterrupt,
+  type InterruptOptions,
+  type UnmappedAccessHandler,
+} from './bring-up/stand-ins.js';
+import { Analog } from './connections/analog.js';
+import { ExternalBus } from './connections/external-bus.js';
+import { Pins, type Pin } from './connections/pins.js';
+import { serialChannelOf, SerialPort } from './connections/serial.js';
+import { SlaveInterface } from './connections/slave-interface.js';
+import { Usb } from './connections/usb.js';
 import {
   addBreakpoint,
   addInterruptHook,
@@ -25,35 +36,24 @@ import {
   type HitHandler,
   type TakenInterrupt,
   type WatchpointOptions,
-} from './breakpoints.js';
-import {
-  answerUnmapped,
-  raiseInterrupt,
-  type InterruptOptions,
-  type UnmappedAccessHandler,
-} from './bring-up/stand-ins.js';
-import { load, type LoadOptions } from './bring-up/loading.js';
-import { disassemble, symbolsOf, type Symbols } from './code.js';
-import { addPeripheral, type PeripheralBuilder } from './custom-peripheral.js';
-import { Debugger, type DebugOptions } from './debugger.js';
-import { engineNamed } from './engines.js';
-import type { MachineEvents } from './events.js';
-import { ExternalBus } from './external-bus.js';
-import type { FirmwareSource } from './firmware-source.js';
-import { Flash } from './flash.js';
-import { callFunction, replaceFunction, type CallOptions, type Replacement } from './guest-functions.js';
-import { ioRegisterNamed, ioRegisterOf, type IoRegister } from './io-registers.js';
-import { memoryOf, type Memory } from './memory.js';
-import { Pins, type Pin } from './pins.js';
-import { locateCode, type Place } from './place.js';
-import { play, type PlayOptions, type PlayStop } from './play.js';
-import { run, step, type RunOptions } from './running.js';
-import { serialChannelOf, SerialPort } from './serial.js';
-import { SlaveInterface } from './slave-interface.js';
-import { Stimulus } from './stimulus.js';
-import { addTrace, type TraceOptions } from './trace.js';
-import { Usb } from './usb.js';
-import { recordWaveforms, type WaveformOptions } from './waveforms.js';
+} from './debug/breakpoints.js';
+import { Debugger, type DebugOptions } from './debug/debugger.js';
+import { addTrace, type TraceOptions } from './debug/trace.js';
+import { recordWaveforms, type WaveformOptions } from './debug/waveforms.js';
+import { addPeripheral, type PeripheralBuilder } from './devices/custom-peripheral.js';
+import { disassemble, symbolsOf, type Symbols } from './guest/code.js';
+import { Flash } from './guest/flash.js';
+import { callFunction, replaceFunction, type CallOptions, type Replacement } from './guest/guest-functions.js';
+import { ioRegisterNamed, ioRegisterOf, type IoRegister } from './guest/io-registers.js';
+import { memoryOf, type Memory } from './guest/memory.js';
+import { locateCode, type Place } from './guest/place.js';
+import type { MachineEvents } from './run/events.js';
+import { play, type PlayOptions, type PlayStop } from './run/play.js';
+import { run, step, type RunOptions } from './run/running.js';
+import { Stimulus } from './run/stimulus.js';
+import { assembleMachine, checkMachineOptions, type MachineOptions, type MachineParts } from './setup/build-machine.js';
+import { engineNamed } from './setup/engines.js';
+import type { FirmwareSource } from './setup/firmware-source.js';
 
 /** The host's side of the chip's connections, each made when it is first asked for. */
 interface Board {

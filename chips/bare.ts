@@ -4,7 +4,7 @@ import { InterruptController } from '../peripherals/interrupt-controller.js';
 import { addPlainPorts, pinsOfPlainPort } from '../peripherals/ports/plain-ports.js';
 import { ReloadTimer } from '../peripherals/reload-timer.js';
 import { SerialChannel } from '../peripherals/serial/channel.js';
-import type { Block } from '../runtime/block.js';
+import type { Block } from '../runtime/blocks/block.js';
 import { FIRST_REQUEST_VECTOR, type ChipDescription } from '../runtime/chip.js';
 import { Board } from '../runtime/pins/board.js';
 import { DividedClock } from '../runtime/time/divided-clock.js';

@@ -1,8 +1,8 @@
 // The chips that can be emulated. Memory maps: manual 3.1.
-import { InputError } from '../isa/input-error.js';
+import { InputError } from '../common/input-error.js';
 import type { ChipDescription, Evidenced } from '../runtime/chip.js';
-import { hasResetVector } from '../runtime/load.js';
 import type { Firmware } from '../runtime/loaders/index.js';
+import { hasResetVector } from '../runtime/loaders/load.js';
 import { IO_MAP } from './io-map.js';
 import { VECTORS } from './vectors.js';
 

@@ -1,5 +1,5 @@
 import type { Arguments, OptionTable } from './options.js';
-import type { Output } from './output.js';
+import type { Output } from './terminal/output.js';
 
 export interface Command {
   /** One line for the list of commands. */

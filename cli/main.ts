@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
+import { setAdvice } from '../common/advice.js';
 import { InputError } from '../index.js';
-import { setAdvice } from '../isa/advice.js';
 import type { Command } from './command.js';
 import { COMMANDS } from './commands/index.js';
+import { endOutputs } from './files/output-file.js';
 import { asksForHelp, describeCommand, describeProgram, HELP_OPTIONS, PROGRAM_OPTIONS } from './help.js';
 import { Arguments } from './options.js';
-import { endOutputs } from './output-file.js';
-import { Output } from './output.js';
-import { endProcess, endRequested } from './signals.js';
+import { endProcess, endRequested } from './session/signals.js';
 import { Status } from './status.js';
-import { nearest, quote } from './wording.js';
+import { Output } from './terminal/output.js';
+import { nearest, quote } from './terminal/wording.js';
 
 function version(): string {
   // The path holds both from this folder and from the bundle in dist/.

@@ -1,7 +1,7 @@
 // Options are declared in tables, from which parsing, types and --help all derive.
 import { parseArgs } from 'node:util';
 import { InputError } from '../index.js';
-import { nearest, quote } from './wording.js';
+import { nearest, quote } from './terminal/wording.js';
 
 export interface ValueType<Value> {
   /** What --help calls the value. */

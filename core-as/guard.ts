@@ -1,4 +1,4 @@
-// Keeps the CPU from seeing that a DMA transfer runs behind it: see runtime/transfer-guard.ts.
+// Keeps the CPU from seeing that a DMA transfer runs behind it: see runtime/memory/transfer-guard.ts.
 import { hostCatchUp } from './host';
 import { abandonProbe } from './idle';
 import { GUARDED_DESTINATION, GUARDED_SOURCE } from './layout';

@@ -1,6 +1,6 @@
+import type { Image, Segment } from '../common/image.js';
 import { impliedBias, spellSymbol } from './assembler/spelling.js';
 import { branchTarget, decode, encodingOf, registerList, type Instruction } from './decode.js';
-import type { Image, Segment } from './image.js';
 import { constantNames, dataAddressOf } from './operand-address.js';
 import { DEDICATED_NAMES } from './table.js';
 

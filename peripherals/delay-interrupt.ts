@@ -1,5 +1,5 @@
 // Delay interrupt: manual chapter 12.
-import type { Block } from '../runtime/block.js';
+import type { Block } from '../runtime/blocks/block.js';
 import { bit, register } from '../runtime/registers/layout.js';
 import type { LatchTerms } from '../runtime/registers/register.js';
 import type { InterruptController } from './interrupt-controller.js';

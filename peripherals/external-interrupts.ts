@@ -4,9 +4,9 @@
 //   reported if its input is enabled.
 // - In standby only enabled inputs are detected, so the others need no forcing to 0 while the pins float.
 // - Changing ELVR makes no false edge.
-import type { Block } from '../runtime/block.js';
+import type { Block } from '../runtime/blocks/block.js';
+import type { Signal } from '../runtime/blocks/signal.js';
 import { bit, flag, register, type Field, type RegisterLayout } from '../runtime/registers/layout.js';
-import type { Signal } from '../runtime/signal.js';
 import type { DividedClock } from '../runtime/time/divided-clock.js';
 import type { Alarm } from '../runtime/time/scheduler.js';
 import { PulseWidths } from './pulse-widths.js';

@@ -1,6 +1,6 @@
 // Interrupt request batch-read registers: manual chapter 11.
 // Chosen: a bit shows the request as the interrupt controller gets it, so a flag whose interrupt is disabled reads 0.
-import type { Block } from '../runtime/block.js';
+import type { Block } from '../runtime/blocks/block.js';
 import { bit, register } from '../runtime/registers/layout.js';
 
 /** A field's name and the request that it shows, or a gap. */

@@ -1,7 +1,8 @@
 // Interrupt controller: manual chapter 10.
 // Chosen: a request reaches the CPU in the cycle it is raised, since the manual gives no latency.
 import { NO_REQUEST } from '../core-as/layout.js';
-import type { Block } from '../runtime/block.js';
+import type { Block } from '../runtime/blocks/block.js';
+import type { Signal } from '../runtime/blocks/signal.js';
 import {
   FIRST_REQUEST_VECTOR,
   LAST_REQUEST_VECTOR,
@@ -10,7 +11,6 @@ import {
 } from '../runtime/chip.js';
 import { bits, register, type FieldValues } from '../runtime/registers/layout.js';
 import type { Choice } from '../runtime/registers/register.js';
-import type { Signal } from '../runtime/signal.js';
 
 /** The level's top bit is fixed at 1, so it is 16 + IL. */
 const control = register(8, { IL: bits(3, 0) }, { reset: 0x0f, ones: 0xf0 });

@@ -1,4 +1,4 @@
-import type { Block } from '../runtime/block.js';
+import type { Block } from '../runtime/blocks/block.js';
 import type { DividedClock } from '../runtime/time/divided-clock.js';
 
 /** Reports pulses on a block's inputs that are shorter than the manual allows. The block still acts on them. */

@@ -9,10 +9,10 @@
 //   longer window firmware could see the flag and then fail to clear it.
 // - A trigger at the moment of an underflow restarts the count, and UF is still set.
 // Left out: a TMI trigger in the same PCLK period as a write to TMRLRA loads the new value, not the old.
-import type { Block } from '../runtime/block.js';
+import type { Block } from '../runtime/blocks/block.js';
+import type { Signal } from '../runtime/blocks/signal.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../runtime/registers/layout.js';
 import type { Counting } from '../runtime/registers/register.js';
-import type { Signal } from '../runtime/signal.js';
 import type { DividedClock } from '../runtime/time/divided-clock.js';
 import type { Alarm } from '../runtime/time/scheduler.js';
 import { PulseWidths } from './pulse-widths.js';

@@ -6,10 +6,10 @@
 // - A clear or reload that waits for the count clock takes the place of that count.
 // - A start begins a whole count period. A closed gate or a raised request holds the prescaler as well as the count.
 // - RCR may be written as a halfword before M16E is set, as long as the counter is stopped.
-import type { Block } from '../runtime/block.js';
-import type { Access } from '../runtime/bus.js';
+import type { Block } from '../runtime/blocks/block.js';
+import type { Signal } from '../runtime/blocks/signal.js';
+import type { Access } from '../runtime/memory/bus.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../runtime/registers/layout.js';
-import type { Signal } from '../runtime/signal.js';
 import type { DividedClock } from '../runtime/time/divided-clock.js';
 import type { Alarm } from '../runtime/time/scheduler.js';
 import { prescale, ticksUntilCount } from './counting/prescaler.js';

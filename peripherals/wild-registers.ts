@@ -3,8 +3,8 @@
 // - Of pairs with one address, the lowest wins.
 // - A change takes effect with the next instruction: there is no prefetch to hide it.
 // - DMA reads are patched too.
-import { hex } from '../isa/hex.js';
-import type { Block } from '../runtime/block.js';
+import { hex } from '../common/hex.js';
+import type { Block } from '../runtime/blocks/block.js';
 import type { MemoryRegion } from '../runtime/chip.js';
 import { bits, register } from '../runtime/registers/layout.js';
 

@@ -3,9 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { hex } from '../common/hex.js';
 import { decode } from '../isa/decode.js';
 import { formatInstruction } from '../isa/disassemble.js';
-import { hex } from '../isa/hex.js';
 
 interface Difference {
   readonly what: string;

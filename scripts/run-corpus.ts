@@ -6,10 +6,10 @@ import { basename, join } from 'node:path';
 import { readExpected } from '../bench/support/programs.js';
 import { runScript, userPath } from '../bench/support/script.js';
 import type { OptionTable } from '../cli/options.js';
+import { quote } from '../cli/terminal/wording.js';
 import { anyText, COUNT } from '../cli/values.js';
-import { quote } from '../cli/wording.js';
+import { escapeInvisible } from '../common/escape.js';
 import { InputError } from '../index.js';
-import { escapeInvisible } from '../isa/escape.js';
 import type { Job } from './corpus/check.js';
 
 const DEFAULT_MAX_CYCLES = 2e9;

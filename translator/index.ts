@@ -1,5 +1,5 @@
 // Guest code in, WebAssembly out.
-import { hex } from '../isa/hex.js';
+import { hex } from '../common/hex.js';
 import { loadBinaryen, type Binaryen } from './binaryen.js';
 import { Code } from './code.js';
 import { RegionEmitter } from './emit-region.js';

@@ -1,7 +1,7 @@
 // Writes a lowered region as text, for people who want to see what the translator has made of their code.
+import { hex } from '../common/hex.js';
 import * as layout from '../core-as/layout.js';
 import { formatInstruction } from '../isa/disassemble.js';
-import { hex } from '../isa/hex.js';
 import { allInstructions, type Block } from './graph/blocks.js';
 import { blocksOf, type Item } from './graph/structure.js';
 import type { Edge, Expression, Leave, Location, Statement } from './ir.js';

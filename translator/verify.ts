@@ -1,6 +1,6 @@
 // Checks that a lowered region never reads a local that may not hold a value yet. WebAssembly would accept that, and give
 // zero or a value from before a call, which goes wrong only on some paths and for some data.
-import { hex } from '../isa/hex.js';
+import { hex } from '../common/hex.js';
 import type { Block } from './graph/blocks.js';
 import type { Edge, Expression, Leave, Statement } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';

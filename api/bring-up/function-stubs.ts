@@ -1,5 +1,5 @@
 // Stubs that make a guest function return at once. One that names a symbol waits for firmware that defines it.
-import { InputError } from '../../isa/input-error.js';
+import { InputError } from '../../common/input-error.js';
 import type { FunctionStub } from '../../runtime/chip.js';
 import type { Hooks, Remove } from '../../runtime/debug/hooks.js';
 import type { StateStore } from '../../runtime/state/store.js';

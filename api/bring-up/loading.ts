@@ -1,12 +1,12 @@
 // Loads firmware into a machine, with the entry point that the caller or the chip file gives.
-import { InputError } from '../../isa/input-error.js';
-import { assemblyBaseOf, loadFirmware } from '../../runtime/load.js';
+import { InputError } from '../../common/input-error.js';
 import { readFirmware, type Firmware } from '../../runtime/loaders/index.js';
-import { SymbolTable } from '../../runtime/symbols.js';
+import { assemblyBaseOf, loadFirmware } from '../../runtime/loaders/load.js';
+import { SymbolTable } from '../../runtime/source/symbols.js';
 import type { System } from '../../runtime/system.js';
 import { checkOptions } from '../checks.js';
-import { firmwareFilesOf, type FirmwareSource } from '../firmware-source.js';
-import { locateCode, type Place } from '../place.js';
+import { locateCode, type Place } from '../guest/place.js';
+import { firmwareFilesOf, type FirmwareSource } from '../setup/firmware-source.js';
 
 export interface LoadOptions {
   /** Where the CPU starts, in place of the reset vector. It holds for every reset until code or data is next loaded. */

@@ -1,14 +1,14 @@
 // What lets the host stand in for hardware that is not modelled: stubs, raised interrupts and answers to unmapped accesses.
+import { InputError } from '../../common/input-error.js';
 import { PS_I } from '../../core-as/layout.js';
-import { InputError } from '../../isa/input-error.js';
 import type { InterruptController } from '../../peripherals/interrupt-controller.js';
 import { RaisedInterrupts, type InterruptTaker } from '../../peripherals/stubs/raised-interrupts.js';
 import { FIRST_REQUEST_VECTOR, LEAST_URGENT_LEVEL, MOST_URGENT_LEVEL, VECTOR_LIMIT } from '../../runtime/chip.js';
 import type { Remove } from '../../runtime/debug/hooks.js';
 import type { System } from '../../runtime/system.js';
 import { checkAnswering, checkOptions, checkWhole } from '../checks.js';
-import { returnFromFunction } from '../guest-functions.js';
-import { locateCode } from '../place.js';
+import { returnFromFunction } from '../guest/guest-functions.js';
+import { locateCode } from '../guest/place.js';
 import { FunctionStubs } from './function-stubs.js';
 import { Stubs } from './stubs.js';
 

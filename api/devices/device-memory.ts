@@ -1,6 +1,6 @@
 // What the example devices share: an erasable memory, and its form in snapshots.
-import { InputError } from '../../isa/input-error.js';
-import type { Bytes } from '../../runtime/bytes.js';
+import type { Bytes } from '../../common/bytes.js';
+import { InputError } from '../../common/input-error.js';
 
 const ERASED = 0xff;
 const CHUNK_BYTES = 128;

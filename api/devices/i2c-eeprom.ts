@@ -1,5 +1,8 @@
 // An example I2C device: a 24-series EEPROM, model-recalled. A write sets the address, and any further bytes go into one
 // page, wrapping within it. They are stored at the stop, after which it refuses its address for a while.
+import type { Bytes } from '../../common/bytes.js';
+import { checkOptions, checkWhole } from '../checks.js';
+import type { I2cDevice } from '../connections/serial-devices.js';
 import {
   checkDuration,
   checkSize,
@@ -8,9 +11,6 @@ import {
   unpackMemory,
   type PackedMemory,
 } from './device-memory.js';
-import type { Bytes } from '../../runtime/bytes.js';
-import { checkOptions, checkWhole } from '../checks.js';
-import type { I2cDevice } from '../serial-devices.js';
 
 interface I2cEepromOptions {
   /** In bytes: a power of two from 128 to 65,536. The default is 256. */

@@ -1,12 +1,12 @@
 // An example SPI device: a 25-series NOR flash with 3-byte addresses. The commands are those common to the family, model-recalled.
 // Left out: block protection, so a write to a status register changes no bit; power-down; and the dual and quad
 // modes. Any other command is ignored.
-import { InputError } from '../../isa/input-error.js';
-import { checkDuration, createMemory, packMemory, unpackMemory, type PackedMemory } from './device-memory.js';
-import type { Bytes } from '../../runtime/bytes.js';
+import type { Bytes } from '../../common/bytes.js';
+import { InputError } from '../../common/input-error.js';
 import { checkOptions } from '../checks.js';
-import { wordsOf } from '../serial-arguments.js';
-import type { SpiDevice } from '../serial-devices.js';
+import { wordsOf } from '../connections/serial-arguments.js';
+import type { SpiDevice } from '../connections/serial-devices.js';
+import { checkDuration, createMemory, packMemory, unpackMemory, type PackedMemory } from './device-memory.js';
 
 interface SpiFlashOptions {
   /** In bytes: a power of two from 64 KiB to 16 MiB. The default is 1 MiB. */

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { grouped } from '../../cli/wording.js';
+import { grouped } from '../../cli/terminal/wording.js';
 import { ElfFile } from '../../runtime/loaders/elf-file.js';
 import { readDwarf } from '../../runtime/source/dwarf/index.js';
 import { SECTION_NAMES, Sections, type SectionName } from '../../runtime/source/dwarf/sections.js';

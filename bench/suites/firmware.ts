@@ -1,4 +1,4 @@
-import { grouped } from '../../cli/wording.js';
+import { grouped } from '../../cli/terminal/wording.js';
 import type { Machine } from '../../index.js';
 import { timeCold, timeWarm, type Timed } from '../support/measure.js';
 import { FIRMWARE_WORKLOADS, firmwareWorkload, type Outcome } from '../support/programs.js';

@@ -1,4 +1,4 @@
-import { grouped } from '../../cli/wording.js';
+import { grouped } from '../../cli/terminal/wording.js';
 import { runProcess } from '../support/measure.js';
 import { imagePath } from '../support/programs.js';
 import { show, type Suite } from '../support/suite.js';

@@ -1,7 +1,7 @@
 // Programs with known results: the workloads in this folder, and those of a corpus.
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readInputFile } from '../../cli/files.js';
+import { readInputFile } from '../../cli/files/files.js';
 import { InputError, type ChipName, type TimingModel } from '../../index.js';
 import { decodeText } from '../../runtime/loaders/text.js';
 

@@ -1,4 +1,4 @@
-import { grouped } from '../../cli/wording.js';
+import { grouped } from '../../cli/terminal/wording.js';
 import type { Timed } from './measure.js';
 import type { Outcome } from './programs.js';
 

@@ -1,4 +1,4 @@
-import { grouped } from '../../cli/wording.js';
+import { grouped } from '../../cli/terminal/wording.js';
 import type { Report, Target } from './suite.js';
 
 /** In Markdown, aligned so that it reads in a terminal too. */

@@ -1,5 +1,5 @@
-import { InputError } from '../../isa/input-error.js';
-import { nearest } from '../../isa/nearest.js';
+import { InputError } from '../../common/input-error.js';
+import { nearest } from '../../common/nearest.js';
 import type { Evidenced } from '../../runtime/chip.js';
 import { excerpt } from './json.js';
 

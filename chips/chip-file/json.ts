@@ -1,6 +1,6 @@
 // JSON.parse keeps the last of two equal keys in silence, and often does not say where a mistake is. This adds both.
-import { escapeInvisible } from '../../isa/escape.js';
-import { InputError } from '../../isa/input-error.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
 
 /** A string, which may be unclosed; a mark; or any other word. */
 const TOKEN = /"(?:[^"\\\r\n]|\\.)*"?|[[\]{}:,]|[^ \t\r\n[\]{}:,"]+/g;

@@ -1,5 +1,5 @@
+import { hex } from '../../common/hex.js';
 import { GRANULE_SIZE, PAGE_SIZE, WINDOW } from '../../core-as/layout.js';
-import { hex } from '../../isa/hex.js';
 import { IO_AREA_SIZE, type ChipDescription, type MemoryRegion } from '../../runtime/chip.js';
 import { ADDRESS_SPACE, checkLimit } from '../../runtime/loaders/limits.js';
 import type { ByteRange } from '../../runtime/registers/stub-map.js';

@@ -1,5 +1,5 @@
 // The keys that correct a built-in chip's register addresses and vectors.
-import { hex } from '../../isa/hex.js';
+import { hex } from '../../common/hex.js';
 import { FIRST_REQUEST_VECTOR, LAST_REQUEST_VECTOR, type VectorAssignment } from '../../runtime/chip.js';
 import { readAssignments } from './assignments.js';
 import { FROM_FILE, type Entry } from './entry.js';

@@ -1,5 +1,5 @@
 // The instances of our blocks that a chip file puts on the bare chip. Their registers are laid out as on the MB91660.
-import { hex } from '../../isa/hex.js';
+import { hex } from '../../common/hex.js';
 import { levelRegisterNames } from '../../peripherals/interrupt-controller.js';
 import {
   FIRST_REQUEST_VECTOR,

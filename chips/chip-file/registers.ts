@@ -1,4 +1,4 @@
-import { hex } from '../../isa/hex.js';
+import { hex } from '../../common/hex.js';
 import { IO_AREA_SIZE, type RegisterAddress } from '../../runtime/chip.js';
 import { readAssignments, type Assignment } from './assignments.js';
 import { FROM_FILE, type Entry } from './entry.js';

@@ -1,5 +1,5 @@
 // Reads stubs, for the chip file's `stubs` key and for `Machine.addStub`.
-import { hex } from '../../isa/hex.js';
+import { hex } from '../../common/hex.js';
 import {
   FIRST_REQUEST_VECTOR,
   LEAST_URGENT_LEVEL,

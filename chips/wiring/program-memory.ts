@@ -1,7 +1,7 @@
 // The flash or mask ROM, and the wild registers that patch it.
 import { addMaskRomControl, Flash } from '../../peripherals/flash/flash.js';
 import { addWildRegisters } from '../../peripherals/wild-registers.js';
-import { RESET_VECTOR } from '../../runtime/cpu.js';
+import { RESET_VECTOR } from '../../runtime/cpu/cpu-state.js';
 import type { System } from '../../runtime/system.js';
 
 /** Returns the flash, if the part has one. */

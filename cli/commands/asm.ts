@@ -1,20 +1,20 @@
 import { extname } from 'node:path';
 import { CHIP_NAMES, chipNamed, DEFAULT_CHIP } from '../../chips/parts.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { hex } from '../../common/hex.js';
+import type { Image } from '../../common/image.js';
 import { InputError } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
-import { hex } from '../../isa/hex.js';
-import type { Image } from '../../isa/image.js';
-import { assemblyBaseOf } from '../../runtime/load.js';
 import { readAssembly } from '../../runtime/loaders/assembly.js';
 import { detectFormat } from '../../runtime/loaders/detect.js';
+import { assemblyBaseOf } from '../../runtime/loaders/load.js';
 import { mergePieces } from '../../runtime/loaders/pieces.js';
 import { writeBinary, writeIntelHex, writeSRecords } from '../../runtime/loaders/writers.js';
 import type { Command } from '../command.js';
-import { OutputFile, readInputFile } from '../files.js';
-import { INCLUDE_OPTIONS, includeFinder } from '../includes.js';
+import { OutputFile, readInputFile } from '../files/files.js';
+import { INCLUDE_OPTIONS, includeFinder } from '../files/includes.js';
 import type { Arguments, OptionTable } from '../options.js';
-import type { Output } from '../output.js';
 import { Status } from '../status.js';
+import type { Output } from '../terminal/output.js';
 import { ADDRESS, FILE, oneOf } from '../values.js';
 
 const OPTIONS = {

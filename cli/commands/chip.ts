@@ -1,10 +1,10 @@
 import { CHIP_NAMES, chipNamed, DEFAULT_CHIP } from '../../chips/parts.js';
 import { InputError } from '../../index.js';
-import { cHeader } from '../c-header.js';
-import { listMap } from '../chip-map.js';
 import type { Command } from '../command.js';
 import type { OptionTable } from '../options.js';
-import { CHIP_FILE_OPTIONS, readChipFile } from '../session.js';
+import { cHeader } from '../project/c-header.js';
+import { listMap } from '../project/chip-map.js';
+import { CHIP_FILE_OPTIONS, readChipFile } from '../session/session.js';
 
 const OPTIONS = { header: { help: 'Print it as a C header' } } satisfies OptionTable;
 

@@ -1,11 +1,11 @@
 import type { Command } from '../command.js';
 import { converse } from '../debug/console.js';
 import { Context } from '../debug/context.js';
+import { beginOutputs } from '../files/output-file.js';
 import type { Arguments, OptionTable } from '../options.js';
-import type { Output } from '../output.js';
-import { beginOutputs } from '../output-file.js';
 import { loadStimulus, STIMULUS_OPTIONS } from '../run-features/stimulus.js';
-import { MACHINE_OPTIONS, openSession } from '../session.js';
+import { MACHINE_OPTIONS, openSession } from '../session/session.js';
+import type { Output } from '../terminal/output.js';
 import { COUNT } from '../values.js';
 
 export const DEBUG_OPTIONS = {

@@ -1,13 +1,13 @@
+import { hex } from '../../common/hex.js';
+import type { ImageSymbol } from '../../common/image.js';
 import { InputError } from '../../index.js';
 import { disassembleImage } from '../../isa/disassemble.js';
-import { hex } from '../../isa/hex.js';
-import type { ImageSymbol } from '../../isa/image.js';
 import { Sources } from '../../runtime/source/sources.js';
 import type { Command } from '../command.js';
 import type { OptionTable } from '../options.js';
-import { combineFirmware, FIRMWARE_OPTIONS, readFirmwareFiles } from '../session.js';
+import { combineFirmware, FIRMWARE_OPTIONS, readFirmwareFiles } from '../session/session.js';
+import { unknownSymbol } from '../terminal/wording.js';
 import { ADDRESS_OR_SYMBOL } from '../values.js';
-import { unknownSymbol } from '../wording.js';
 
 const OPTIONS = {
   start: { value: ADDRESS_OR_SYMBOL, help: 'Where the listing begins' },

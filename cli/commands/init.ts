@@ -1,15 +1,15 @@
 import { existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { CHIP_NAMES, chipNamed, DEFAULT_CHIP } from '../../chips/parts.js';
+import { escapeInvisible } from '../../common/escape.js';
 import { InputError } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
 import type { Command } from '../command.js';
-import { attempt } from '../files.js';
+import { attempt } from '../files/files.js';
 import type { OptionTable } from '../options.js';
-import { projectFiles, type ProjectFiles } from '../project-files.js';
-import { CHIP_FILE_OPTIONS, readChipFile } from '../session.js';
+import { projectFiles, type ProjectFiles } from '../project/project-files.js';
+import { CHIP_FILE_OPTIONS, readChipFile } from '../session/session.js';
+import { quote } from '../terminal/wording.js';
 import { oneOf } from '../values.js';
-import { quote } from '../wording.js';
 
 const PROJECT_CHIPS = CHIP_NAMES.filter((name) => name !== 'bare');
 

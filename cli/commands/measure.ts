@@ -5,13 +5,13 @@ import { Baseline } from '../measure/baseline.js';
 import { resultAsJson, resultAsText } from '../measure/result.js';
 import type { Arguments, OptionTable, ValueType } from '../options.js';
 import { loadStimulus, STIMULUS_OPTIONS } from '../run-features/stimulus.js';
-import { LIMIT_OPTIONS, runInSlices, type Ending } from '../run-loop.js';
-import { MACHINE_OPTIONS, openSession } from '../session.js';
-import { catchEndSignals } from '../signals.js';
+import { LIMIT_OPTIONS, runInSlices, type Ending } from '../session/run-loop.js';
+import { MACHINE_OPTIONS, openSession } from '../session/session.js';
+import { catchEndSignals } from '../session/signals.js';
+import { describeWhereabouts } from '../session/whereabouts.js';
 import { Status } from '../status.js';
+import { unknownSymbol } from '../terminal/wording.js';
 import { FILE } from '../values.js';
-import { describeWhereabouts } from '../whereabouts.js';
-import { unknownSymbol } from '../wording.js';
 
 const PERCENT: ValueType<number> = {
   placeholder: 'PERCENT',

@@ -1,19 +1,19 @@
-import { hex } from '../../isa/hex.js';
+import { hex } from '../../common/hex.js';
 import type { Command } from '../command.js';
 import { Discovery } from '../discovery/discovery.js';
 import { DISCOVERY_OPTIONS } from '../discovery/options.js';
-import { EXPECTATION_OPTIONS, watchExpectations, type Expectations } from '../expectations.js';
-import { finishOutput } from '../files.js';
+import { finishOutput } from '../files/files.js';
 import type { Arguments, OptionTable } from '../options.js';
 import { RUN_FEATURES } from '../run-features/index.js';
-import { LIMIT_OPTIONS, runInSlices, type RunResult, type Verdict } from '../run-loop.js';
 import { LISTEN_OPTIONS } from '../serial/tcp-links.js';
-import { MACHINE_OPTIONS, openSession, type Session } from '../session.js';
-import { catchEndSignals } from '../signals.js';
+import { EXPECTATION_OPTIONS, watchExpectations, type Expectations } from '../session/expectations.js';
+import { LIMIT_OPTIONS, runInSlices, type RunResult, type Verdict } from '../session/run-loop.js';
+import { MACHINE_OPTIONS, openSession, type Session } from '../session/session.js';
+import { catchEndSignals } from '../session/signals.js';
+import { describeWhereabouts } from '../session/whereabouts.js';
 import { Status } from '../status.js';
+import { grouped, quote } from '../terminal/wording.js';
 import { DURATION } from '../values.js';
-import { describeWhereabouts } from '../whereabouts.js';
-import { grouped, quote } from '../wording.js';
 
 const OPTIONS = {
   'max-time': { value: DURATION, help: 'Stop after this much guest time: 2s, 1.5ms, 20us or 500ns' },

@@ -2,18 +2,18 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../index.js';
 import type { Command } from '../command.js';
-import { attempt, OutputFile } from '../files.js';
+import { attempt, OutputFile } from '../files/files.js';
+import { finishOutput, isAnyOutputLost } from '../files/output-file.js';
 import type { OptionTable } from '../options.js';
-import { finishOutput, isAnyOutputLost } from '../output-file.js';
 import { TEST_FEATURES } from '../scenario/features.js';
 import { describeOutcome, junitReport, summarise } from '../scenario/report.js';
 import { runScenario, type Outcome } from '../scenario/run-scenario.js';
 import { FIRMWARE_OVERRIDE, readScenarioFile } from '../scenario/scenario-file.js';
-import { MACHINE_OPTIONS } from '../session.js';
-import { catchEndSignals } from '../signals.js';
+import { MACHINE_OPTIONS } from '../session/session.js';
+import { catchEndSignals } from '../session/signals.js';
 import { Status } from '../status.js';
+import { quote } from '../terminal/wording.js';
 import { FILE } from '../values.js';
-import { quote } from '../wording.js';
 
 const OPTIONS = {
   junit: { value: FILE, help: 'Write a JUnit report, for CI' },

@@ -1,8 +1,8 @@
 // The protocol's breakpoints. Each request gives a whole group, which replaces the one before.
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
-import type { SourceValue } from '../../api/source-values.js';
+import type { SourceValue } from '../../api/debug/source-values.js';
+import { hex } from '../../common/hex.js';
 import { InputError } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import { lineOfPlaces, placesOfLine, type CodePlace } from '../../tools/source/places.js';
 import type { Context } from '../debug/context.js';
 import { placeAt, placesNamed } from '../debug/locations.js';

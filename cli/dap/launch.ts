@@ -3,10 +3,10 @@ import { InputError } from '../../index.js';
 import { DEBUG_OPTIONS, openContext } from '../commands/debug.js';
 import type { Context } from '../debug/context.js';
 import { Arguments } from '../options.js';
-import type { Output } from '../output.js';
 import { STIMULUS_OPTIONS } from '../run-features/stimulus.js';
-import { MACHINE_OPTIONS } from '../session.js';
-import { nearest, quote, reasonOf } from '../wording.js';
+import { MACHINE_OPTIONS } from '../session/session.js';
+import type { Output } from '../terminal/output.js';
+import { nearest, quote, reasonOf } from '../terminal/wording.js';
 
 export type LaunchAttributes = Readonly<Record<string, unknown>>;
 

@@ -1,8 +1,8 @@
 // The protocol's views of memory: as bytes, and as instructions.
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
+import { hex } from '../../common/hex.js';
 import { InputError, type DisassembledInstruction, type Machine } from '../../index.js';
-import { hex } from '../../isa/hex.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 
 const ADDRESS_SPACE = 2 ** 32;
 const MAX_READ_BYTES = 1 << 20;

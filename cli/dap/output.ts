@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { Output } from '../output.js';
+import { Output } from '../terminal/output.js';
 
 const BATCH_CHARACTERS = 64 * 1024;
 

@@ -1,9 +1,9 @@
 // The requests about firmware that has been launched.
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
-import type { FrameView } from '../../api/source-values.js';
+import type { FrameView } from '../../api/debug/source-values.js';
+import { hex } from '../../common/hex.js';
 import { InputError, type SourceLine } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import type { Context } from '../debug/context.js';
 import { INPUT_COMMANDS } from '../debug/inputs.js';
 import { beginMove, reverseLines, stepLines, type Move } from '../debug/moving.js';

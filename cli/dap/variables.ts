@@ -1,14 +1,14 @@
 // The protocol's scopes and variables. It refers to them by numbers, which last until the machine moves.
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
-import { ValueView, type FrameView } from '../../api/source-values.js';
+import { ValueView, type FrameView } from '../../api/debug/source-values.js';
+import { hex } from '../../common/hex.js';
 import { InputError } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import { formatValue } from '../../tools/source/values/format.js';
 import { peripheralValue } from '../../tools/source/values/names.js';
 import { integerOf } from '../../tools/source/values/value.js';
 import type { Context } from '../debug/context.js';
 import { CPU_REGISTERS } from '../debug/operands.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 
 /** A row of the editor's tree: a value, or a heading with more rows under it. */
 type Row = { readonly name: string } & (

@@ -1,6 +1,6 @@
 // Reads the debugger's commands from stdin: a terminal, where a mistake is only reported, or a script, which it ends.
 import { InputError } from '../../index.js';
-import { catchEndSignals } from '../signals.js';
+import { catchEndSignals } from '../session/signals.js';
 import { Status } from '../status.js';
 import type { Context } from './context.js';
 import { execute } from './dispatch.js';

@@ -1,6 +1,8 @@
 // What the debugger's commands work with.
 import { setImmediate } from 'node:timers/promises';
-import type { FrameView, ValueView } from '../../api/source-values.js';
+import type { FrameView, ValueView } from '../../api/debug/source-values.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { hex } from '../../common/hex.js';
 import {
   InputError,
   type Debugger,
@@ -9,17 +11,15 @@ import {
   type Machine,
   type SourceLine,
 } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
-import { hex } from '../../isa/hex.js';
 import type { Sources } from '../../runtime/source/sources.js';
 import { placesOfFunction } from '../../tools/source/places.js';
 import { wholeNumberOf } from '../../tools/source/values/operators.js';
 import type { Value } from '../../tools/source/values/value.js';
-import type { Session } from '../session.js';
-import { SourceFiles } from '../source-files.js';
+import { SourceFiles } from '../files/source-files.js';
+import { hostNow } from '../session/host-clock.js';
+import type { Session } from '../session/session.js';
+import { quote } from '../terminal/wording.js';
 import { COUNT } from '../values.js';
-import { quote } from '../wording.js';
-import { hostNow } from '../host-clock.js';
 import { evaluate, evaluateAddress } from './expression.js';
 import { Points } from './points.js';
 

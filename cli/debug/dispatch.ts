@@ -1,6 +1,6 @@
 // Finds and runs the command that a line names.
 import { InputError } from '../../index.js';
-import { nearest, quote } from '../wording.js';
+import { nearest, quote } from '../terminal/wording.js';
 import type { Context, DebugCommand, DebugCommands } from './context.js';
 import { EXAMINING_COMMANDS } from './examining.js';
 import { FRAME_COMMANDS } from './frames.js';

@@ -2,7 +2,7 @@
 import { InputError, type SourceLine } from '../../index.js';
 import { isSameLine } from '../../tools/source/position.js';
 import { MAX_ELEMENTS } from '../../tools/source/values/format.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 import { countOf, type Context, type DebugCommands } from './context.js';
 import { inMemory } from './operands.js';
 import { formatWord, withFormat } from './printing.js';

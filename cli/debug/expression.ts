@@ -1,7 +1,7 @@
 // Expressions as GDB writes them: C's integer operators, on 32-bit values with no types but their sizes.
 import { InputError, type Machine } from '../../index.js';
 import { NAME } from '../../isa/assembler/spelling.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 import { inMemory, named, plain, type Operand } from './operands.js';
 
 type Operator = (a: number, b: number) => number | boolean;

@@ -1,7 +1,7 @@
 // The commands that list the calls in progress, choose among them, and show their source.
 import { InputError, type SourceLine } from '../../index.js';
 import { filesNamed } from '../../tools/source/places.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 import { countOf, type Context, type DebugCommands } from './context.js';
 import { defaultFile, placesNamed, splitFile } from './locations.js';
 import { describeFrame, showLine, sourceText } from './showing.js';

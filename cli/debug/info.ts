@@ -1,9 +1,9 @@
 // The subjects of `info`.
-import type { SourceValue } from '../../api/source-values.js';
+import type { SourceValue } from '../../api/debug/source-values.js';
+import { hex } from '../../common/hex.js';
 import { InputError, type IoRegister } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import { formatPeripheralRegister } from '../../tools/source/values/format.js';
-import { grouped, quote } from '../wording.js';
+import { grouped, quote } from '../terminal/wording.js';
 import type { Context, DebugCommands } from './context.js';
 import { CPU_REGISTERS, cpuRegister, peripheralRegister } from './operands.js';
 import { listPoints } from './stopping.js';

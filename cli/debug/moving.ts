@@ -1,13 +1,13 @@
 // The commands that move the machine, forwards or backwards.
-import type { FrameView } from '../../api/source-values.js';
+import type { FrameView } from '../../api/debug/source-values.js';
+import { hex } from '../../common/hex.js';
 import { InputError } from '../../index.js';
-import { hex } from '../../isa/hex.js';
-import { returnedValue } from '../../tools/source/values/result.js';
-import { formatResult } from '../../tools/source/values/format.js';
 import type { LineStep } from '../../tools/source/stepping/context.js';
-import { runInSlices } from '../run-loop.js';
-import { OutputFull } from '../session.js';
-import { grouped } from '../wording.js';
+import { formatResult } from '../../tools/source/values/format.js';
+import { returnedValue } from '../../tools/source/values/result.js';
+import { runInSlices } from '../session/run-loop.js';
+import { OutputFull } from '../session/session.js';
+import { grouped } from '../terminal/wording.js';
 import { countOf, type Context, type DebugCommand, type DebugCommands } from './context.js';
 import { placesNamed } from './locations.js';
 import { explain, showPosition, type Outcome } from './showing.js';

@@ -1,6 +1,6 @@
 // What the names in a debugger's expression stand for.
 import { InputError, type IoRegister, type Machine } from '../../index.js';
-import { nearest, quote } from '../wording.js';
+import { nearest, quote } from '../terminal/wording.js';
 
 export interface Operand {
   /** Unsigned. */

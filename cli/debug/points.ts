@@ -1,10 +1,10 @@
 // The numbered breakpoints and watchpoints of a debugging session.
+import type { SourceDebugger } from '../../api/debug/source-debugger.js';
+import type { FrameView } from '../../api/debug/source-values.js';
 import { Machine } from '../../api/machine.js';
-import type { SourceDebugger } from '../../api/source-debugger.js';
-import type { FrameView } from '../../api/source-values.js';
 import { InputError, type MemoryAccess, type WatchpointOptions } from '../../index.js';
 import type { CodePlace } from '../../tools/source/places.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 import { AccessTrigger, PlaceTrigger, ResetTrigger, ValueTrigger, type Trigger, type TriggerHit } from './triggers.js';
 
 export interface Point {

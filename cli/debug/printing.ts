@@ -1,11 +1,11 @@
 // The commands that show and set the values of expressions.
+import { hex } from '../../common/hex.js';
 import { InputError } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import { definitionOf } from '../../tools/source/values/definition.js';
 import { parseType } from '../../tools/source/values/expression.js';
 import { formatPeripheralRegister, formatResult } from '../../tools/source/values/format.js';
 import { bytesOf, bytesStorage, optimisedOut, type Value } from '../../tools/source/values/value.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 import type { Context, DebugCommands } from './context.js';
 import { evaluate } from './expression.js';
 import { showDisplay } from './showing.js';

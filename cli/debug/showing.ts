@@ -1,10 +1,10 @@
 // Says where the machine is, and why it stopped there.
-import type { FrameView, ValueView } from '../../api/source-values.js';
+import type { FrameView, ValueView } from '../../api/debug/source-values.js';
+import { hex } from '../../common/hex.js';
 import { InputError, type MemoryAccess, type ReverseStop, type SourceLine } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import { formatLine } from '../../runtime/source/sources.js';
-import type { Ending } from '../run-loop.js';
-import { grouped } from '../wording.js';
+import type { Ending } from '../session/run-loop.js';
+import { grouped } from '../terminal/wording.js';
 import type { Context } from './context.js';
 import type { Hit } from './points.js';
 import { formatExpression } from './printing.js';

@@ -2,11 +2,11 @@
 //
 // Each decides from the machine's state alone. So it stops at the same places going forwards and backwards, even in a
 // part of the history that was recorded before it was set.
-import type { SourceDebugger } from '../../api/source-debugger.js';
-import type { FrameView } from '../../api/source-values.js';
+import type { SourceDebugger } from '../../api/debug/source-debugger.js';
+import type { FrameView } from '../../api/debug/source-values.js';
+import type { Listeners } from '../../common/listeners.js';
 import { InputError, type MemoryAccess, type WatchpointOptions } from '../../index.js';
 import type { IssuedReset } from '../../peripherals/power/reset-controller.js';
-import type { Listeners } from '../../runtime/listeners.js';
 import { once } from '../../runtime/source/once.js';
 import { scopesOfRoutine, type Frame } from '../../tools/source/frames/frames.js';
 import type { CodePlace } from '../../tools/source/places.js';

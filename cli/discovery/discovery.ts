@@ -1,10 +1,10 @@
-// --discover: runs firmware past the hardware that its chip lacks, and then says what that is. See docs/unknown-image.md.
+// --discover: runs firmware past the hardware that its chip lacks, and then says what that is. See docs/guides/unknown-image.md.
 import { Machine } from '../../api/machine.js';
 import { describeChip, openChipFile } from '../../chips/chip-file/index.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { hex } from '../../common/hex.js';
 import { InputError, type ChipFile } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
-import { hex } from '../../isa/hex.js';
-import { describeAddress } from '../../runtime/fault-report.js';
+import { describeAddress } from '../../runtime/run/fault-report.js';
 import { encodeSnapshot } from '../../runtime/state/snapshot-format.js';
 import { takeSnapshot } from '../../runtime/state/snapshot.js';
 import type { System } from '../../runtime/system.js';
@@ -12,13 +12,13 @@ import { draftChipFile, formatChipFile } from '../../tools/discovery/draft.js';
 import { gatherFindings, type Findings } from '../../tools/discovery/findings.js';
 import { findPoll, type Poll } from '../../tools/discovery/polling.js';
 import { UnknownSpace } from '../../tools/discovery/unknown-space.js';
-import { finishOutput, isSameFile } from '../files.js';
+import { finishOutput, isSameFile } from '../files/files.js';
+import { ReplaceableFile } from '../files/replaceable-file.js';
 import type { Arguments } from '../options.js';
-import { ReplaceableFile } from '../replaceable-file.js';
 import { SAVE_STATE_OPTIONS } from '../run-features/save-state.js';
-import type { Ending, Verdict } from '../run-loop.js';
-import { MACHINE_OPTIONS, type Session } from '../session.js';
-import { quote } from '../wording.js';
+import type { Ending, Verdict } from '../session/run-loop.js';
+import { MACHINE_OPTIONS, type Session } from '../session/session.js';
+import { quote } from '../terminal/wording.js';
 import { DISCOVERY_OPTIONS } from './options.js';
 import { describeFindings } from './report.js';
 

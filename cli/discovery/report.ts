@@ -1,10 +1,10 @@
 // Puts what --discover has found into words.
-import { escapeInvisible } from '../../isa/escape.js';
-import { hex } from '../../isa/hex.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { hex } from '../../common/hex.js';
 import type { Findings } from '../../tools/discovery/findings.js';
 import type { Poll } from '../../tools/discovery/polling.js';
-import { aligned } from '../chip-map.js';
-import { grouped } from '../wording.js';
+import { aligned } from '../project/chip-map.js';
+import { grouped } from '../terminal/wording.js';
 
 /** What the report needs to know of the machine. */
 export interface Names {

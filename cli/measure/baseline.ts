@@ -1,10 +1,10 @@
 // --baseline: compares a measurement with one that `fr80 measure --json` wrote earlier.
+import { escapeInvisible } from '../../common/escape.js';
 import { InputError, type TimingModel } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
 import { decodeText } from '../../runtime/loaders/text.js';
-import { readInputFile } from '../files.js';
-import { formatTable } from '../table.js';
-import { grouped, quote } from '../wording.js';
+import { readInputFile } from '../files/files.js';
+import { formatTable } from '../terminal/table.js';
+import { grouped, quote } from '../terminal/wording.js';
 import { RESULT_VERSION, type MeasuredFunction } from './result.js';
 
 /** The figures of a function's own cycles that are compared. */

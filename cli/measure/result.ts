@@ -1,11 +1,11 @@
 // What `fr80 measure` prints, as text and as JSON.
+import { escapeInvisible } from '../../common/escape.js';
 import type { Measurement, TimingModel } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
 import { formatLine } from '../../runtime/source/sources.js';
-import type { Ending } from '../run-loop.js';
-import { stallTable } from '../stall-table.js';
-import { formatTable } from '../table.js';
-import { grouped } from '../wording.js';
+import type { Ending } from '../session/run-loop.js';
+import { stallTable } from '../terminal/stall-table.js';
+import { formatTable } from '../terminal/table.js';
+import { grouped } from '../terminal/wording.js';
 
 export const RESULT_VERSION = 1;
 const LISTED_LINES = 10;

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { Machine } from '../../api/machine.js';
 import { STRICT } from '../../core-as/layout.js';
 import type { Jit, TranslationArchive } from '../../runtime/jit/jit.js';
-import { attempt, whenOutputsBegin } from '../files.js';
+import { attempt, whenOutputsBegin } from '../files/files.js';
+import { ReplaceableFile } from '../files/replaceable-file.js';
 import type { OptionTable } from '../options.js';
-import { ReplaceableFile } from '../replaceable-file.js';
+import { reasonOf } from '../terminal/wording.js';
 import { DIRECTORY } from '../values.js';
-import { reasonOf } from '../wording.js';
 import type { RunFeature } from './feature.js';
 
 const OPTIONS = {

@@ -3,15 +3,15 @@ import { Machine } from '../../api/machine.js';
 import { InputError } from '../../index.js';
 import { Coverage } from '../../tools/coverage/coverage.js';
 import { lcovRecord, summarise } from '../../tools/coverage/lcov.js';
-import { OutputFile } from '../files.js';
+import { OutputFile } from '../files/files.js';
+import { protectInput } from '../files/paths.js';
+import { SourceFiles } from '../files/source-files.js';
 import type { OptionTable } from '../options.js';
-import type { Output } from '../output.js';
-import { protectInput } from '../paths.js';
 import type { TestFeature } from '../scenario/features.js';
-import type { Session } from '../session.js';
-import { SourceFiles } from '../source-files.js';
+import type { Session } from '../session/session.js';
+import type { Output } from '../terminal/output.js';
+import { grouped } from '../terminal/wording.js';
 import { FILE } from '../values.js';
-import { grouped } from '../wording.js';
 import type { RunFeature } from './feature.js';
 
 const OPTIONS = {

@@ -1,6 +1,6 @@
 import type { Arguments, OptionTable } from '../options.js';
-import type { RunResult } from '../run-loop.js';
-import type { Session } from '../session.js';
+import type { RunResult } from '../session/run-loop.js';
+import type { Session } from '../session/session.js';
 
 /** Options of `fr80 run` that belong together, and what they do around the run. */
 export interface RunFeature {

@@ -1,11 +1,11 @@
 import type { ProfileReport, SourceLine } from '../../index.js';
 import { formatLine } from '../../runtime/source/sources.js';
-import { OutputFile } from '../files.js';
+import { OutputFile } from '../files/files.js';
 import type { OptionTable } from '../options.js';
-import { stallTable } from '../stall-table.js';
-import { formatTable } from '../table.js';
+import { stallTable } from '../terminal/stall-table.js';
+import { formatTable } from '../terminal/table.js';
+import { grouped } from '../terminal/wording.js';
 import { COUNT, FILE } from '../values.js';
-import { grouped } from '../wording.js';
 import type { RunFeature } from './feature.js';
 
 const DEFAULT_ROWS = 15;

@@ -1,11 +1,11 @@
 import { InputError } from '../../index.js';
-import { finishOutput, isSameFile } from '../files.js';
+import { finishOutput, isSameFile } from '../files/files.js';
+import { ReplaceableFile } from '../files/replaceable-file.js';
 import type { OptionTable } from '../options.js';
-import { ReplaceableFile } from '../replaceable-file.js';
-import { LOAD_STATE_OPTIONS } from '../saved-state.js';
-import { reportAsInterrupted } from '../signals.js';
+import { LOAD_STATE_OPTIONS } from '../session/saved-state.js';
+import { reportAsInterrupted } from '../session/signals.js';
+import { quote } from '../terminal/wording.js';
 import { FILE } from '../values.js';
-import { quote } from '../wording.js';
 import type { RunFeature } from './feature.js';
 
 export const SAVE_STATE_OPTIONS = {

@@ -1,12 +1,12 @@
 import { Machine } from '../../api/machine.js';
 import { TOP_HERTZ } from '../../chips/parts.js';
-import { activityOf, type AccessCounts } from '../../runtime/activity.js';
-import { OutputFile } from '../files.js';
+import { activityOf, type AccessCounts } from '../../runtime/cpu/activity.js';
+import { OutputFile } from '../files/files.js';
 import type { OptionTable } from '../options.js';
-import type { RunResult } from '../run-loop.js';
-import type { Session } from '../session.js';
+import type { RunResult } from '../session/run-loop.js';
+import type { Session } from '../session/session.js';
+import { grouped } from '../terminal/wording.js';
 import { FILE } from '../values.js';
-import { grouped } from '../wording.js';
 import type { RunFeature } from './feature.js';
 
 const OPTIONS = {

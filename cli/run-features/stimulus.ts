@@ -1,8 +1,8 @@
 import { LIMITS as FILE_LIMITS } from '../../runtime/loaders/limits.js';
 import { LIMITS } from '../../tools/stimulus/format.js';
-import { OutputFile, readInputFile } from '../files.js';
+import { OutputFile, readInputFile } from '../files/files.js';
 import type { Arguments, OptionTable } from '../options.js';
-import type { Session } from '../session.js';
+import type { Session } from '../session/session.js';
 import { FILE } from '../values.js';
 import type { RunFeature } from './feature.js';
 

@@ -1,7 +1,7 @@
 import { TRACE_KINDS } from '../../tools/trace/tracer.js';
-import { OutputFile } from '../files.js';
+import { OutputFile } from '../files/files.js';
 import type { OptionTable } from '../options.js';
-import { OutputFull, type Session } from '../session.js';
+import { OutputFull, type Session } from '../session/session.js';
 import { ADDRESS_OR_SYMBOL, FILE, listOf, oneOf, WHEN } from '../values.js';
 import type { RunFeature } from './feature.js';
 

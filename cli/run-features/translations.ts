@@ -1,5 +1,5 @@
 import { Machine } from '../../api/machine.js';
-import { OutputFile } from '../files.js';
+import { OutputFile } from '../files/files.js';
 import type { OptionTable } from '../options.js';
 import { FILE } from '../values.js';
 import type { RunFeature } from './feature.js';

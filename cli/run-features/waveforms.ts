@@ -1,5 +1,5 @@
 import { TIMESCALES, type Timescale } from '../../tools/waveforms/vcd-writer.js';
-import { OutputFile } from '../files.js';
+import { OutputFile } from '../files/files.js';
 import type { OptionTable } from '../options.js';
 import { FILE, listOf, oneOf, WHEN } from '../values.js';
 import type { RunFeature } from './feature.js';

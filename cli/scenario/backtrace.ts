@@ -1,5 +1,5 @@
 // Says where the guest is, and which calls have brought it there.
-import { describeAddress } from '../../runtime/fault-report.js';
+import { describeAddress } from '../../runtime/run/fault-report.js';
 import type { System } from '../../runtime/system.js';
 import { CallStack, type OpenFrame } from '../../tools/history/call-stack.js';
 import { callBefore } from '../../tools/source/instructions.js';

@@ -1,9 +1,9 @@
 // The lines of a scenario that check something.
-import { watchPeriods } from '../../api/pin-meter.js';
+import { watchPeriods } from '../../api/connections/pin-meter.js';
 import { InputError, type Machine } from '../../index.js';
 import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Check, TimingCheck } from '../../tools/stimulus/scenario.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 import { counted, Failure, formatMeasured, formatSeconds } from './failure.js';
 import type { Trial } from './trial.js';
 import { probeVariable } from './variable-probe.js';

@@ -1,5 +1,5 @@
 // How a scenario fails, and the wording that its messages share.
-import { grouped } from '../wording.js';
+import { grouped } from '../terminal/wording.js';
 
 /** Thrown to end a scenario whose firmware has not done what it should. */
 export class Failure extends Error {

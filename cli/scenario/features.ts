@@ -1,6 +1,5 @@
 // The options of `fr80 test` that watch its machines.
 import type { Arguments, OptionTable } from '../options.js';
-import type { Output } from '../output.js';
 import { coverageOfTests } from '../run-features/coverage.js';
 import type { RunFeature } from '../run-features/feature.js';
 import { profile } from '../run-features/profile.js';
@@ -8,7 +7,8 @@ import { stats } from '../run-features/stats.js';
 import { recording } from '../run-features/stimulus.js';
 import { trace } from '../run-features/trace.js';
 import { waveforms } from '../run-features/waveforms.js';
-import type { Piece } from '../transcript.js';
+import type { Piece } from '../session/transcript.js';
+import type { Output } from '../terminal/output.js';
 import type { Observer } from './run-scenario.js';
 
 export interface TestFeature {

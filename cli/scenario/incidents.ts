@@ -1,6 +1,6 @@
 // Resets, diagnostics and faults. Each fails a scenario, unless the scenario waits for it or allows it.
 import type { Incident } from '../../tools/stimulus/scenario.js';
-import { quote } from '../wording.js';
+import { quote } from '../terminal/wording.js';
 
 export interface Occurrence {
   readonly kind: Incident['kind'];

@@ -1,11 +1,11 @@
 // Guards that watch the guest's interrupts.
 import { Machine } from '../../api/machine.js';
+import { hex } from '../../common/hex.js';
 import { ILM_SHIFT, NO_REQUEST, PS_I, PS_ILM } from '../../core-as/layout.js';
 import { InputError } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import { FIRST_REQUEST_VECTOR } from '../../runtime/chip.js';
-import { SP } from '../../runtime/cpu.js';
-import { nearest, quote } from '../wording.js';
+import { SP } from '../../runtime/cpu/cpu-state.js';
+import { nearest, quote } from '../terminal/wording.js';
 import { Failure, formatSeconds } from './failure.js';
 import type { Trial } from './trial.js';
 

@@ -1,11 +1,11 @@
 // Runs one scenario, and gives its outcome.
 import { InputError, type Machine } from '../../index.js';
-import { hostNow } from '../host-clock.js';
-import { beginOutputs, finishOutput } from '../output-file.js';
-import type { Output } from '../output.js';
-import type { Ending, RunResult } from '../run-loop.js';
-import { MACHINE_OPTIONS, openSession, type Session } from '../session.js';
-import { describeWhereabouts } from '../whereabouts.js';
+import { beginOutputs, finishOutput } from '../files/output-file.js';
+import { hostNow } from '../session/host-clock.js';
+import type { Ending, RunResult } from '../session/run-loop.js';
+import { MACHINE_OPTIONS, openSession, type Session } from '../session/session.js';
+import { describeWhereabouts } from '../session/whereabouts.js';
+import type { Output } from '../terminal/output.js';
 import { Failure } from './failure.js';
 import type { ScenarioFile, UnreadableScenario } from './scenario-file.js';
 import { prepareSteps } from './steps.js';

@@ -1,15 +1,15 @@
 // Reads a scenario file, and works out from its settings what machine it is for.
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
+import { escapeInvisible } from '../../common/escape.js';
 import { InputError } from '../../index.js';
-import { escapeInvisible } from '../../isa/escape.js';
 import { decodeText } from '../../runtime/loaders/text.js';
 import { parseScenario } from '../../tools/stimulus/parse-scenario.js';
 import type { Setting, Step } from '../../tools/stimulus/scenario.js';
 import { atLine } from '../../tools/stimulus/words.js';
-import { readInputFile } from '../files.js';
+import { readInputFile } from '../files/files.js';
 import type { Arguments, OptionTable } from '../options.js';
-import { MACHINE_OPTIONS } from '../session.js';
+import { MACHINE_OPTIONS } from '../session/session.js';
 import { FILE, FILES } from '../values.js';
 
 export const FIRMWARE_OVERRIDE = {

@@ -1,10 +1,10 @@
 // Carries out a scenario's lines in order.
 import { Machine } from '../../api/machine.js';
-import { prepareInput } from '../../api/stimulus.js';
+import { prepareInput } from '../../api/run/stimulus.js';
 import { InputError } from '../../index.js';
 import type { Guard, SoughtText, Step } from '../../tools/stimulus/scenario.js';
 import { atLine, resolveTime } from '../../tools/stimulus/words.js';
-import { showBytes } from '../transcript.js';
+import { showBytes } from '../session/transcript.js';
 import { prepareCheck } from './checks.js';
 import { Failure, formatSeconds } from './failure.js';
 import { guardLatency, guardRegisters } from './interrupt-guards.js';

@@ -1,7 +1,7 @@
 // Compares a variable with what a scenario wants, and says what last changed it.
 import { InputError } from '../../index.js';
 import type { VariableTest } from '../../tools/stimulus/scenario.js';
-import { showBytes } from '../transcript.js';
+import { showBytes } from '../session/transcript.js';
 import type { Position } from './backtrace.js';
 import { formatSeconds } from './failure.js';
 import type { Trial } from './trial.js';

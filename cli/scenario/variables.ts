@@ -1,15 +1,15 @@
 // Finds the variables that a scenario names: by their C types if the firmware has debug information, or else by symbol.
-import { framesWithoutDebugger, targetOf } from '../../api/inspection.js';
-import { locate } from '../../api/place.js';
+import { framesWithoutDebugger, targetOf } from '../../api/debug/inspection.js';
+import { locate } from '../../api/guest/place.js';
+import { hex } from '../../common/hex.js';
 import { InputError } from '../../index.js';
-import { hex } from '../../isa/hex.js';
 import { compile } from '../../tools/source/values/expression.js';
 import { formatValue } from '../../tools/source/values/format.js';
 import { Names } from '../../tools/source/values/names.js';
 import { numberOf } from '../../tools/source/values/operators.js';
 import { addressOf, byteCountOf, type Value } from '../../tools/source/values/value.js';
 import type { IntegerType } from '../../tools/stimulus/scenario.js';
-import { quote, unknownSymbol } from '../wording.js';
+import { quote, unknownSymbol } from '../terminal/wording.js';
 import type { Trial } from './trial.js';
 
 export interface Extent {

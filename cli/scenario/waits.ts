@@ -1,9 +1,9 @@
 // The lines of a scenario that wait for the guest to do something.
-import { locateCode } from '../../api/place.js';
+import { locateCode } from '../../api/guest/place.js';
 import type { Pin } from '../../index.js';
 import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Awaited, PinEvent, SoughtText } from '../../tools/stimulus/scenario.js';
-import { searchStreams, type Piece } from '../transcript.js';
+import { searchStreams, type Piece } from '../session/transcript.js';
 import { Failure, formatSeconds } from './failure.js';
 import { describeIncident } from './incidents.js';
 import type { Trial } from './trial.js';

@@ -3,7 +3,7 @@
 // or a TCP port, a guest that is mostly idle is held to real time.
 import { Machine } from '../../api/machine.js';
 import type { SerialPort, Stop } from '../../index.js';
-import type { Input } from '../input.js';
+import type { Input } from '../terminal/input.js';
 import type { TcpLinks } from './tcp-links.js';
 
 /** Thrown through `Machine.run` to end it after the current instruction. */

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { InputError, type SerialPort } from '../../index.js';
-import { PATIENCE_MS } from '../pipe-writer.js';
-import { grouped, reasonOf } from '../wording.js';
+import { PATIENCE_MS } from '../terminal/pipe-writer.js';
+import { grouped, reasonOf } from '../terminal/wording.js';
 
 const LOOPBACK = '127.0.0.1';
 /** How much of the guest's latest output is kept for the next client, and how much input may wait for the guest. */

@@ -1,7 +1,7 @@
 // --serial-listen: the serial channels that are joined to TCP ports.
 import { InputError, type Machine } from '../../index.js';
 import type { Arguments, OptionTable } from '../options.js';
-import type { Output } from '../output.js';
+import type { Output } from '../terminal/output.js';
 import { listOf, SERIAL_CHANNEL } from '../values.js';
 import { TcpLink } from './tcp-link.js';
 

@@ -1,4 +1,4 @@
-; A stand-in for firmware that was built for a relative of the MB91660: docs/unknown-image.md brings it up. It has its own
+; A stand-in for firmware that was built for a relative of the MB91660: docs/guides/unknown-image.md brings it up. It has its own
 ; memory map and no reset vector, waits for three status bits, and prints from the handler of vector 68. Every address here
 ; is made up.
 ;

@@ -1,5 +1,5 @@
-import { InputError } from '../input-error.js';
-import { escapeInvisible } from '../escape.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
 import type { SourceFiles } from './source-files.js';
 
 /** A position in the source. Lines and columns are counted only when there is an error to show. */

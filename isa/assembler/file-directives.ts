@@ -1,5 +1,5 @@
 // The directives that read other files.
-import { InputError } from '../input-error.js';
+import { InputError } from '../../common/input-error.js';
 import type { Assembly, Directives } from './assembly.js';
 import type { Cursor } from './cursor.js';
 import { quote, FatalError } from './errors.js';

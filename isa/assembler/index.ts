@@ -1,5 +1,5 @@
-import type { AssembledLine, Image } from '../image.js';
-import { InputError } from '../input-error.js';
+import type { AssembledLine, Image } from '../../common/image.js';
+import { InputError } from '../../common/input-error.js';
 import { Assembly } from './assembly.js';
 import { findPreprocessorUse, findSoftuneSyntax } from './dialects.js';
 import { ErrorLog, type SourceError } from './errors.js';

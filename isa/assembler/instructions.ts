@@ -1,4 +1,4 @@
-import { hex } from '../hex.js';
+import { hex } from '../../common/hex.js';
 import type { Encoding, NumberField } from '../table.js';
 import type { Assembly } from './assembly.js';
 import type { Cursor } from './cursor.js';

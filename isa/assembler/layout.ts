@@ -1,6 +1,6 @@
 // What stands in for a linker: gives each section an address, and turns the result into an image.
-import { hex } from '../hex.js';
-import type { Image, ImageSymbol, Segment } from '../image.js';
+import { hex } from '../../common/hex.js';
+import type { Image, ImageSymbol, Segment } from '../../common/image.js';
 import type { Assembly } from './assembly.js';
 import { quote, SourceError, type ErrorLog } from './errors.js';
 import { evaluateNumber } from './evaluate.js';

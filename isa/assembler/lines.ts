@@ -1,5 +1,5 @@
 // Remembers which line each instruction came from. Lines are counted only if a debugger asks for them.
-import type { AssembledLine } from '../image.js';
+import type { AssembledLine } from '../../common/image.js';
 import type { Place } from './errors.js';
 import type { Block } from './sections.js';
 

@@ -1,5 +1,5 @@
 // What the assembler and the disassembler must spell alike.
-import { escapeInvisible } from '../escape.js';
+import { escapeInvisible } from '../../common/escape.js';
 import type { Encoding, NumberField } from '../table.js';
 
 /** A symbol's name where it needs no quotes. Use it with the `u` flag. */

@@ -1,4 +1,4 @@
-import type { ImageSymbol } from '../image.js';
+import type { ImageSymbol } from '../../common/image.js';
 import { quote, SourceError, type Place } from './errors.js';
 import type { Expression } from './expression.js';
 import type { Budget } from './limits.js';

@@ -3,10 +3,10 @@
 // - SCIF and PCIF are set by each result that leaves the FIFO at or above its level.
 // - An empty FIFO reads 0.
 // - A result that overruns its FIFO is still compared.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Fields } from '../../runtime/registers/layout.js';
 import type { RegisterHooks } from '../../runtime/registers/register.js';
-import type { Signal } from '../../runtime/signal.js';
 import * as layouts from './adc-registers.js';
 
 export type ConversionKind = 'scan' | 'level1' | 'level2';

@@ -6,7 +6,7 @@
 // - An input that ADCHE has disabled, or that does not exist, is reported and reads 0.
 // - Results are rounded down, and ESCE is only stored.
 // Left out: noise, non-linearity and the limits on sampling time.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Fields } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import * as layouts from './adc-registers.js';

@@ -1,7 +1,7 @@
 // 8-bit D/A converter: chapter 27, which our copy of the manual lacks. DAE's effect on the pins is from chapter 15; the
 // layout and the formula are recalled.
 // Left out: settling time. The output follows a write at once.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
 import type { Voltages } from './voltages.js';
 

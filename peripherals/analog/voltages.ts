@@ -1,5 +1,5 @@
 // The voltages that the host puts on the analog pins, measured from AVSS. They are outside the chip, so resets keep them.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import { TimedQueue } from '../../runtime/time/timed-queue.js';
 

@@ -6,10 +6,10 @@
 // - A change of function that skips reset mode is reported, and resets the channel first. Other forbidden changes of a
 //   running timer are reported and take effect.
 // - In a 32-bit pair the odd PCSR takes effect at the next load, with or without a write to the even one.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { storageOf, type Fields, type Storage } from '../../runtime/registers/layout.js';
 import type { Counting, RegisterHooks } from '../../runtime/registers/register.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import { Synchroniser } from '../counting/synchroniser.js';
 import { needsReset, problemsOf } from './control-rules.js';

@@ -6,7 +6,7 @@
 // - A duty above the period, whose output is undefined, never matches.
 // - Every one-shot ends with the counter reloaded, as the reload function's does.
 // - Clearing CTEN, or a falling DTRG, keeps the count and returns the output to its idle level.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Counting } from '../../runtime/registers/register.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
 import { prescale, ticksUntilCount } from '../counting/prescaler.js';

@@ -4,7 +4,7 @@
 //   figures show.
 // - BTSSSR makes a pulse of one PCLK tick. It and another channel's output reach a timer with the lag of a pin.
 // - A pair in a prohibited mode has no inputs.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bits, register, type FieldValues } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 

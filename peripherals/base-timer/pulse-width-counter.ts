@@ -4,7 +4,7 @@
 // - An overflow ends a one-shot measurement, as the text says and the flowchart does not. CTEN stays 1 afterwards.
 // - DTRG, which can only be the measured signal itself, is ignored.
 // Left out: the false start that 24.6 says may come of setting FMD and CTEN in one write.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { prescale, ticksUntilCount } from '../counting/prescaler.js';
 import { FALLING, RISING, type Synchroniser } from '../counting/synchroniser.js';
 import { SIGNAL_LINE, type Counter } from './counter.js';

@@ -3,15 +3,15 @@
 // - The pins are read at power-on and as INIT is released. A watchdog or software reset keeps the mode.
 // - A mode pin that floats is low.
 // - The boot ROM is at the top of the I/O area, and is there only in serial programming mode.
+import { hex } from '../../common/hex.js';
+import type { Image } from '../../common/image.js';
 import { assemble } from '../../isa/assembler/index.js';
-import { hex } from '../../isa/hex.js';
-import type { Image } from '../../isa/image.js';
-import type { Block } from '../../runtime/block.js';
-import type { Cpu } from '../../runtime/cpu.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
+import type { Cpu } from '../../runtime/cpu/cpu-state.js';
 import type { Hooks, Remove } from '../../runtime/debug/hooks.js';
-import type { GuestMemory } from '../../runtime/memory.js';
+import type { GuestMemory } from '../../runtime/memory/guest-memory.js';
 import type { Pad } from '../../runtime/pins/pad.js';
-import type { Signal } from '../../runtime/signal.js';
 import { ROM_REGISTERS, ROM_SOURCE } from './rom-program.js';
 
 const ROM_START = 0xfc00;

@@ -4,7 +4,8 @@
 // - A clear takes no time, so MTC and STC always read 0.
 // - An overflow beats a clear of its flag only in the CPU cycle in which it comes.
 // - MTS3 = 0 is reported, and counts as 1.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import {
   bit,
   bits,
@@ -15,7 +16,6 @@ import {
   type ResetCause,
 } from '../../runtime/registers/layout.js';
 import type { RegisterWrite } from '../../runtime/registers/register.js';
-import type { Signal } from '../../runtime/signal.js';
 import { Oscillator } from '../../runtime/time/oscillator.js';
 import { Ratio } from '../../runtime/time/ratio.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';

@@ -3,9 +3,9 @@
 // - HCLK stays stopped throughout bus sleep. The DMA controller, which restarts it on the chip, keeps its own time.
 // - DIVR0's low bits may be written as 0, as Fujitsu's own start-up code does.
 // - A reset, or the end of a stop, begins a whole period of each clock.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import { Ratio } from '../../runtime/time/ratio.js';
 import type { ClockGenerator } from './generator.js';

@@ -5,9 +5,9 @@
 // - MOSW = 0100 waits 2^8 periods; the table lists 0101 twice.
 // - A watchdog reset keeps MOSW, and waits that long if the main clock was stopped.
 // - Every part has a regulator (figure 1.3-1). Too short a wait for it is reported when the firmware relies on the wait.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, register, type Fields, type ResetCause } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import { Ratio } from '../../runtime/time/ratio.js';
 import type { CrystalTimer } from './crystal-timer.js';
 import { Pll } from './pll.js';

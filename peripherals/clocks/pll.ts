@@ -2,9 +2,9 @@
 // Chosen where the manual is unclear:
 // - Its oscillator may run as slowly as 32 MHz, as in the manual's examples, though a note there asks for 48 MHz.
 // - A setting outside the limits is reported, and then works as the formulas say. PTS3 = 0 counts as 1.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bits, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import { Ratio } from '../../runtime/time/ratio.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import { EVERY_RESET, type CrystalTimer } from './crystal-timer.js';

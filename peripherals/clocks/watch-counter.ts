@@ -4,9 +4,9 @@
 // - WCEN loads the count at once, and WCOP follows it at once.
 // - A count is not lost when the sub timer is cleared or stops: it goes on with the timer's next tick.
 // - An underflow beats a clear of WCIF in the CPU cycle in which it comes, as with the sub timer's flag.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, flag, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import type { CrystalTimer } from './crystal-timer.js';
 

@@ -1,6 +1,6 @@
 // The compare timer: two free-run timers, and the input captures and output compares that they time (manual 19.2).
 // Chosen: the prohibited FRTSEL value 11 acts as 00.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bits, register, type Fields } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import { Synchroniser } from '../counting/synchroniser.js';

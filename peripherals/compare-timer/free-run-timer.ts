@@ -7,10 +7,10 @@
 // - Table 19.6-1 is taken at its word: the first edge of FRCK after a start is not counted.
 // - TCDT takes word accesses as well as the halfword ones that 19.4.3 asks for.
 // - A write that needs the timer stopped is reported if it is running, and still takes effect.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../../runtime/registers/layout.js';
 import type { Counting, RegisterWrite } from '../../runtime/registers/register.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
 import { prescale, ticksUntilCount } from '../counting/prescaler.js';
 

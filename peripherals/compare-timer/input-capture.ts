@@ -1,8 +1,8 @@
 // 32-bit input capture: manual chapter 20.
 // Chosen: an edge is captured at the next PCLK tick, after that tick's count, which gives figure 20.6-2's N + 1.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, flag, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 
 /** As in the manual, n is the even channel and m the odd one. */
 const control = register(8, {

@@ -3,9 +3,9 @@
 // - A compare value that is written or enabled while the count already equals it waits for the next lap.
 // - With CMOD = 1, the even channel's match inverts the odd pin even if CST1 is 0.
 // - A write that would change OTD while its channel and the timer both run is reported and ignored.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, flag, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { FreeRunTimer } from './free-run-timer.js';
 
 const compareValue = register(32, { OP: bits(31, 0) }, { widths: [32] });

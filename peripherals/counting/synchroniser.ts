@@ -1,4 +1,4 @@
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
 
 /** Edges as most of the timers' selection fields encode them. */

@@ -1,6 +1,6 @@
 // A speed-up with no effect on the guest. While a channel copies within plain memory and nothing competes with it, its
 // steps need not interrupt the CPU. They are made together, whenever something is about to depend on them.
-import type { Span } from '../../runtime/memory.js';
+import type { Span } from '../../runtime/memory/guest-memory.js';
 import type { System } from '../../runtime/system.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import type { DmaChannel } from './channel.js';

@@ -5,10 +5,10 @@
 // - A paused burst goes on when CE is set again, unless the channel has been programmed anew meanwhile.
 // - A request with DTCR = 0 moves nothing, ends normally and clears CE.
 // - An access that reaches nothing ends the transfer abnormally, with the addresses left at that unit.
-import type { Block } from '../../runtime/block.js';
-import type { Width } from '../../runtime/memory.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
+import type { Width } from '../../runtime/memory/guest-memory.js';
 import type { Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import {
   ADDRESS_STEPS,
   blockCount,

@@ -6,9 +6,9 @@
 // - The channels are arbitrated before each block, in burst mode too. Round robin puts the channel just served last.
 // - Addresses are rounded down to the unit's size, as the CPU's are.
 // Left out: the DMAC never waits for the CPU. The CPU waits for the DMAC only under pipeline timing.
-import type { Block } from '../../runtime/block.js';
-import { GuestFault } from '../../runtime/fault.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Fields } from '../../runtime/registers/layout.js';
+import { GuestFault } from '../../runtime/run/fault.js';
 import { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import { BulkCopy } from './bulk-copy.js';

@@ -1,8 +1,8 @@
 // The DREQ, DACK and DEOP pins of one DMA channel: manual 13.4.4 and 13.11.
 // Chosen: DREQ is seen in the cycle in which it changes, and one edge that comes during a block is remembered.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import { Playback } from '../../runtime/time/playback.js';
 import type { CycleWindows } from '../external-bus/pins.js';

@@ -1,8 +1,8 @@
 // The DMAC's way to memory, registers and the external bus.
 // Chosen: DACK and DEOP accompany only transfers that DREQ requests. If both sides are external, they go with the side
 // that ST or DT marks.
-import type { Access } from '../../runtime/bus.js';
-import type { Span, Width } from '../../runtime/memory.js';
+import type { Access } from '../../runtime/memory/bus.js';
+import type { Span, Width } from '../../runtime/memory/guest-memory.js';
 import type { System } from '../../runtime/system.js';
 import type { Direction } from '../external-bus/area.js';
 import type { ExternalBusController } from '../external-bus/controller.js';

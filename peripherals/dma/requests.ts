@@ -2,9 +2,9 @@
 // IORRn and ICSEL0-4 are model-recalled. The codes of ICSEL5-14 are unknown, so they are only stored, and a transfer
 // clears whichever of the requests that they choose among is raised.
 // Chosen: an interrupt request is a level, and its flag is cleared when the block that it asked for has been moved.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, register } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 
 export interface Requester {
   /** The request stands while any of these is at `activeLevel`. */

@@ -1,7 +1,7 @@
 // What the user has connected to the chip selects. It is outside the chip, so no reset touches it.
-import { hex } from '../../isa/hex.js';
-import { InputError } from '../../isa/input-error.js';
-import type { Bank } from '../../runtime/memory.js';
+import { hex } from '../../common/hex.js';
+import { InputError } from '../../common/input-error.js';
+import type { Bank } from '../../runtime/memory/guest-memory.js';
 import type { Saveable } from '../../runtime/state/store.js';
 import type { System } from '../../runtime/system.js';
 import type { Direction } from './area.js';

@@ -8,12 +8,12 @@
 //   pointer. In an area that the firmware has set up, it is reported and reads all ones.
 // Left out: the DMAC never waits for the CPU, nor the CPU for the DMAC under basic timing. RDY comes from the attached device, not from the pin.
 // The bus works whether or not the ports have been given to it.
-import { hex } from '../../isa/hex.js';
-import type { Block } from '../../runtime/block.js';
-import { describeAccess, type Access, type BusDevice } from '../../runtime/bus.js';
-import { GuestFault } from '../../runtime/fault.js';
-import type { Width } from '../../runtime/memory.js';
+import { hex } from '../../common/hex.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import { describeAccess, type Access, type BusDevice } from '../../runtime/memory/bus.js';
+import type { Width } from '../../runtime/memory/guest-memory.js';
 import type { Pad } from '../../runtime/pins/pad.js';
+import { GuestFault } from '../../runtime/run/fault.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import { Area, clocksOf, type Direction } from './area.js';
 import { AREA_COUNT, Attachments, type AddressRange } from './attachments.js';

@@ -1,6 +1,6 @@
 // Gives the core attached memory as plain memory with wait cycles, wherever that behaves just as bus cycles would.
 // Code there is translated. Mirrors are left to the controller, since translated code is invalidated by its address.
-import type { GuestMemory, WaitCycles } from '../../runtime/memory.js';
+import type { GuestMemory, WaitCycles } from '../../runtime/memory/guest-memory.js';
 import { clocksOf, type Area, type Direction } from './area.js';
 import type { AddressRange, AttachedMemory } from './attachments.js';
 

@@ -4,8 +4,8 @@
 // - The address pins are low between accesses, so that no trace is left of one that nothing observed.
 // - SYSCLK is high for the first half of its period: for no time, if that is a single CPU cycle.
 // Left out: the data pins are never inputs, since data comes from what is attached.
-import type { Block } from '../../runtime/block.js';
-import type { Signal } from '../../runtime/signal.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import { Playback } from '../../runtime/time/playback.js';
 import type { Area, Direction, Timing } from './area.js';

@@ -7,8 +7,8 @@
 // - An erase is suspended at once. Other sectors can then be read and programmed.
 // - Trying to program a 0 back to 1 is reported, and ends normally with the bit still 0.
 // Left out: wear, and so the time-out bit.
-import { hex } from '../../isa/hex.js';
-import type { Block } from '../../runtime/block.js';
+import { hex } from '../../common/hex.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import { SMALL_SECTOR, type FlashContents, type FlashRange } from './contents.js';
 

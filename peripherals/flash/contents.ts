@@ -1,7 +1,7 @@
 // What the flash holds, and its sectors. The real sector map is unknown: only that small sectors fill the top 32 KB
 // (manual 3.1). We place four of 8 KB there, one of 32 KB below them, and 64 KB sectors elsewhere.
 import type { MemoryRegion } from '../../runtime/chip.js';
-import type { GuestMemory } from '../../runtime/memory.js';
+import type { GuestMemory } from '../../runtime/memory/guest-memory.js';
 
 export interface FlashRange {
   readonly address: number;

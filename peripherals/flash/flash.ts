@@ -5,12 +5,12 @@
 // - Status is the low byte of each halfword.
 // - A fetch that would get status is a fault, since the chip would run it as code.
 // FWC has an effect only under pipeline timing.
-import { hex } from '../../isa/hex.js';
-import type { Block } from '../../runtime/block.js';
-import { describeAccess, type Access, type BusDevice } from '../../runtime/bus.js';
+import { hex } from '../../common/hex.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { MemoryRegion } from '../../runtime/chip.js';
-import { GuestFault } from '../../runtime/fault.js';
+import { describeAccess, type Access, type BusDevice } from '../../runtime/memory/bus.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
+import { GuestFault } from '../../runtime/run/fault.js';
 import { FlashAlgorithm } from './algorithm.js';
 import { FlashContents, type FlashRange } from './contents.js';
 

@@ -4,12 +4,12 @@
 // - Hi-Z in standby applies to every port pin. The appendix that lists exceptions is lost.
 // - While PCLK is stopped, inputs other than INTn keep their level. They catch up at its next tick.
 // Left out: input synchronisers. In serial programming mode it is the boot ROM that makes P75 digital, through ADCHE.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Board } from '../../runtime/pins/board.js';
 import type { Pad, PeripheralOutput } from '../../runtime/pins/pad.js';
 import { PinInput, type Sampler } from '../../runtime/pins/pin-input.js';
 import { bits, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import type { PinFunction } from './pin-function.js';

@@ -1,5 +1,5 @@
 // I/O ports with a data and a direction register each, whose pins no other block shares. A chip file adds these.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Board } from '../../runtime/pins/board.js';
 import { Port } from './port.js';
 

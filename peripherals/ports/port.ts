@@ -3,8 +3,8 @@
 // - A pin that floats reads 0, and so do undefined bits. PDR is 0 at power-on.
 // - A pull-up is off only while the pin is really driven, so it works with open-drain outputs and a disabled SOUT.
 // - With DDR = 0, PDR reads the pin while a peripheral's output is disabled.
-import type { Block } from '../../runtime/block.js';
-import type { Access } from '../../runtime/bus.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Access } from '../../runtime/memory/bus.js';
 import type { Pad, PeripheralOutput } from '../../runtime/pins/pad.js';
 import {
   bit,

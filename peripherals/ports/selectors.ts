@@ -3,7 +3,7 @@
 // - A prohibited code connects no pin.
 // - Fields of one channel that choose different groups are reported and obeyed. An input left on group 0 is not reported,
 //   since firmware that does not use the input has no reason to move it.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bit, bits, register, type FieldValues, type RegisterLayout } from '../../runtime/registers/layout.js';
 import type { PinFunction, PinSelector } from './pin-function.js';
 

@@ -2,7 +2,7 @@
 // Chosen where the manual is unclear:
 // - It begins with a whole run, and does so again after each other low-power mode.
 // - An instruction that starts in a run ends, and so shortens the rest.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bits, register, type Fields } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 

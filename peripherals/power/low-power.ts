@@ -7,10 +7,10 @@
 // - With SLVL1 = 1 a request puts off the start of doze mode, but does not disturb it once it has begun.
 // - Standby with an oscillator on that should be off is reported, and entered all the same.
 // Left out: the few instructions that the chip runs after stop mode before it takes the interrupt (10.4.1).
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, register, type Fields } from '../../runtime/registers/layout.js';
-import { ASLEEP } from '../../runtime/runner.js';
-import type { Signal } from '../../runtime/signal.js';
+import { ASLEEP } from '../../runtime/run/runner.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import type { ClockGenerator } from '../clocks/generator.js';
 import { Doze } from './doze.js';

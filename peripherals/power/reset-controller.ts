@@ -6,10 +6,10 @@
 // - The wait for the main clock follows every pulse on INIT, as in figure 9.5-2.
 // - Power-on sets ERST and IRRST, since a board holds INIT low then. RSTRR's undefined bits read 0.
 // Left out: INIT's noise filter, and the damage to memory that an irregular reset may do.
-import type { Block } from '../../runtime/block.js';
-import { Listeners } from '../../runtime/listeners.js';
+import { Listeners } from '../../common/listeners.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, register, type Fields, type ResetCause } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import type { ClockGenerator } from '../clocks/generator.js';

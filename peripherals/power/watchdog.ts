@@ -2,10 +2,10 @@
 // Chosen where the manual is unclear:
 // - RSTP is locked with the rest of WDTCR0 once the timer runs, though a note speaks of setting it then.
 // - RSTP forbids main-timer mode too, which the chapter does not mention.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
 import type { LatchTerms } from '../../runtime/registers/register.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 
 const control = register(8, { RSTP: bit(6), WT: bits(3, 0) }, { reserved: 0xb0 });

@@ -3,7 +3,7 @@
 // - Only an access that covers the low byte of RDR or TDR moves data.
 // - An overrun keeps the older word. A write to a full TDR replaces its word.
 // - A word with a parity or framing error goes to RDR and disables the receive FIFO, as an overflow does.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Fields } from '../../runtime/registers/layout.js';
 import { Fifos } from './fifos.js';
 import { receiveData, receiveMirror, transmitData, transmitMirror, type status } from './registers.js';

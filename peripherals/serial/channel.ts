@@ -7,10 +7,10 @@
 // - A frame keeps the rate and format that it started with.
 // - With EXT, the baud counter counts rising edges of SCK. A change of EXT drops the frames under way.
 // - Any error flag stops a DMA transfer.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Fields } from '../../runtime/registers/layout.js';
 import type { RegisterWrite } from '../../runtime/registers/register.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import { Buffers } from './buffers.js';

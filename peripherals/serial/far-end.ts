@@ -1,6 +1,6 @@
 // The host's end of a channel: what it sends, who hears the answers, and the devices that it has attached.
-import type { Block } from '../../runtime/block.js';
-import { Listeners } from '../../runtime/listeners.js';
+import { Listeners } from '../../common/listeners.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { HostQueue } from './host-queue.js';
 
 /** What the guest answered in a transfer of which the host was the master. */

@@ -3,7 +3,7 @@
 // - A disabled FIFO keeps its contents. RDR still drains it, so that firmware can recover from an overrun.
 // - FLD acts at once, and so reads 0. It brings back as much as has not been overwritten.
 // - FSET or FCLn clears FLST.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Fields } from '../../runtime/registers/layout.js';
 import { fifoBytes, fifoControl0, fifoControl1 } from './registers.js';
 

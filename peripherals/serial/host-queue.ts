@@ -1,5 +1,5 @@
 // What the host has asked to send to a channel. It is part of snapshots, and survives resets.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Saveable } from '../../runtime/state/store.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import { TimedQueue } from '../../runtime/time/timed-queue.js';

@@ -2,7 +2,7 @@
 // A start, a stop and an acknowledge each take one bit's time, and a repeated start two. SCL is low for the first half of
 // each bit, and SDA changes as it falls. When the chip is the master of pins that others can pull low, `followPins` lets
 // them stretch its clock, answer it and win the bus from it.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bitOf, halfAt, tickOfHalf, type Timing } from './frame.js';
 import type { Drive } from './lines.js';
 

@@ -9,8 +9,8 @@
 //   AL and BER are cleared with INT.
 // - Clearing EN lets go of the bus at once, with no stop.
 // - The pins are read only once both are routed to the channel. The host and its devices need no pins.
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { RegisterWrite } from '../../runtime/registers/register.js';
-import type { Signal } from '../../runtime/signal.js';
 import { I2cController, type I2cRegisters } from './i2c-controller.js';
 import { I2cMaster } from './i2c-master.js';
 import { I2cPinSlave } from './i2c-pin-slave.js';

@@ -1,7 +1,7 @@
 // Tells the host when a UART's firmware is waiting for input: the receiver has room and nothing is on its way, and the
 // transmitter has had its say. A host that must block for its input does so then, after the prompt or the echo is out.
-import type { Block } from '../../runtime/block.js';
-import type { Listeners } from '../../runtime/listeners.js';
+import type { Listeners } from '../../common/listeners.js';
+import type { Block } from '../../runtime/blocks/block.js';
 
 /** Firmware that sends this many frames without a pause may never make one, so it is not waited for. */
 const LONGEST_SPEECH = 4096;

@@ -1,7 +1,7 @@
 // A channel's side of its pins. Each line is a level and an `.enable`. Those named `.far` are what the host's end of the
 // link drives: the port logic puts them on the pin that the channel reads, so that waveforms show both directions.
-import type { Block } from '../../runtime/block.js';
-import type { Signal } from '../../runtime/signal.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import { Settler } from './settler.js';
 

@@ -1,5 +1,5 @@
 // What a channel and the protocols of its modes know of each other.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Buffers } from './buffers.js';
 import type { FarEnd } from './far-end.js';
 import type { Drive, InputLine, IsWatched } from './lines.js';

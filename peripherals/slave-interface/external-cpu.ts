@@ -1,5 +1,5 @@
 // Plays a CPU on the other side of the slave interface, which heeds its requests and goes as fast as 14.6.1 allows.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import { READ_CLOCKS, WRITE_CLOCKS, type SlaveInterface, type SlaveTarget } from './slave-interface.js';
 

@@ -4,8 +4,8 @@
 // - A write takes SIFA and the data as they were before the cycle in which it ends. A read takes SIFA as it is at the end
 //   of the cycle in which it begins. So the order of the edges within one cycle makes no difference.
 // - An access that is too short is reported, and carried out all the same.
-import type { Block } from '../../runtime/block.js';
-import type { Signal } from '../../runtime/signal.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import { PulseWidths } from '../pulse-widths.js';

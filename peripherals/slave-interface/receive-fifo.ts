@@ -1,6 +1,6 @@
 // The slave interface's two-sided reception FIFO: manual 14.4.3 and 14.6.1.
 // Chosen: each side holds 1,536 bytes, and counts as full until its last word has been read.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 
 export const FIFO_HALFWORDS = 768;
 /** Codes of the status fields. */

@@ -6,10 +6,10 @@
 // - The receive DMA request lasts while a side is full.
 // - A read of the reception FIFO that the manual forbids gives 0 and removes nothing.
 // - While HCLK is stopped, the external CPU's accesses are lost.
-import type { Block } from '../../runtime/block.js';
-import type { Access } from '../../runtime/bus.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
+import type { Access } from '../../runtime/memory/bus.js';
 import { bit, bits, register, strobe, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import { FIFO_HALFWORDS, Fill, ReceiveFifo } from './receive-fifo.js';
 

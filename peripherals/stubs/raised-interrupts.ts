@@ -1,8 +1,8 @@
 // Interrupts that no modelled block requests: those that the host raises, and those of periodic stubs. There is no flag
 // for the firmware to clear, so each request lasts until the CPU takes it.
-import type { Block } from '../../runtime/block.js';
-import { Listeners } from '../../runtime/listeners.js';
-import type { Signal } from '../../runtime/signal.js';
+import { Listeners } from '../../common/listeners.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
 import type { InterruptController } from '../interrupt-controller.js';
 

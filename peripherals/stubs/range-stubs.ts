@@ -1,6 +1,6 @@
 // Stubs that serve a range of addresses: one that holds what is written, one that ignores it, and a console.
-import { hex } from '../../isa/hex.js';
-import type { Width } from '../../runtime/memory.js';
+import { hex } from '../../common/hex.js';
+import type { Width } from '../../runtime/memory/guest-memory.js';
 import { bits, register } from '../../runtime/registers/layout.js';
 import { Register, type RegisterOwner } from '../../runtime/registers/register.js';
 import type { Cell } from '../../runtime/registers/route.js';

@@ -1,7 +1,7 @@
 // A device of the user's on the Mini-HOST's bus. This does what a device's own controller would: its address, the stages of
 // a control transfer, and data toggles.
-import { InputError } from '../../isa/input-error.js';
-import type { Block } from '../../runtime/block.js';
+import { InputError } from '../../common/input-error.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { EVERY_RESET } from '../../runtime/registers/layout.js';
 import { AFTER_BUS_RESET, StandardRequests } from './device-requests.js';
 import type { Transaction } from './function.js';

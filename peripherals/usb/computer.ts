@@ -1,6 +1,6 @@
 // The computer that the USB function can be plugged into: its port, with the USB 2.0 specification's times for debouncing,
 // reset, suspend and resume. Frames start on the whole milliseconds of guest time.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { EVERY_RESET } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import type { UsbFunction } from './function.js';

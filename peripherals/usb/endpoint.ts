@@ -2,9 +2,9 @@
 // Chosen:
 // - Type, direction and size can be changed at any time, and changing DIR empties the buffers.
 // - A DMA request needs DMAE and the DREQSEL bit, but not DRQIE, and does not hide the interrupt.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import { addDataRegisters, PacketBuffer } from './packet-buffer.js';
 
 const fields = { EPEN: bit(15), TYPE: bits(14, 13), DIR: bit(12), DMAE: bit(11), NULE: bit(10), STAL: bit(9) };

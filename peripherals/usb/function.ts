@@ -8,9 +8,9 @@
 // - A bus reset leaves the buffers alone, and clears CONFN without setting CONF.
 // - SPK requests the status interrupt, and a remote wake-up does not set WKUP.
 // Left out: data toggles (so RFBK is only stored) and bus errors.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, flag, register, type Fields } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import { Endpoint } from './endpoint.js';
 import { addDataRegisters, PacketBuffer } from './packet-buffer.js';
 import { decodeRequest, ENDPOINT_NUMBER, isRead, TO_HOST, type Handshake, type Token } from './protocol.js';

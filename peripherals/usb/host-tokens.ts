@@ -5,7 +5,7 @@
 // - A packet that the device has not acknowledged stays in EP2. With none there, an OUT sends an empty one.
 // - A packet that EP1 has no room for is lost, with STUFF.
 // Left out: CRC errors and LSTSOF, as the bus is perfect and a frame is never late.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import type { AttachedDevice, Reply } from './attached-device.js';
 import type { MiniHostRegisters } from './mini-host-registers.js';
 import type { PacketBuffer } from './packet-buffer.js';

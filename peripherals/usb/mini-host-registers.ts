@@ -1,5 +1,5 @@
 // The Mini-HOST's registers. Those with flags follow the vendor's USB library; the others, and reset values, are recalled.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bit, bits, flag, register, type Field, type Fields } from '../../runtime/registers/layout.js';
 import type { RegisterWrite } from '../../runtime/registers/register.js';
 

@@ -6,9 +6,9 @@
 // - Frames go on being counted through a reset, and stop for a detachment. A suspend pauses them.
 // - A token waits while the bus is being reset, is suspended or has no clock. URST does nothing unless HOST is 1.
 // Left out: low speed, which manual 1.1 excludes.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { EVERY_RESET } from '../../runtime/registers/layout.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import { AttachedDevice, type UsbDevice } from './attached-device.js';
 import type { Endpoint } from './endpoint.js';

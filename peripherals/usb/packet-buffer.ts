@@ -4,8 +4,8 @@
 // - EPnDTH and EPnDTL both move the next byte, so a halfword has the earlier byte in its high half.
 // - Reading past the end of a packet gives 0. The vendor's code does so for empty packets.
 // - With DMAE, firmware still sends a last short packet by clearing DRQ, and an empty OUT packet only sets SPK.
-import type { Block } from '../../runtime/block.js';
-import type { Access } from '../../runtime/bus.js';
+import type { Block } from '../../runtime/blocks/block.js';
+import type { Access } from '../../runtime/memory/bus.js';
 import { bit, bits, flag, register, type Fields } from '../../runtime/registers/layout.js';
 import type { System } from '../../runtime/system.js';
 

@@ -1,7 +1,7 @@
 // The queues of the computer on the bus: which transaction goes next, and what it learns from those that are over.
 // A NAK changes nothing that the guest can see, so a transaction that would get one, or no answer, is not sent at all. It
 // waits for the firmware, and a machine that waits for the host is idle.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { EVERY_RESET } from '../../runtime/registers/layout.js';
 import type { Transaction, UsbFunction } from './function.js';
 import * as usb from './protocol.js';

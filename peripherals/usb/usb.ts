@@ -5,7 +5,7 @@
 // - The bus is timed by an exact 12 MHz clock, and the USB clock needs no time to start.
 // - USBSEL and bit 2 of USBEN are only stored.
 // Left out: the UDP and UDM pins.
-import type { Block } from '../../runtime/block.js';
+import type { Block } from '../../runtime/blocks/block.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
 import { Oscillator } from '../../runtime/time/oscillator.js';
 import { Ratio } from '../../runtime/time/ratio.js';

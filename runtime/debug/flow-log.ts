@@ -1,7 +1,7 @@
 import * as layout from '../../core-as/layout.js';
 import { FLOW_COUNT, FLOW_LOG, FLOW_RECORD_BYTES, FUNCTION_START, SITE_MARKS } from '../../core-as/layout.js';
 import { siteOf } from '../../translator/site.js';
-import { SP } from '../cpu.js';
+import { SP } from '../cpu/cpu-state.js';
 import type { System } from '../system.js';
 import type { Stalls } from '../timing/cycle-split.js';
 import type { Remove } from './hooks.js';

@@ -1,7 +1,7 @@
 import * as layout from '../../core-as/layout.js';
 import { GRANULE_SIZE, HOOKED, SITE_MARKS, WATCH_READ, WATCH_WRITE } from '../../core-as/layout.js';
 import { siteOf } from '../../translator/site.js';
-import type { Width } from '../memory.js';
+import type { Width } from '../memory/guest-memory.js';
 import type { System } from '../system.js';
 import type { CycleSplit } from '../timing/cycle-split.js';
 

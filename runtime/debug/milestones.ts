@@ -1,4 +1,4 @@
-import { Listeners } from '../listeners.js';
+import { Listeners } from '../../common/listeners.js';
 import type { Remove } from './hooks.js';
 
 /**

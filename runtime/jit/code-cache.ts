@@ -7,8 +7,8 @@ import {
   type Translation,
 } from '../../translator/protocol.js';
 import { siteOf } from '../../translator/site.js';
-import type { Core } from '../core.js';
-import type { GuestMemory } from '../memory.js';
+import type { Core } from '../cpu/core.js';
+import type { GuestMemory } from '../memory/guest-memory.js';
 import { isCurrent, pageOf } from './code-pages.js';
 
 export interface InstalledRegion extends TranslatedRegion {

@@ -2,8 +2,8 @@
 import { CALLED, GRANULE_SIZE, HEAT, IO_SITE, SITE_MARKS, SLOW_SITE } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type CodePage, type TranslatedRegion } from '../../translator/protocol.js';
 import { siteOf } from '../../translator/site.js';
-import type { Core } from '../core.js';
-import type { GuestMemory } from '../memory.js';
+import type { Core } from '../cpu/core.js';
+import type { GuestMemory } from '../memory/guest-memory.js';
 
 const HALFWORDS = CODE_PAGE_SIZE / 2;
 

@@ -1,8 +1,8 @@
 import { CALLED, COVERAGE, HOOKED, IO_SITE, SITE_MARKS, SLOW_SITE, VOLATILE } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslatedRegion } from '../../translator/protocol.js';
 import { siteOf } from '../../translator/site.js';
-import type { Core } from '../core.js';
-import type { GuestMemory } from '../memory.js';
+import type { Core } from '../cpu/core.js';
+import type { GuestMemory } from '../memory/guest-memory.js';
 import type { CodeCache, InstalledRegion } from './code-cache.js';
 import { changesTo, pageOf } from './code-pages.js';
 import { REACH } from './request.js';

@@ -1,6 +1,6 @@
 import type { CompiledTranslation, FromWorker, TranslationRequest } from '../../translator/protocol.js';
-import { startWorkerThread, type WorkerThread } from '../worker-thread.js';
 import type { Translator } from './translator.js';
+import { startWorkerThread, type WorkerThread } from './worker-thread.js';
 
 const shared = new Map<string | undefined, WorkerTranslator>();
 

@@ -1,8 +1,8 @@
+import { escapeInvisible } from '../../common/escape.js';
+import type { Segment } from '../../common/image.js';
+import { InputError } from '../../common/input-error.js';
 import { assembleWithLines } from '../../isa/assembler/index.js';
 import type { IncludeReader } from '../../isa/assembler/source-files.js';
-import { escapeInvisible } from '../../isa/escape.js';
-import type { Segment } from '../../isa/image.js';
-import { InputError } from '../../isa/input-error.js';
 import { assembledDebugInfo } from '../source/assembled-lines.js';
 import { wholePiece, type Contents } from './pieces.js';
 import { decodeText } from './text.js';

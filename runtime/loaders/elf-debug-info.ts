@@ -1,7 +1,7 @@
+import { InputError } from '../../common/input-error.js';
 import { readDwarf } from '../source/dwarf/index.js';
 import { SECTION_NAMES, Sections, type SectionName } from '../source/dwarf/sections.js';
 import type { AddressRange, UnreadDebugInfo } from '../source/model.js';
-import { InputError } from '../../isa/input-error.js';
 import type { ElfFile } from './elf-file.js';
 
 const SHT_PROGBITS = 1;

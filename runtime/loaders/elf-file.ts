@@ -1,5 +1,5 @@
-import { escapeInvisible } from '../../isa/escape.js';
-import { InputError } from '../../isa/input-error.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
 import { checkLimit } from './limits.js';
 
 // The structures of a 32-bit big-endian ELF file, under the names the System V ABI gives them.

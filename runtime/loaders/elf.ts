@@ -1,4 +1,4 @@
-import type { ImageSymbol } from '../../isa/image.js';
+import type { ImageSymbol } from '../../common/image.js';
 import { debugInfoOf } from './elf-debug-info.js';
 import { ElfFile, type ProgramHeader, type SectionHeader } from './elf-file.js';
 import { wholePiece, type Contents, type Piece } from './pieces.js';

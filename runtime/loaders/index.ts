@@ -1,7 +1,7 @@
-import { advice } from '../../isa/advice.js';
-import { escapeInvisible } from '../../isa/escape.js';
-import type { Image } from '../../isa/image.js';
-import { InputError } from '../../isa/input-error.js';
+import { advice } from '../../common/advice.js';
+import { escapeInvisible } from '../../common/escape.js';
+import type { Image } from '../../common/image.js';
+import { InputError } from '../../common/input-error.js';
 import type { SourceMap } from '../source/paths.js';
 import type { LoadedDebugInfo } from '../source/sources.js';
 import { readAssembly, type IncludeFinder } from './assembly.js';

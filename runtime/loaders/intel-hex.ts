@@ -1,4 +1,4 @@
-import { hex } from '../../isa/hex.js';
+import { hex } from '../../common/hex.js';
 import { ADDRESS_SPACE } from './limits.js';
 import type { Contents } from './pieces.js';
 import { RecordScanner, type RecordFormat } from './record-scanner.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../isa/input-error.js';
+import { InputError } from '../../common/input-error.js';
 
 export const MIB = 2 ** 20;
 export const ADDRESS_SPACE = 2 ** 32;

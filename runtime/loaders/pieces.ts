@@ -1,6 +1,6 @@
-import { hex } from '../../isa/hex.js';
-import type { ImageSymbol, Segment } from '../../isa/image.js';
-import { InputError } from '../../isa/input-error.js';
+import { hex } from '../../common/hex.js';
+import type { ImageSymbol, Segment } from '../../common/image.js';
+import { InputError } from '../../common/input-error.js';
 import type { UnreadDebugInfo } from '../source/model.js';
 import { ADDRESS_SPACE, checkLimit } from './limits.js';
 

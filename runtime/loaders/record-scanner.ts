@@ -1,6 +1,6 @@
-import { escapeInvisible } from '../../isa/escape.js';
-import { hex } from '../../isa/hex.js';
-import { InputError } from '../../isa/input-error.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { hex } from '../../common/hex.js';
+import { InputError } from '../../common/input-error.js';
 import { checkLimit } from './limits.js';
 import { originOf, type Piece } from './pieces.js';
 import { isBlank, narrowToAscii } from './text.js';

@@ -1,6 +1,6 @@
 // Where the CPU starts after a reset: docs/loading.md.
-import { RESET_VECTOR } from '../cpu.js';
-import type { GuestMemory, OffChipMemory } from '../memory.js';
+import { RESET_VECTOR } from '../cpu/cpu-state.js';
+import type { GuestMemory, OffChipMemory } from '../memory/guest-memory.js';
 
 const BLANK_VECTORS = [0, 0xffffffff];
 const BLANK_HALFWORDS = [0, 0xffff];

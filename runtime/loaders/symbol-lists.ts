@@ -1,7 +1,7 @@
 // The GNU tools' lists of symbols: the linker's map (ld -Map), and the output of nm.
-import { escapeInvisible } from '../../isa/escape.js';
-import type { ImageSymbol } from '../../isa/image.js';
-import { InputError } from '../../isa/input-error.js';
+import { escapeInvisible } from '../../common/escape.js';
+import type { ImageSymbol } from '../../common/image.js';
+import { InputError } from '../../common/input-error.js';
 import { checkLimit } from './limits.js';
 import type { Contents } from './pieces.js';
 import { decodeText } from './text.js';

@@ -1,6 +1,6 @@
-import { hex } from '../../isa/hex.js';
-import type { Image } from '../../isa/image.js';
-import { InputError } from '../../isa/input-error.js';
+import { hex } from '../../common/hex.js';
+import type { Image } from '../../common/image.js';
+import { InputError } from '../../common/input-error.js';
 import { INTEL_HEX, IntelRecord, SEGMENT_BYTES } from './intel-hex.js';
 import { LIMITS, MIB } from './limits.js';
 import type { RecordFormat } from './record-scanner.js';

@@ -12,9 +12,16 @@ import {
   type Stats,
 } from 'node:fs';
 import { isAbsolute, join, resolve, sep } from 'node:path';
-import { escapeInvisible } from '../../isa/escape.js';
-import { InputError } from '../../isa/input-error.js';
-import { ERRNO, SystemCallError, type ErrorCode, type HostFile, type HostFiles, type OpenMode } from '../host-files.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
+import {
+  ERRNO,
+  SystemCallError,
+  type ErrorCode,
+  type HostFile,
+  type HostFiles,
+  type OpenMode,
+} from '../semihosting/host-files.js';
 
 const MAX_LINKS = 40;
 const SEPARATOR = sep === '/' ? '/' : /[\\/]/;

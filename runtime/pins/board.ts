@@ -1,5 +1,5 @@
-import type { Block } from '../block.js';
-import { Listeners } from '../listeners.js';
+import { Listeners } from '../../common/listeners.js';
+import type { Block } from '../blocks/block.js';
 import type { Alarm } from '../time/scheduler.js';
 import { TimedQueue } from '../time/timed-queue.js';
 import { Net } from './net.js';

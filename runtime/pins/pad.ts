@@ -1,4 +1,4 @@
-import type { Signal } from '../signal.js';
+import type { Signal } from '../blocks/signal.js';
 import { Net } from './net.js';
 
 /** High, low, or `null` for nothing driving. */

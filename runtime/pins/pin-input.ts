@@ -1,4 +1,4 @@
-import type { Signal, SignalDriver } from '../signal.js';
+import type { Signal, SignalDriver } from '../blocks/signal.js';
 import type { Drive, Pad, PadListener } from './pad.js';
 
 /** The clock that samples inputs. While it is stopped, those that are watched keep their levels. */

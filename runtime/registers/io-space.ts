@@ -1,9 +1,9 @@
-import { hex } from '../../isa/hex.js';
-import type { Access, BusDevice } from '../bus.js';
+import { hex } from '../../common/hex.js';
 import type { RegisterAddress } from '../chip.js';
-import type { Diagnostics } from '../diagnostics.js';
-import { GuestFault } from '../fault.js';
-import type { Width } from '../memory.js';
+import type { Access, BusDevice } from '../memory/bus.js';
+import type { Width } from '../memory/guest-memory.js';
+import type { Diagnostics } from '../run/diagnostics.js';
+import { GuestFault } from '../run/fault.js';
 import { ReadKind, type Register } from './register.js';
 import { Route, type Cell } from './route.js';
 import { StubMap } from './stub-map.js';

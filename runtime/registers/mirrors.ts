@@ -10,7 +10,7 @@ import {
   RECORD_INDEX_BITS,
   RECORD_TAG,
 } from '../../core-as/io-layout.js';
-import type { Core } from '../core.js';
+import type { Core } from '../cpu/core.js';
 import type { Register } from './register.js';
 import type { Route } from './route.js';
 

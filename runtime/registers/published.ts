@@ -24,7 +24,7 @@ import {
   RECORD_TAG,
 } from '../../core-as/io-layout.js';
 import { LATCH_WRITTEN } from '../../core-as/layout.js';
-import type { Core } from '../core.js';
+import type { Core } from '../cpu/core.js';
 import { DividedClock } from '../time/divided-clock.js';
 import type { Scheduler } from '../time/scheduler.js';
 import { Mirrors } from './mirrors.js';

@@ -1,5 +1,5 @@
-import type { Access } from '../bus.js';
-import type { DiagnosticKind } from '../diagnostics.js';
+import type { Access } from '../memory/bus.js';
+import type { DiagnosticKind } from '../run/diagnostics.js';
 import type { Saveable } from '../state/store.js';
 import type { Clock } from '../time/scheduler.js';
 import { storageOf, type FieldValues, type RegisterLayout, type ResetCause, type Storage } from './layout.js';

@@ -1,10 +1,10 @@
+import { hex } from '../../common/hex.js';
 import { RECORD_INDEX_BITS, RECORD_SHIFT, RECORDS_PER_WIDTH } from '../../core-as/io-layout.js';
 import { PUBLISHED } from '../../core-as/layout.js';
-import { hex } from '../../isa/hex.js';
-import { describeAccess, type Access } from '../bus.js';
 import type { RegisterAddress } from '../chip.js';
-import type { Diagnostics } from '../diagnostics.js';
-import type { Width } from '../memory.js';
+import { describeAccess, type Access } from '../memory/bus.js';
+import type { Width } from '../memory/guest-memory.js';
+import type { Diagnostics } from '../run/diagnostics.js';
 import { ReadKind, type Register, type RegisterOwner } from './register.js';
 import type { ForcedBits } from './stub-map.js';
 import type { UnmappedAccesses } from './unmapped.js';

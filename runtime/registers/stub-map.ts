@@ -1,5 +1,5 @@
 // Where stubs lie in the I/O space. A stub is a stand-in for hardware that is not modelled: see docs/chip-files.md.
-import type { Width } from '../memory.js';
+import type { Width } from '../memory/guest-memory.js';
 import type { Cell } from './route.js';
 
 export interface ByteRange {

@@ -1,4 +1,4 @@
-import type { AssembledLine } from '../../isa/image.js';
+import type { AssembledLine } from '../../common/image.js';
 import type { AddressRange, LineRow, LineSequence, ReadingOptions, UnreadDebugInfo } from './model.js';
 
 function sequencesOf(lines: readonly AssembledLine[], { mapPath }: ReadingOptions): LineSequence[] {

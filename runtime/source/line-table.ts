@@ -1,4 +1,4 @@
-import { indexAtOrBelow, rangeAt } from '../search.js';
+import { indexAtOrBelow, rangeAt } from '../../common/search.js';
 import type { LineRow, LineSequence, SourceLine } from './model.js';
 import { once } from './once.js';
 

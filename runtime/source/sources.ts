@@ -1,5 +1,5 @@
-import { escapeInvisible } from '../../isa/escape.js';
-import type { Segment } from '../../isa/image.js';
+import { escapeInvisible } from '../../common/escape.js';
+import type { Segment } from '../../common/image.js';
 import { LineTable } from './line-table.js';
 import {
   contains,

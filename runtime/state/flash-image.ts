@@ -1,6 +1,6 @@
 // The bytes of a flash image: "FR80FLSH", the version, the flash's address and size, the length of the chip's name, the
 // name in UTF-8, the contents, and a CRC-32 of all that. Numbers are 32 bits, big-endian.
-import { InputError } from '../../isa/input-error.js';
+import { InputError } from '../../common/input-error.js';
 import { crc32 } from './crc32.js';
 
 const MAGIC = 'FR80FLSH';

@@ -1,6 +1,6 @@
 // The bytes of a snapshot: "FR80SNAP", the version, the header's length, the header as JSON, the chunks of memory that
 // it lists, and a CRC-32 of all that. Numbers are 32 bits, big-endian.
-import { InputError } from '../../isa/input-error.js';
+import { InputError } from '../../common/input-error.js';
 import { crc32 } from './crc32.js';
 import { MIGRATIONS, type Migration } from './migrations.js';
 

@@ -1,6 +1,6 @@
-import { escapeInvisible } from '../../isa/escape.js';
-import { InputError } from '../../isa/input-error.js';
-import type { Bank } from '../memory.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
+import type { Bank } from '../memory/guest-memory.js';
 import type { System } from '../system.js';
 import { findMisfit } from './shape.js';
 import { CHUNK_BYTES, damaged, type Snapshot, type SnapshotHeader } from './snapshot-format.js';

@@ -8,7 +8,7 @@ import {
 } from '../../core-as/layout.js';
 import * as layout from '../../core-as/pipeline-layout.js';
 import { siteOf } from '../../translator/site.js';
-import type { Core } from '../core.js';
+import type { Core } from '../cpu/core.js';
 import { checkCount } from '../state/shape.js';
 import type { Saveable } from '../state/store.js';
 import type { CycleSplit, Stalls } from './cycle-split.js';

@@ -4,8 +4,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { differences, differencesFrom, type Expected, type Outcome } from '../../bench/support/programs.js';
 import { watchRun } from '../../bench/support/watch.js';
 import { suggestChip } from '../../chips/parts.js';
-import { readInputFile } from '../../cli/files.js';
-import { combineFirmware } from '../../cli/session.js';
+import { readInputFile } from '../../cli/files/files.js';
+import { combineFirmware } from '../../cli/session/session.js';
 import type { EngineName, ProfileReport } from '../../index.js';
 
 export interface Job {

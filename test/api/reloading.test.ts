@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { createMachine } from '../../index.js';
-import { SymbolTable } from '../../runtime/symbols.js';
+import { SymbolTable } from '../../runtime/source/symbols.js';
 
 async function symbolsAfter(...programs: [base: number, source: string][]) {
   const machine = await createMachine({ chip: 'flat', engine: 'interp' });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { engineNamed } from '../../api/engines.js';
+import { engineNamed } from '../../api/setup/engines.js';
 import { IN_FLIGHT_CYCLES, inFlight, RECEIVED_AT } from '../support/in-flight.js';
 import { openMachine } from '../support/machines.js';
 import { stateOf } from '../support/workloads.js';

@@ -84,7 +84,7 @@ test.each([
 });
 
 test('the schema takes every chip file in the docs and examples, and so does the program', () => {
-  const pages = ['docs/chip-files.md', 'docs/unknown-image.md'].map((page) => readFileSync(page, 'utf8'));
+  const pages = ['docs/chip-files.md', 'docs/guides/unknown-image.md'].map((page) => readFileSync(page, 'utf8'));
   const blocks = pages.flatMap((page) => [...page.matchAll(/```json\n(\{\n.*?)```/gs)].map(([, text]) => text));
   const files = ['examples/unknown-image/chip.json', 'test/fixtures/formats/chip-version-1.json'];
   expect(blocks.length).toBeGreaterThan(2);

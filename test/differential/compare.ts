@@ -1,4 +1,5 @@
 // Runs a random program on the interpreter and on a translating engine, and compares them.
+import type { Engine } from '../../api/setup/engines.js';
 import {
   OBSERVE_COUNTS,
   SITE_CYCLES,
@@ -6,13 +7,12 @@ import {
   TRANSFER_COUNT_SHIFT,
   TRANSFER_COUNTS,
 } from '../../core-as/layout.js';
-import { siteOf } from '../../translator/site.js';
-import type { Engine } from '../../api/engines.js';
 import { EAGER_POLICY, JIT_POLICY } from '../../runtime/jit/jit.js';
 import type { Translator } from '../../runtime/jit/translator.js';
 import { takeSnapshot } from '../../runtime/state/snapshot.js';
 import type { TimingModel } from '../../runtime/timing/parameters.js';
 import { loadCompiler } from '../../translator/index.js';
+import { siteOf } from '../../translator/site.js';
 import { openMachine, sourceFile } from '../support/machines.js';
 import { expectSame } from './difference.js';
 import { DATA_BYTES, EXTERNAL_RAM, randomProgram } from './programs.js';

@@ -77,7 +77,7 @@ const IN_THE_TRANSLATOR: PlantedBug[] = [
   },
   {
     name: 'DMA does not invalidate',
-    file: 'runtime/memory.ts',
+    file: 'runtime/memory/guest-memory.ts',
     right: 'this.flagsAt(address) & HOLDS_CODE',
     wrong: 'false',
   },
@@ -117,19 +117,19 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
   },
   {
     name: "a write leaves its block's registers published",
-    file: 'runtime/cpu-port.ts',
+    file: 'runtime/cpu/cpu-port.ts',
     right: 'this.published.withdrawBlock(owner)',
     wrong: 'void owner',
   },
   {
     name: 'a read with a side effect withdraws nothing',
-    file: 'runtime/cpu-port.ts',
+    file: 'runtime/cpu/cpu-port.ts',
     right: 'ReadKind.SideEffect) this.withdrawAfterChange(route)',
     wrong: 'ReadKind.SideEffect) void route',
   },
   {
     name: 'a watched register is published',
-    file: 'runtime/cpu-port.ts',
+    file: 'runtime/cpu/cpu-port.ts',
     right: '!isWatched && this.publishes',
     wrong: 'this.publishes',
   },
@@ -213,7 +213,7 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
   },
   {
     name: 'the CPU may overwrite what DMA has yet to read',
-    file: 'runtime/transfer-guard.ts',
+    file: 'runtime/memory/transfer-guard.ts',
     right: "memory.slowDown(source, 'write');",
     wrong: '',
   },

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { InputError } from '../../common/input-error.js';
 import { assemble } from '../../isa/assembler/index.js';
-import { InputError } from '../../isa/input-error.js';
 import { ENCODINGS } from '../../isa/table.js';
 import { errorOf } from './helpers.js';
 

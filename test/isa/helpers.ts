@@ -1,5 +1,5 @@
+import { InputError } from '../../common/input-error.js';
 import { assemble } from '../../isa/assembler/index.js';
-import { InputError } from '../../isa/input-error.js';
 
 /** The bytes of every segment, in hex, by address. */
 export function segmentsOf(source: string, base?: number) {

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { directoryFiles } from '../../node.js';
-import type { HostFiles } from '../../runtime/host-files.js';
+import type { HostFiles } from '../../runtime/semihosting/host-files.js';
 import { firmware, RAM } from '../support/firmware.js';
 import { boot, EXIT, sourceFile } from '../support/machines.js';
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { directoryFiles } from '../../runtime/node/directory-files.js';
-import { Semihosting, type HostFiles } from '../../runtime/semihosting.js';
+import { Semihosting, type HostFiles } from '../../runtime/semihosting/calls.js';
 
 // Numbers from newlib's headers, and the flags that its fopen passes for each mode.
 const [EXIT, OPEN, CLOSE, READ, WRITE, LSEEK] = [1, 2, 3, 4, 5, 6];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Signal } from '../../runtime/signal.js';
+import { Signal } from '../../runtime/blocks/signal.js';
 
 test('watchers hear each edge until they leave', () => {
   const signal = new Signal('wire');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import type { ImageSymbol } from '../../isa/image.js';
-import { SymbolTable } from '../../runtime/symbols.js';
+import type { ImageSymbol } from '../../common/image.js';
+import { SymbolTable } from '../../runtime/source/symbols.js';
 
 function table(...symbols: ImageSymbol[]) {
   const result = new SymbolTable();

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import type { SourceStep } from '../../api/source-debugger.js';
+import type { SourceStep } from '../../api/debug/source-debugger.js';
 import { createMachine } from '../../index.js';
-import { debugging, fixture, where } from './support.js';
 import { sourceFile } from '../support/machines.js';
+import { debugging, fixture, where } from './support.js';
 
 async function at(name: string, line: number, engine: 'interp' | 'eager' = 'interp') {
   const opened = await debugging(fixture(name), { engine });

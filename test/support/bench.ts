@@ -1,7 +1,7 @@
-import type { MachineOptions } from '../../api/assemble-machine.js';
+import type { MachineOptions } from '../../api/setup/build-machine.js';
 import type { ChipName } from '../../chips/parts.js';
-import type { Access } from '../../runtime/bus.js';
-import type { Width } from '../../runtime/memory.js';
+import type { Access } from '../../runtime/memory/bus.js';
+import type { Width } from '../../runtime/memory/guest-memory.js';
 import { selectedRegister } from '../../runtime/registers/io-space.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
 import { openMachine } from './machines.js';

@@ -1,6 +1,6 @@
-import { assembleMachine, type MachineOptions } from '../../api/assemble-machine.js';
-import { engineNamed, type Engine } from '../../api/engines.js';
 import { Machine } from '../../api/machine.js';
+import { assembleMachine, type MachineOptions } from '../../api/setup/build-machine.js';
+import { engineNamed, type Engine } from '../../api/setup/engines.js';
 import { countTranslated } from './translated-share.js';
 
 /** A machine with its insides showing, and what it has printed and reported. */

@@ -6,7 +6,7 @@ import { workspace } from '../cli/support.js';
 const END_OF_BLOCK = 'the block ended with status';
 
 test("the tutorial's commands print what it shows, and only the one that it says will fail does", () => {
-  const page = readFileSync('docs/tutorial.md', 'utf8');
+  const page = readFileSync('docs/guides/first-firmware.md', 'utf8');
   const blocks = [...page.matchAll(/^```sh\n(.*?)^```\n(?:\n```text\n(.*?)^```)?/gms)];
   // The tests run in a clone where `npm ci` has been done, and doing it again would pull it from under them.
   const script = ['npm() { [[ $* == ci ]]; }', ...blocks.map(([, commands]) => `${commands}echo "${END_OF_BLOCK} $?"`)];

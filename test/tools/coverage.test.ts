@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { engineNamed } from '../../api/engines.js';
+import { engineNamed } from '../../api/setup/engines.js';
 import type { MachineOptions } from '../../index.js';
 import { Counters } from '../../tools/coverage/counters.js';
 import { exit, workspace } from '../cli/support.js';

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import type { Machine } from '../../index.js';
-import type { HostFiles } from '../../runtime/host-files.js';
+import type { HostFiles } from '../../runtime/semihosting/host-files.js';
 import { Random } from '../differential/random.js';
 import { firmware, RAM, setByte, setHalf } from '../support/firmware.js';
 import { boot, EXIT } from '../support/machines.js';

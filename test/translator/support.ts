@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import type { ChipName } from '../../index.js';
-import { activityOf } from '../../runtime/activity.js';
+import { activityOf } from '../../runtime/cpu/activity.js';
 import { EAGER_POLICY } from '../../runtime/jit/jit.js';
 import type { Translator } from '../../runtime/jit/translator.js';
 import { loadCompiler } from '../../translator/index.js';

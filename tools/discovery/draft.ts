@@ -1,8 +1,8 @@
 // Writes the chip file that a run past unknown I/O suggests.
 import type { ChipFile, Stub } from '../../chips/chip-file/format.js';
+import { hex } from '../../common/hex.js';
+import type { Segment } from '../../common/image.js';
 import { GRANULE_SIZE, PAGE_SIZE, WINDOW } from '../../core-as/layout.js';
-import { hex } from '../../isa/hex.js';
-import type { Segment } from '../../isa/image.js';
 import type { Findings } from './findings.js';
 
 type Region = NonNullable<ChipFile['memory']>[number];

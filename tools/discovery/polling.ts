@@ -1,7 +1,7 @@
 // Finds the register that a guest is polling, and the bits that it is waiting for. The bits are found by experiment: each
 // is forced in turn, to see whether the CPU then reaches an instruction that its loop did not have.
 import { ILM_SHIFT, PS_ILM } from '../../core-as/layout.js';
-import type { Width } from '../../runtime/memory.js';
+import type { Width } from '../../runtime/memory/guest-memory.js';
 import type { System } from '../../runtime/system.js';
 
 export interface Poll {

@@ -1,12 +1,12 @@
 // Lets a guest go on past addresses at which its chip has nothing, and records what it does there. Each such address holds
 // what is written to it. An area that the guest uses as memory becomes real RAM, which is both faster and less to report.
+import { hex } from '../../common/hex.js';
 import { GRANULE_SIZE, PAGE_SIZE, WINDOW } from '../../core-as/layout.js';
-import { hex } from '../../isa/hex.js';
-import type { Access } from '../../runtime/bus.js';
 import { IO_AREA_SIZE } from '../../runtime/chip.js';
-import { SP } from '../../runtime/cpu.js';
+import { SP } from '../../runtime/cpu/cpu-state.js';
 import { LIMITS } from '../../runtime/loaders/limits.js';
-import type { Width } from '../../runtime/memory.js';
+import type { Access } from '../../runtime/memory/bus.js';
+import type { Width } from '../../runtime/memory/guest-memory.js';
 import type { ByteRange } from '../../runtime/registers/stub-map.js';
 import type { UnmappedHandler } from '../../runtime/registers/unmapped.js';
 import type { System } from '../../runtime/system.js';

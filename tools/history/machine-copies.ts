@@ -1,5 +1,5 @@
 // Copies of the machine, kept in memory. They share whatever guest memory has not changed from one to the next.
-import type { Bank } from '../../runtime/memory.js';
+import type { Bank } from '../../runtime/memory/guest-memory.js';
 import type { System } from '../../runtime/system.js';
 
 const CHUNK_WORDS = 1024;

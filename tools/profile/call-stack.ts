@@ -1,6 +1,6 @@
 // A shadow of the guest's call stack. An FR call pushes nothing, so a function returns to its link address with the SP
 // that it was entered with. A return that does otherwise is a longjmp or a switch of tasks.
-import type { SymbolTable } from '../../runtime/symbols.js';
+import type { SymbolTable } from '../../runtime/source/symbols.js';
 import { NO_STACK, type Stack, type Stacks } from './stacks.js';
 
 /** Gives each activation a context of the observer's own choosing, and hears of its end. */

@@ -1,7 +1,7 @@
 // Writes the tree as a .cpuprofile, which is the DevTools protocol's Profiler.Profile. Each node has one sample, as long
 // as its self time, so a viewer's time axis shows a flame graph and not the order of events.
 import type { SourceLine } from '../../runtime/source/model.js';
-import type { SymbolTable } from '../../runtime/symbols.js';
+import type { SymbolTable } from '../../runtime/source/symbols.js';
 import { ROOT, type ContextTree } from './context-tree.js';
 import { lineOfFunction, nameOf, type Totals } from './report.js';
 

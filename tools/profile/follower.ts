@@ -1,7 +1,7 @@
+import { hex } from '../../common/hex.js';
 import { FLOW_CALL, FLOW_EIT, FLOW_JUMP, FLOW_RETURN, PS_S } from '../../core-as/layout.js';
 import { EIT_ENTRY_CYCLES } from '../../isa/costs.js';
-import { hex } from '../../isa/hex.js';
-import { SP } from '../../runtime/cpu.js';
+import { SP } from '../../runtime/cpu/cpu-state.js';
 import type { FlowListener } from '../../runtime/debug/flow-log.js';
 import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Milestone } from '../../runtime/debug/milestones.js';

@@ -1,8 +1,8 @@
 // Turns the tree into a table of functions.
-import { escapeInvisible } from '../../isa/escape.js';
-import { hex } from '../../isa/hex.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { hex } from '../../common/hex.js';
 import type { SourceLine } from '../../runtime/source/model.js';
-import type { SymbolTable } from '../../runtime/symbols.js';
+import type { SymbolTable } from '../../runtime/source/symbols.js';
 import { addSplits, NO_CYCLES, splitOf, type CycleSplit } from '../../runtime/timing/cycle-split.js';
 import { Label, ROOT, type ContextTree } from './context-tree.js';
 import { roundSeconds, type Unspent } from './follower.js';

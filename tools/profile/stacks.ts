@@ -1,9 +1,9 @@
 // The guest's stacks: how much of each has been used, and whether SP has left the object that it was in.
+import { hex } from '../../common/hex.js';
+import type { ImageSymbol } from '../../common/image.js';
 import { hasDelaySlot } from '../../isa/decode.js';
-import { hex } from '../../isa/hex.js';
-import type { ImageSymbol } from '../../isa/image.js';
 import { Dedicated, Op } from '../../isa/op.js';
-import { SP } from '../../runtime/cpu.js';
+import { SP } from '../../runtime/cpu/cpu-state.js';
 import type { SourceLine } from '../../runtime/source/model.js';
 import type { System } from '../../runtime/system.js';
 import { instructionAt, registersWrittenBy, successorsOf } from '../source/instructions.js';

@@ -1,7 +1,7 @@
 // What the source debugger needs to know of the instructions in memory.
 import { branchTarget, decode, hasDelaySlot, registerList, type Instruction } from '../../isa/decode.js';
 import { Dedicated, Op } from '../../isa/op.js';
-import type { GuestMemory } from '../../runtime/memory.js';
+import type { GuestMemory } from '../../runtime/memory/guest-memory.js';
 import { Register, type AddressRange } from '../../runtime/source/model.js';
 
 const ACCUMULATOR = 13;

@@ -1,6 +1,6 @@
 // Finds the code for a line or a function.
-import { InputError } from '../../isa/input-error.js';
-import { nearest } from '../../isa/nearest.js';
+import { InputError } from '../../common/input-error.js';
+import { nearest } from '../../common/nearest.js';
 import type { LineRow, Scope, SourceLine } from '../../runtime/source/model.js';
 import { baseName, matchPaths } from '../../runtime/source/paths.js';
 import type { Sources } from '../../runtime/source/sources.js';

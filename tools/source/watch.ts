@@ -2,7 +2,7 @@
 //
 // It watches whatever memory the expression read the last time that it was evaluated, so `p->x` follows `p`. A variable
 // that the compiler keeps in registers is looked at before each instruction of its function instead.
-import { InputError } from '../../isa/input-error.js';
+import { InputError } from '../../common/input-error.js';
 import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
 import type { AddressRange } from '../../runtime/source/model.js';
 import type { Frame } from './frames/frames.js';

@@ -1,5 +1,5 @@
 // What a scenario requires of a number: `== 3`, `< 2ms`, `10..20` or `1.65 +- 0.05`.
-import { InputError } from '../../isa/input-error.js';
+import { InputError } from '../../common/input-error.js';
 import { expected, timeOf } from './words.js';
 
 /** A kind of number, and how it is written. */

@@ -1,6 +1,6 @@
 // Reads the lines that only scenarios have: wait, check, allow, fail-on and guard (docs/scenarios.md).
-import { escapeInvisible } from '../../isa/escape.js';
-import { InputError } from '../../isa/input-error.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
 import { comparisonOf, NUMBER, PERCENT, SECONDS, VOLTS } from './comparison.js';
 import { LEVELS } from './parse.js';
 import type {

@@ -1,7 +1,7 @@
 // Reads a scenario: a stimulus file that names its firmware, and says what that must do (docs/scenarios.md).
-import { escapeInvisible } from '../../isa/escape.js';
-import { InputError } from '../../isa/input-error.js';
-import { nearest } from '../../isa/nearest.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
+import { nearest } from '../../common/nearest.js';
 import { SCENARIO_VERSION } from './format.js';
 import { actionOf, VERBS } from './parse-action.js';
 import { FileTotals, INPUT_KINDS, inputOf, splitTime } from './parse.js';

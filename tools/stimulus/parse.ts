@@ -1,5 +1,5 @@
 // Reads the inputs of a stimulus file (docs/stimulus.md).
-import { InputError } from '../../isa/input-error.js';
+import { InputError } from '../../common/input-error.js';
 import type { HostInput, TimedInput } from '../../runtime/debug/input-log.js';
 import { LIMITS, SCENARIO_VERSION } from './format.js';
 import {

@@ -1,6 +1,6 @@
 // The lines of a stimulus file, and the words that they are made of (docs/stimulus.md).
-import { escapeInvisible } from '../../isa/escape.js';
-import { InputError } from '../../isa/input-error.js';
+import { escapeInvisible } from '../../common/escape.js';
+import { InputError } from '../../common/input-error.js';
 import { checkLimit } from '../../runtime/loaders/limits.js';
 import { decodeText } from '../../runtime/loaders/text.js';
 import { ESCAPES, HEADER, LIMITS, TIME_UNITS, VERSION } from './format.js';

@@ -1,8 +1,8 @@
 // Hooks only what a trace asks for, and only while its window is open, so the rest of the run keeps its speed.
+import type { Listeners } from '../../common/listeners.js';
 import type { IssuedReset } from '../../peripherals/power/reset-controller.js';
 import { ioAreaSizeOf } from '../../runtime/chip.js';
 import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
-import type { Listeners } from '../../runtime/listeners.js';
 import type { System } from '../../runtime/system.js';
 import type { CycleSplit } from '../../runtime/timing/cycle-split.js';
 import {

@@ -1,11 +1,11 @@
 // The signals that a waveform can show, and how they are chosen by name.
 import type { Hardware } from '../../chips/hardware.js';
-import { InputError } from '../../isa/input-error.js';
-import { nearest } from '../../isa/nearest.js';
+import { InputError } from '../../common/input-error.js';
+import { nearest } from '../../common/nearest.js';
 import type { Dac } from '../../peripherals/analog/dac.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Pad, PadListener } from '../../runtime/pins/pad.js';
-import type { Signal } from '../../runtime/signal.js';
 import type { Value, Variable } from './vcd-writer.js';
 
 export interface Probe extends Variable {

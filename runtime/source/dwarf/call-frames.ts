@@ -1,6 +1,6 @@
 // .debug_frame, which says where each function keeps its caller's registers (DWARF 5, 6.4).
-import { hex } from '../../../isa/hex.js';
-import { rangeAt } from '../../search.js';
+import { hex } from '../../../common/hex.js';
+import { rangeAt } from '../../../common/search.js';
 import { CALLEE_SAVED, Register, type AddressRange, type FrameLayout } from '../model.js';
 import type { Reader } from './reader.js';
 import type { Sections } from './sections.js';

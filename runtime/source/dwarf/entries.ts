@@ -1,6 +1,6 @@
 // The units of .debug_info, and the tree of entries in each (DWARF 5, 7.5).
-import { escapeInvisible } from '../../../isa/escape.js';
-import { rangeAt } from '../../search.js';
+import { escapeInvisible } from '../../../common/escape.js';
+import { rangeAt } from '../../../common/search.js';
 import { once } from '../once.js';
 import { Attribute, Form, type Tag } from './codes.js';
 import { narrow, readForm, type AttributeValue } from './forms.js';

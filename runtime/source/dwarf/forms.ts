@@ -1,5 +1,5 @@
 // The encodings that the value of an attribute can have (DWARF 5, 7.5.5).
-import { hex } from '../../../isa/hex.js';
+import { hex } from '../../../common/hex.js';
 import { Form } from './codes.js';
 import type { Reader } from './reader.js';
 import type { Sections } from './sections.js';

@@ -1,5 +1,5 @@
 // Reads DWARF 2 to 5, as GCC writes it for C on a 32-bit big-endian CPU. docs/debug-information.md has the limits.
-import { rangeAt } from '../../search.js';
+import { rangeAt } from '../../../common/search.js';
 import type { DebugInfo } from '../model.js';
 import { once } from '../once.js';
 import { CallFrames } from './call-frames.js';

@@ -1,4 +1,4 @@
-import type { MachineOptions } from '../../../api/assemble-machine.js';
+import type { MachineOptions } from '../../../api/setup/build-machine.js';
 import { bench } from '../../support/bench.js';
 
 /** A bench with the steps that the manual's procedures share. On the reset clocks a CPU cycle is 2 MCLK, and PCLK 4 cycles. */

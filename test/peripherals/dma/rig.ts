@@ -1,4 +1,4 @@
-import type { MachineOptions } from '../../../api/assemble-machine.js';
+import type { MachineOptions } from '../../../api/setup/build-machine.js';
 import { bench } from '../../support/bench.js';
 import { RAM } from '../../support/firmware.js';
 

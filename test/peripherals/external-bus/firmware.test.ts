@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { engineNamed, type EngineName } from '../../../api/engines.js';
+import { engineNamed, type EngineName } from '../../../api/setup/engines.js';
 import { firmware, setByte, setWord } from '../../support/firmware.js';
 import { EXIT, openMachine, sourceFile } from '../../support/machines.js';
 import { BASE, PERIOD } from './rig.js';

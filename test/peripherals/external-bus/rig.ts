@@ -1,5 +1,5 @@
 import type { ExternalBusCycle } from '../../../index.js';
-import type { Width } from '../../../runtime/memory.js';
+import type { Width } from '../../../runtime/memory/guest-memory.js';
 import { bench } from '../../support/bench.js';
 
 export const BASE = 0x1000000;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { PIN_FUNCTIONS } from '../../../chips/pin-routing.js';
 import { PINOUT } from '../../../chips/pinout.js';
-import { Signal } from '../../../runtime/signal.js';
+import { Signal } from '../../../runtime/blocks/signal.js';
 import { bench } from '../../support/bench.js';
 
 /** The test stands in for the peripherals that drive these outputs. */

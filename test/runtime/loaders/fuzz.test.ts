@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError } from '../../../isa/input-error.js';
+import { InputError } from '../../../common/input-error.js';
 import type { FirmwareFile } from '../../../runtime/loaders/index.js';
 import { fixture, read } from './support.js';
 

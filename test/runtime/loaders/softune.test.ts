@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SymbolTable } from '../../../runtime/symbols.js';
+import { SymbolTable } from '../../../runtime/source/symbols.js';
 import { dump, fixture, read, refusal, SAMPLE_DUMP, SAVED_AS, textFile } from './support.js';
 
 const HEADER = 'FR/FR80 Family SOFTUNE Linker Symbol List';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import type { Image } from '../../../isa/image.js';
-import { InputError } from '../../../isa/input-error.js';
+import type { Image } from '../../../common/image.js';
+import { InputError } from '../../../common/input-error.js';
 import { readFirmware, type FirmwareFile } from '../../../runtime/loaders/index.js';
 
 export function fixture(name: string) {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError } from '../../../isa/input-error.js';
+import { InputError } from '../../../common/input-error.js';
 import { writeBinary, writeIntelHex, writeSRecords } from '../../../runtime/loaders/writers.js';
 import { dump, read } from './support.js';
 

@@ -4,9 +4,9 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync,
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterEach, beforeEach, expect, test } from 'vitest';
-import { InputError } from '../../../isa/input-error.js';
-import { SystemCallError } from '../../../runtime/host-files.js';
+import { InputError } from '../../../common/input-error.js';
 import { directoryFiles } from '../../../runtime/node/directory-files.js';
+import { SystemCallError } from '../../../runtime/semihosting/host-files.js';
 
 const READ = { read: true, write: false, create: false, exclusive: false, truncate: false };
 const CREATE = { ...READ, write: true, create: true };

@@ -4,7 +4,7 @@
 // an STM before they happen. Handlers in assembly have none at all. A debugger can stop anywhere, so it reads the code.
 import { hasDelaySlot, type Instruction } from '../../../isa/decode.js';
 import { Op } from '../../../isa/op.js';
-import type { GuestMemory } from '../../../runtime/memory.js';
+import type { GuestMemory } from '../../../runtime/memory/guest-memory.js';
 import { contains, type AddressRange } from '../../../runtime/source/model.js';
 import { instructionAt, isCall, successorsOf } from '../instructions.js';
 import { FrameState } from './frame-state.js';

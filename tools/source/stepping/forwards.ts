@@ -2,9 +2,9 @@
 import { IN_SLOT, SLOT_TARGET } from '../../../core-as/layout.js';
 import { branchTarget, hasDelaySlot, type Instruction } from '../../../isa/decode.js';
 import { Op } from '../../../isa/op.js';
-import { SP } from '../../../runtime/cpu.js';
+import { SP } from '../../../runtime/cpu/cpu-state.js';
+import type { Stop } from '../../../runtime/run/stop.js';
 import type { Sources } from '../../../runtime/source/sources.js';
-import type { Stop } from '../../../runtime/stop.js';
 import { laterPosition } from '../frames/frames.js';
 import { callBefore, instructionAt, isCall, leavesIndirectly, successorsOf } from '../instructions.js';
 import { positionAt, routinesAt, startOfBody, type Position } from '../position.js';

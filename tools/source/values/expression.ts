@@ -1,5 +1,5 @@
 // Parses a C expression once, into a function that can be evaluated at each hit of a breakpoint.
-import { InputError } from '../../../isa/input-error.js';
+import { InputError } from '../../../common/input-error.js';
 import { arrayOf, DOUBLE, FLOAT, INT, integer, pointerTo, VOID } from '../../../runtime/source/c-types.js';
 import type { Type } from '../../../runtime/source/model.js';
 import type { Evaluator, Names } from './names.js';

@@ -1,7 +1,7 @@
 // Writes values much as GDB does.
-import { escapeInvisible } from '../../../isa/escape.js';
-import { hex } from '../../../isa/hex.js';
-import { InputError } from '../../../isa/input-error.js';
+import { escapeInvisible } from '../../../common/escape.js';
+import { hex } from '../../../common/hex.js';
+import { InputError } from '../../../common/input-error.js';
 import type { Type } from '../../../runtime/source/model.js';
 import type { PeripheralRegister, Target } from '../target.js';
 import { addressOf, bytesOf, elementOf, floatOf, integerOf, memberOf, OptimisedOut, type Value } from './value.js';

@@ -1,6 +1,6 @@
 // What the names in a C expression stand for, at one place in the program.
-import { InputError } from '../../../isa/input-error.js';
-import { nearest } from '../../../isa/nearest.js';
+import { InputError } from '../../../common/input-error.js';
+import { nearest } from '../../../common/nearest.js';
 import { arrayOf, FUNCTION, INT, integer, pointerTo, UNSIGNED, VOID } from '../../../runtime/source/c-types.js';
 import {
   Register,

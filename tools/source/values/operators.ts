@@ -1,5 +1,5 @@
 // C's operators and conversions, for a CPU with 32-bit `int`, `long` and pointers.
-import { InputError } from '../../../isa/input-error.js';
+import { InputError } from '../../../common/input-error.js';
 import { arrayOf, DOUBLE, FLOAT, INT, integer, pointerTo, UNSIGNED } from '../../../runtime/source/c-types.js';
 import type { Type } from '../../../runtime/source/model.js';
 import type { PeripheralRegister, TargetMemory } from '../target.js';

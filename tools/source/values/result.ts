@@ -1,4 +1,4 @@
-import type { Cpu } from '../../../runtime/cpu.js';
+import type { Cpu } from '../../../runtime/cpu/cpu-state.js';
 import { Register, type Routine } from '../../../runtime/source/model.js';
 import { integerValue, type Value } from './value.js';
 

@@ -4,7 +4,7 @@
 // other way has no use for the register that it writes. By then it has already said which variables the register holds.
 import { hasDelaySlot } from '../../../isa/decode.js';
 import { Op } from '../../../isa/op.js';
-import type { GuestMemory } from '../../../runtime/memory.js';
+import type { GuestMemory } from '../../../runtime/memory/guest-memory.js';
 import { contains, Register, type AddressRange } from '../../../runtime/source/model.js';
 import {
   instructionAt,

@@ -1,5 +1,5 @@
 // Cuts a C expression into tokens, and reads its literals.
-import { InputError } from '../../../isa/input-error.js';
+import { InputError } from '../../../common/input-error.js';
 import { CHAR, DOUBLE, FLOAT, integer } from '../../../runtime/source/c-types.js';
 import { floatValue, integerValue, type Value } from './value.js';
 

@@ -1,6 +1,6 @@
 // Where GCC's locations for this CPU are wrong. A value that we cannot vouch for is shown as optimised out.
 import { hasDelaySlot, transfersControl, type Instruction } from '../../../isa/decode.js';
-import type { GuestMemory } from '../../../runtime/memory.js';
+import type { GuestMemory } from '../../../runtime/memory/guest-memory.js';
 import {
   CALLEE_SAVED,
   contains,

@@ -1,5 +1,5 @@
 // A C value: a type, and the place that its bytes are in.
-import { InputError } from '../../../isa/input-error.js';
+import { InputError } from '../../../common/input-error.js';
 import type { Member, Type } from '../../../runtime/source/model.js';
 import type { PeripheralRegister, TargetMemory } from '../target.js';
 

@@ -1,5 +1,5 @@
 // Finds the value of a variable in a frame.
-import { InputError } from '../../../isa/input-error.js';
+import { InputError } from '../../../common/input-error.js';
 import { arrayOf } from '../../../runtime/source/c-types.js';
 import type { ArrayBound, Location, Type, Variable } from '../../../runtime/source/model.js';
 import type { Frame } from '../frames/frames.js';

@@ -3,7 +3,7 @@
 // GCC multiplies the two low words with MULU, copies the result to a pair of registers, and then adds the other partial
 // products to its high word. Where that sum goes to another register, it still says that the pair has the variable.
 import { Dedicated, Op } from '../../../isa/op.js';
-import type { GuestMemory } from '../../../runtime/memory.js';
+import type { GuestMemory } from '../../../runtime/memory/guest-memory.js';
 import type { AddressRange, Variable } from '../../../runtime/source/model.js';
 import { instructionsIn, registersWrittenBy } from '../instructions.js';
 

@@ -1,0 +1,125 @@
+// Runs a session in slices of host time, between which output is flushed and signals are heard.
+import { setImmediate } from 'node:timers/promises';
+import type { Stop } from '../../index.js';
+import { beginOutputs, drainOutputs, isAnyOutputLost } from '../files/output-file.js';
+import type { OptionTable } from '../options.js';
+import { grouped } from '../terminal/wording.js';
+import { COUNT } from '../values.js';
+import { hostNow } from './host-clock.js';
+import { OutputFull, type Session } from './session.js';
+
+export const LIMIT_OPTIONS = {
+  'max-cycles': { value: COUNT, help: 'Stop after this many cycles: 1_000, 1e9 or 0x400' },
+} satisfies OptionTable;
+
+/** The guest has sent the text of --expect or that of --fail-on, or has long shown --discover nothing new. */
+export interface Verdict {
+  readonly reason: 'expect' | 'fail-on' | 'nothing-new';
+}
+
+/** Why a run is over: the machine's own reasons, a verdict, Ctrl-C, or an output that takes no more. */
+export type Ending = Stop | Verdict | { readonly reason: 'interrupted' } | { readonly reason: 'output-closed' };
+
+export interface RunResult {
+  readonly ending: Ending;
+  /** How many of the machine's cycles passed in this run. */
+  readonly cycles: number;
+  /** Spent running the machine, and not waiting for a pipe or a person. */
+  readonly hostSeconds: number;
+}
+
+export interface RunLimits {
+  /** With neither of these, an idle machine ends the run. Both count from its start. */
+  readonly maxCycles?: number;
+  readonly maxSeconds?: number;
+  /** Asked whenever the machine stops, so whatever reaches a verdict also calls `machine.stop`. */
+  readonly verdict?: () => Verdict | undefined;
+  readonly signal: AbortSignal;
+}
+
+const SLICE_MS = 50;
+/** Cycles between looks at the host's clock. A rate learnt from earlier slices would mislead when the guest changes pace. */
+const STEP_CYCLES = 500_000;
+const PROGRESS_AFTER_MS = 1000;
+
+/** Undefined if there is more to run. */
+function runSlice(
+  { machine, input, serial }: Session,
+  lastCycle: number,
+  time: number,
+  verdict: RunLimits['verdict'],
+): Stop | undefined {
+  const until = hostNow() + SLICE_MS;
+  const cyclesLeft = (): number => Math.max(0, lastCycle - machine.cycles);
+  const hasLimit = Math.min(lastCycle, time) !== Infinity;
+  try {
+    do {
+      let stop = serial.step(Math.min(STEP_CYCLES, cyclesLeft()), time, hasLimit);
+      if (input.isAwaited || (stop?.reason === 'idle' && serial.restUntilInput())) return undefined;
+      if (!stop) continue;
+      // Nothing more can happen, so the rest of the limit takes no host time.
+      if (stop.reason === 'idle' && hasLimit) stop = machine.run({ cycles: cyclesLeft(), until: { time } });
+      if (stop.reason !== 'limit' || stop.matched || cyclesLeft() === 0) return stop;
+    } while (serial.restSeconds === 0 && hostNow() < until && !verdict?.());
+  } catch (error) {
+    if (!(error instanceof OutputFull)) throw error;
+  }
+  return undefined;
+}
+
+/** Waits for input, but no longer than `seconds`, nor past Ctrl-C. */
+function waitForInput({ serial }: Session, seconds: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = seconds === Infinity ? undefined : setTimeout(finish, 1000 * seconds);
+    function finish(): void {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', finish);
+      resolve();
+    }
+    signal.addEventListener('abort', finish);
+    serial.whenInputComes(finish);
+  });
+}
+
+/** Call it once every option is known to be good, because the output files lose their old contents here. */
+export async function runInSlices(session: Session, limits: RunLimits): Promise<RunResult> {
+  const { maxCycles = Infinity, maxSeconds = Infinity, verdict, signal } = limits;
+  const { machine, input, serial, tcp, output } = session;
+  beginOutputs();
+  const isOutputClosed = (): boolean => output.isClosed || isAnyOutputLost();
+  const firstCycle = machine.cycles;
+  const lastSecond = machine.seconds + maxSeconds;
+  let hostMs = 0;
+  const soFar = (): Omit<RunResult, 'ending'> => ({ cycles: machine.cycles - firstCycle, hostSeconds: hostMs / 1000 });
+  const finish = (ending: Ending): RunResult => {
+    output.clearStatus();
+    return { ending, ...soFar() };
+  };
+
+  while (!signal.aborted) {
+    if (isOutputClosed()) return finish({ reason: 'output-closed' });
+    const start = hostNow();
+    const stop = runSlice(session, firstCycle + maxCycles, lastSecond, verdict);
+    hostMs += hostNow() - start;
+    const ending = verdict?.() ?? stop;
+    if (ending) return finish(ending);
+
+    const rest = input.isAwaited ? Infinity : serial.restSeconds;
+    if (rest > 0) {
+      output.clearStatus();
+    } else if (hostMs >= PROGRESS_AFTER_MS) {
+      const { cycles, hostSeconds } = soFar();
+      const rate = grouped(cycles / hostSeconds / 1e6);
+      output.showStatus(
+        `${grouped(cycles)} cycles, ${grouped(machine.seconds, 1)} s of guest time, ${rate} million cycles/s`,
+      );
+    }
+    // The wait begins before the flushes, since a client may send something while they are under way.
+    const rested = rest > 0 && !signal.aborted ? waitForInput(session, rest, signal) : undefined;
+    await output.flush();
+    await drainOutputs();
+    await tcp.flush(signal);
+    await (rested && !isOutputClosed() ? rested : setImmediate());
+  }
+  return finish({ reason: 'interrupted' });
+}
