@@ -20,7 +20,7 @@ import {
   TRANSLATED_INSTRUCTIONS,
 } from './layout';
 import { isFast, loadAt } from './memory';
-import { currentInstructions, markInstructionStart, resumeSlice, settle } from './meter';
+import { currentInstructions, markInstructionStart, resumeSlice, commitCycles } from './meter';
 import { opOf } from './opcodes';
 import { pipelineWord } from './pipeline-clock';
 import { FLASH_WAITS, TRANSLATED_FLASH_WAITS } from './pipeline-layout';
@@ -70,7 +70,7 @@ function warm(bailed: bool): bool {
   store<u16>(at, isHot ? 1 : heat, HEAT);
   if (!isHot) return false;
   markInstructionStart();
-  settle();
+  commitCycles();
   hostHot(get(PC), bailed);
   resumeSlice();
   return true;

@@ -30,7 +30,7 @@ import {
   TRACE_PENDING,
 } from './layout';
 import { read, write } from './memory';
-import { chargeCycles, isBeforeDeadline, settle } from './meter';
+import { chargeCycles, isBeforeDeadline, commitCycles } from './meter';
 import { logFlow, logsFlow, noteEntryWaits, noteStackPointer } from './observe';
 import { discardPrefetched } from './pipeline';
 import { DATA_STALL } from './pipeline-layout';
@@ -68,7 +68,7 @@ export function announceEntry(): void {
   }
   if (get(OBSERVE) & OBSERVE_EIT) {
     abandonProbe();
-    settle();
+    commitCycles();
     hostEntered(vector, takenFrom);
   }
 }
@@ -80,7 +80,7 @@ function enter(vector: i32, returnAddress: i32, control: i32): i32 {
   const handler = read((get(TBR) + 0x3fc - 4 * vector) & ~3, 4);
   // Cleared RAM and erased flash.
   if (handler == 0 || handler == -1) {
-    settle();
+    commitCycles();
     enteringVector = -1;
     hostFault(FAULT_NO_HANDLER, vector);
   }
@@ -107,7 +107,7 @@ export function trap(vector: i32, next: i32): i32 {
   abandonProbe();
   // Like an I/O access, any trap rings the alarms that have come due during its fetch.
   if (vector == HOST_VECTOR || !isBeforeDeadline()) {
-    settle();
+    commitCycles();
     if (hostTrap(vector)) return next;
   }
   return enter(vector, next, get(CONTROL) & ~PS_I);
@@ -124,20 +124,20 @@ export function undefinedInstruction(address: i32): void {
   set(LAGGING_CONTROL, 0);
   chargeCycles(EIT_ENTRY_CYCLES);
   announceEntry();
-  settle();
+  commitCycles();
 }
 
 /** Manual 3.7.3 forbids an odd target. As with a misaligned access, only strict mode does more than round it down. */
 export function checkTarget(target: i32): void {
   if (!(target & 1 && get(STRICT))) return;
-  settle();
+  commitCycles();
   hostFault(FAULT_ODD_TARGET, target);
 }
 
 export function returnFromInterrupt(): i32 {
   if (get(CONTROL) & PS_S) {
     abandonProbe();
-    settle();
+    commitCycles();
     hostUserStackReturn();
   }
   const frame = reg(SP);
@@ -148,7 +148,7 @@ export function returnFromInterrupt(): i32 {
   if (get(IN_DEBUG) && u32(frame) >= u32(get(DEBUG_FRAME))) {
     set(IN_DEBUG, 0);
     set(DEBUG_FRAME, 0);
-    settle();
+    commitCycles();
   }
   writeStatus(saved);
   return target & ~1;

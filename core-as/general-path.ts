@@ -9,7 +9,7 @@ import { hostFault } from './host';
 import { probeWithin } from './idle';
 import { BRANCH_TO_SELF, FAULT_DELAY_SLOT, FUNCTION_START, GRANULE_SHIFT, IN_SLOT, PC } from './layout';
 import { fetch } from './memory';
-import { chargeInstruction, markInstructionStart, settle } from './meter';
+import { chargeInstruction, markInstructionStart, commitCycles } from './meter';
 import { logsFlow, noteInstruction, notesInstructions } from './observe';
 import { cyclesOf, fitsDelaySlot, operandOf, opOf } from './opcodes';
 import { discardPrefetched, finishSlot, issue } from './pipeline';
@@ -30,7 +30,7 @@ function noteWaiting(pc: i32): void {
   // While calls are followed, each jump to the start of a function is logged, so such a loop cannot be skipped.
   if (logsFlow() && marksAt(pc) & FUNCTION_START) return;
   probeWithin(1);
-  settle();
+  commitCycles();
 }
 
 function timeBranch(opcode: i32, pc: i32): void {
@@ -48,7 +48,7 @@ export function executeOne(): i32 {
   const op = opOf(opcode);
   const inSlot = get(IN_SLOT);
   if (inSlot && !fitsDelaySlot(opcode)) {
-    settle();
+    commitCycles();
     hostFault(FAULT_DELAY_SLOT, 0);
   }
   if (isPipelined()) {

@@ -2,7 +2,7 @@
 import { hostCatchUp } from './host';
 import { abandonProbe } from './idle';
 import { GUARDED_DESTINATION, GUARDED_SOURCE } from './layout';
-import { settle } from './meter';
+import { commitCycles } from './meter';
 import { get } from './state';
 
 function overlaps(range: i32, address: i32, bytes: i32): bool {
@@ -17,6 +17,6 @@ export function isGuarded(address: i32, bytes: i32, writes: bool): bool {
 export function awaitTransfer(address: i32, bytes: i32, writes: bool): void {
   if (!isGuarded(address, bytes, writes)) return;
   abandonProbe();
-  settle();
+  commitCycles();
   hostCatchUp();
 }

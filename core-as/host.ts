@@ -1,4 +1,4 @@
-// What the core imports. Call `settle` first, so that the host sees the exact cycle. Any of these may throw, which
+// What the core imports. Call `commitCycles` first, so that the host sees the exact cycle. Any of these may throw, which
 // abandons the current instruction; so instructions finish their memory accesses before they change a register.
 
 /** An access to something other than plain memory. */
@@ -27,7 +27,7 @@ export declare function hostUserStackReturn(): void;
 /** Always throws. */
 export declare function hostFault(kind: i32, detail: i32): void;
 
-// These need no `settle`, since the host does not look at the machine.
+// These need no `commitCycles`, since the host does not look at the machine.
 export declare function hostFlowLogFull(): void;
 export declare function hostJumped(site: i32, target: i32): void;
 export declare function hostIsExternal(address: i32): bool;

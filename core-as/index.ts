@@ -3,7 +3,7 @@ export { countSkippedTurns } from './counters';
 export { probeWithin, resetProbe } from './idle';
 export { enteringVector } from './eit';
 export { run } from './interpreter';
-export { settle } from './meter';
+export { commitCycles } from './meter';
 export { pipelineNow } from './pipeline-clock';
 export { dedicatedField } from './state';
 export { setStatus, status } from './status';

@@ -21,7 +21,7 @@ import {
   REQUEST_LEVEL,
   TRACE_PENDING,
 } from './layout';
-import { beginSlice, currentCycle, hasFuel, markInstructionStart, settle } from './meter';
+import { beginSlice, currentCycle, hasFuel, markInstructionStart, commitCycles } from './meter';
 import { isHooked, notesInstructions, noteHooked } from './observe';
 import { expireTimes, isPipelined, pipelineNow } from './pipeline-clock';
 import { DATA_STALL, FETCH_STALL, INTERLOCK } from './pipeline-layout';
@@ -73,7 +73,7 @@ function runFor(cycles: i32): void {
       break;
     }
   } while (hasFuel());
-  settle();
+  commitCycles();
 }
 
 /** Runs a hooked instruction under pipeline timing, and tells the host of its stalls, for traces. */
@@ -84,7 +84,7 @@ function executeReportingStalls(): void {
   const fetchBefore = stallTotal(FETCH_STALL);
   const dataBefore = stallTotal(DATA_STALL);
   executeObserved();
-  settle();
+  commitCycles();
   const interlock = i32(stallTotal(INTERLOCK) - interlockBefore);
   const fetch = i32(stallTotal(FETCH_STALL) - fetchBefore);
   const data = i32(stallTotal(DATA_STALL) - dataBefore);
@@ -94,7 +94,7 @@ function executeReportingStalls(): void {
 /** Takes one EIT or runs one instruction, with all that can happen between instructions. */
 function step(): void {
   if (takePending()) {
-    settle();
+    commitCycles();
     return;
   }
   const wasHooked = isHooked(get(PC));
@@ -107,7 +107,7 @@ function step(): void {
   const instructions = load<f64>(INSTRUCTIONS);
   if (wasHooked && isPipelined()) executeReportingStalls();
   else executeObserved();
-  settle();
+  commitCycles();
   const completed = load<f64>(INSTRUCTIONS) != instructions && !get(IN_SLOT);
   if (wasTracing && completed && isTracing()) set(TRACE_PENDING, 1);
 }

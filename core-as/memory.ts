@@ -29,7 +29,7 @@ import {
   WRITABLE,
   WRITE_WAITS,
 } from './layout';
-import { chargeCycles, isBeforeDeadline, meter, settle } from './meter';
+import { chargeCycles, isBeforeDeadline, meter, commitCycles } from './meter';
 import { flashWaitsAt } from './pipeline';
 import {
   beginBusFetch,
@@ -127,7 +127,7 @@ function isWatched(address: i32, bytes: i32, marks: i32): bool {
 function reportIfWatched(address: i32, width: i32, value: i32, previous: i32, mark: i32): void {
   if (!(granuleFlags(address) & WATCHED) || !isWatched(address, width, mark)) return;
   abandonProbe();
-  settle();
+  commitCycles();
   hostWatched(address, width, value, previous, mark == WATCH_WRITE);
 }
 
@@ -135,7 +135,7 @@ function aligned(address: i32, width: i32): i32 {
   if (address & (width - 1)) {
     markSite(get(PC), SLOW_SITE);
     if (get(STRICT)) {
-      settle();
+      commitCycles();
       hostMisaligned(address, width);
     }
   }
@@ -149,7 +149,7 @@ function readDevice(address: i32, width: i32, readModifyWrite: bool): i32 {
   if (isBeforeDeadline() && readPublished(address, width, readModifyWrite)) {
     value = get(VALUE_READ);
   } else {
-    settle();
+    commitCycles();
     value = hostRead(address, width, readModifyWrite);
     noteHostRead();
   }
@@ -164,7 +164,7 @@ function writeDevice(address: i32, width: i32, value: i32, readModifyWrite: bool
   abandonProbe();
   if (isPipelined()) beginDeviceWrite(address);
   if (!isBeforeDeadline() || !writePublished(address, width, value, true)) {
-    settle();
+    commitCycles();
     hostWrite(address, width, value, readModifyWrite);
   }
   if (isPipelined()) finishBusWrite();
@@ -198,7 +198,7 @@ function writeSlowly(address: i32, width: i32, value: i32, readModifyWrite: bool
     abandonProbe();
     storeAt(offsetOf(address), width, value);
     if (flags & HOLDS_CODE && isTranslated(address, width)) {
-      settle();
+      commitCycles();
       hostCodeWritten(address, width);
     }
   }
@@ -223,7 +223,7 @@ function fetchSlowly(address: i32): i32 {
   }
   abandonProbe();
   if (isPipelined()) beginBusFetch();
-  settle();
+  commitCycles();
   const halfword = hostFetch(address);
   if (isPipelined()) finishBusFetch();
   return halfword;

@@ -8,7 +8,7 @@ let meterAtStart: i64 = -1;
 // A restored machine may take an interrupt before it has run anything.
 store<i64>(METER, meterAtStart);
 
-let instructionsSettled: i64 = 0;
+let instructionsCommitted: i64 = 0;
 /** The cycle by which the main loop wants control again, whatever the deadline is. */
 let sliceEnd: f64 = 0;
 
@@ -48,7 +48,7 @@ export function currentCycle(): f64 {
 
 /** Only differences between two of these mean anything. */
 export function currentInstructions(): i64 {
-  return instructionsSettled + ((meterAtStart - meter()) & INSTRUCTION_MASK);
+  return instructionsCommitted + ((meterAtStart - meter()) & INSTRUCTION_MASK);
 }
 
 export function markInstructionStart(): void {
@@ -74,15 +74,15 @@ export function beginSlice(cycles: i32): void {
 
 /** Goes on with the slice after a call to the host, which may have moved the deadline. */
 export function resumeSlice(): void {
-  settle();
+  commitCycles();
   refuelForSlice();
 }
 
 /** Brings the totals up to date and empties the meter, so that the main loop takes a fresh look after this instruction. */
-export function settle(): void {
+export function commitCycles(): void {
   const spent = meterAtStart - meter();
   store<f64>(CYCLES, load<f64>(CYCLES) + f64(spent >> METER_SHIFT));
   store<f64>(INSTRUCTIONS, load<f64>(INSTRUCTIONS) + f64(spent & INSTRUCTION_MASK));
-  instructionsSettled += spent & INSTRUCTION_MASK;
+  instructionsCommitted += spent & INSTRUCTION_MASK;
   refuel(0);
 }

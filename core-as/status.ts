@@ -16,7 +16,7 @@ import {
   PS_T,
   REQUEST_LEVEL,
 } from './layout';
-import { settle } from './meter';
+import { commitCycles } from './meter';
 import { get, reg, set, setReg, SP } from './state';
 
 const ILM_TOP_BIT = 16 << ILM_SHIFT;
@@ -49,7 +49,7 @@ export function writeStatus(value: i32): void {
     set(LAGGING, 1);
     set(LAGGING_CONTROL, before);
   }
-  if (changed & PS_T) settle();
+  if (changed & PS_T) commitCycles();
 }
 
 /**

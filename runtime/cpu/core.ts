@@ -35,7 +35,7 @@ export interface CoreHost {
 /** The exports that the runtime calls: see core-as/index.ts. */
 interface CoreExports extends WebAssembly.Exports {
   run(): number;
-  settle(): void;
+  commitCycles(): void;
   resetProbe(): void;
   probeWithin(cycles: number): void;
   logFlow(kind: number, target: number, link: number, stackPointer: number): void;

@@ -226,7 +226,7 @@ export class Runner implements Saveable<RunState> {
     try {
       stop = this.runUntilStop(stopWhenIdle);
     } catch (error) {
-      this.core.exports.settle();
+      this.core.exports.commitCycles();
       const entry = this.core.enteringVector;
       this.core.exports.enteringVector.value = -1;
       if (!(error instanceof GuestFault)) throw error;
