@@ -31,7 +31,7 @@ test('after a reset, low and floating pins have set their flags', () => {
   expect([io.EIRR0.read(), io.EIRR3.read(), io.ENIR0.read(), io.ELVR0.read()]).toEqual([0xfd, 0xff, 0, 0]);
 });
 
-test('C36: edges are latched while disabled, and read-modify-write clears only its own flag', () => {
+test('edges are latched while disabled, and read-modify-write clears only its own flag (16.4.2, 16.4.3)', () => {
   const { io, irq, set } = controller(0, RISING);
   set('INT0', 1);
   set('INT1', 1);
@@ -40,7 +40,7 @@ test('C36: edges are latched while disabled, and read-modify-write clears only i
   expect(io.EIRR0.read()).toBe(0x02);
 });
 
-test('C37: a level sets its flag again for as long as it lasts', () => {
+test('a level sets its flag again for as long as it lasts (16.5.1)', () => {
   const { io, set } = controller(0, HIGH);
   set('INT2', 1);
   io.EIRR0.write(0);
@@ -90,7 +90,7 @@ test("the chip's own outputs are heard, and schedule edges only until the flag i
   expect(irq.edges(18).map(({ at }) => at)).toEqual([40, 110, 120]);
 });
 
-test('C38: in standby, INT0 set for a rising edge wakes on a low level', () => {
+test('in standby, INT0 set for a rising edge wakes on a low level (16.5.2)', () => {
   const { set, isStopped } = stopped(0, RISING, 0x01, ['INT0']);
   expect(isStopped()).toBe(true);
   set('INT0', 0);

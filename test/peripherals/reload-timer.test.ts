@@ -79,7 +79,7 @@ describe('reload mode', () => {
     expect([0, 1, 2].filter((other) => io[`TMCSR${other}`].fields().UF)).toEqual([channel]);
   });
 
-  test('CNTE only arms it; once triggered, UF is set and TMO flips every period (case C52)', () => {
+  test('CNTE only arms it; once triggered, UF is set and TMO flips every period (22.4.1, 22.6.1)', () => {
     const { io, pclk, tmo } = timer(9, 0x0012);
     pclk.advance(200);
     expect(io.TMCSR0.read() & 0xff3f).toBe(0x0012);
@@ -257,7 +257,7 @@ describe('TMI as a gate', () => {
 });
 
 describe('event counter mode', () => {
-  test('underflows on edge reload + 1 (case C54)', () => {
+  test('underflows on edge reload + 1 (22.6.2)', () => {
     const { feed, status } = timer(2, 0x1e13);
     feed(1, 0, 1, 0);
     expect(status()).toEqual([0, 0]);

@@ -13,8 +13,8 @@ function slaveBench() {
   return { ...chip, host, fill: (count: number) => counting(count).map((value) => host.write('fifo', value)) };
 }
 
-describe('cases', () => {
-  test('C29', () => {
+describe('transfers', () => {
+  test('a register write by the host raises a request, which reading SLIFSR clears (14.4.2, 14.4.7, 14.5)', () => {
     const { io, host } = slaveBench();
     io.SLIFCR.write(0x11);
     host.write('register', 0xbeef);
@@ -22,14 +22,14 @@ describe('cases', () => {
     expect(order.map((register) => register.read())).toEqual([4, 1, 0, 0, 0xbeef0000]);
   });
 
-  test('C30', () => {
+  test('writes by the host are refused while reception is disabled (14.7)', () => {
     const { io, host } = slaveBench();
     io.SLIFCR.write(0);
     expect([host.write('register', 0x1234), host.write('fifo', 0x1234)]).toEqual([false, false]);
     expect([io.SLIFSR, io.SLIFRXR, io.SLIFRXSR].map((register) => register.read())).toEqual([0, 0, 0]);
   });
 
-  test('C31', () => {
+  test('the receive FIFO packs halfwords into words, and can be read once disabled (14.4.3, 14.4.5)', () => {
     const { io, fill, seen } = slaveBench();
     io.SLIFCR.write(1);
     fill(5);
@@ -39,7 +39,7 @@ describe('cases', () => {
     expect([io.SLIFSR.read(), seen.diagnostics]).toEqual([0, []]);
   });
 
-  test('C32', () => {
+  test('the host reads a word of the transmit FIFO high half first (14.4.6, 14.6.1)', () => {
     const { io, host } = slaveBench();
     io.SLIFCR.write(2);
     io.SLIFTXDR.write(0x11112222);

@@ -13,7 +13,7 @@ test('reset values', () => {
 });
 
 describe('oscillators', () => {
-  test('C05: the main clock restarts with its wait, and then sets MTIF', () => {
+  test('the main clock restarts with its wait, and then sets MTIF (4.5.2, 6.3.1)', () => {
     const { io, select, machine, mclk, seen } = clockBench();
     io.CSTBR.write(0x08);
     select(0xa0, 0xa1, 0xa3, 0x83);
@@ -153,7 +153,7 @@ describe('the PLL', () => {
 });
 
 describe('dividers', () => {
-  test('C06', () => {
+  test('DIVR0 divides the source clock, and DIVR1 and DIVR2 divide the result (5.4)', () => {
     const { io, machine, blocks, timer, advanceCycles } = clockBench();
     io.DIVR0.write(0x43);
     io.DIVR1.write(0x30);

@@ -88,7 +88,7 @@ test('MTS3 = 0 is reported', () => {
   expect(seen.diagnostics).toEqual(['MTMCR: MTS3 must be written as 1']);
 });
 
-test('C10', () => {
+test('the sub timer raises its interrupt every 512 SBCLK, which IRPR2L shows (7.3.1, 11.3.4)', () => {
   const { io, select, sbclk, advanceCycles } = clockBench();
   select(0xa0);
   expect(io.STMCR.read()).toBe(0x87);
@@ -115,7 +115,7 @@ describe('the watch counter', () => {
     return opened;
   }
 
-  test('C43', () => {
+  test('it counts down from WCRL, then reloads and sets WCIF (18.3, 18.5.1)', () => {
     const { io, sbclk, advanceCycles } = started(3);
     for (let lap = 0; lap < 2; lap++) {
       for (const count of [3, 2, 1]) {
@@ -132,7 +132,7 @@ describe('the watch counter', () => {
     expect([io.WCCR.read(), io.WCRD.read()]).toEqual([0, 0]);
   });
 
-  test.each([0, 1, 2, 3])('C44: a reload value of 0 counts 64, with CS = %i', (select) => {
+  test.each([0, 1, 2, 3])('a reload value of 0 counts 64, with CS = %i (18.3.1)', (select) => {
     const { io, sbclk, record, blocks } = started(0xc0, 0x82 | (select << 2));
     const [start, edges] = [sbclk.now, record('irq.watch-counter', blocks.clocks.sbclk)];
     expect([io.WCRL.read(), io.WCRD.read()]).toEqual([0, 0]);

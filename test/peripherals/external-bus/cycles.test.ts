@@ -10,8 +10,8 @@ function withRam(
   return chip;
 }
 
-describe('cases', () => {
-  test('C26', () => {
+describe('bus cycles', () => {
+  test('a read takes 22 bus clocks, and a write makes no cycle, until the registers are set (13.8, 13.4.1)', () => {
     const { bus, cycles, edges, read, write, machine, seen } = busBench();
     bus.attachRam({ area: 0, address: BASE, size: 0x100 });
     const [seenCycles, rd] = [cycles(), edges('RD')];
@@ -22,8 +22,8 @@ describe('cases', () => {
     expect([read(BASE), seen.diagnostics]).toEqual([0, [expect.stringContaining('WREN = 0')]]);
   });
 
-  // The CPU rounds the case's 01000003 down: see the firmware tests.
-  test('C27', () => {
+  // The CPU rounds a misaligned address down before the bus sees it, so firmware.test.ts covers that.
+  test('on a 16-bit bus, a halfword is one cycle and a word is two (13.8, 13.9.2, 13.10)', () => {
     const { cycles, sampled, read } = withRam(0x40, 0x01005010);
     const [seen, pins] = [cycles(), sampled('RD')];
     read(BASE + 2, 2);
@@ -39,7 +39,7 @@ describe('cases', () => {
   test.each([
     [0x01000007, [0x67, 0x45, 0x23, 0x01]],
     [0x01000005, [0x01, 0x23, 0x45, 0x67]],
-  ])('C28 with ASR1 = %i', (asr, bytes) => {
+  ])('an 8-bit bus carries a word in the byte order that ASR1 = %i selects (13.10.1, 13.10.2)', (asr, bytes) => {
     const { sampled, write, read } = withRam(0, 0, asr);
     const [wr0, wr1] = [sampled('WR0'), sampled('WR1')];
     write(BASE, 0x01234567, 4);

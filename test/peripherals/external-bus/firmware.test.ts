@@ -27,7 +27,7 @@ function setUp(area: number, acr: number, awr: number, asr: number) {
     .join('\n');
 }
 
-test('the CPU waits for each bus clock, at the rate of TCLK (C27)', async () => {
+test('the CPU waits for each bus clock, at the rate of TCLK (13.8, 13.9.2, 13.10)', async () => {
   const { machine } = await board(`${setUp(1, 0x40, 0x01005010, 0x01000005)}
     ldi:32 #${BASE + 3},r1 | lduh @r1,r4 | ${setByte('DIVR1', 0x20)} | ld @r1,r2 ${EXIT}
     .org ${BASE} | .long 0x11220033`);

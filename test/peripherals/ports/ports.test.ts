@@ -18,7 +18,7 @@ function ports() {
   };
 }
 
-test('C33: PDR reads the pins of inputs, and its latch under read-modify-write', () => {
+test('PDR reads the pins of inputs, and its latch under read-modify-write (15.4.1, 15.4.4)', () => {
   const { io, drivePort, releasePort, show } = ports();
   drivePort('0', 0x3c);
   io.PDR0.write(0xa5);
@@ -30,7 +30,7 @@ test('C33: PDR reads the pins of inputs, and its latch under read-modify-write',
   expect(show('0')).toBe('10100111');
 });
 
-test('C35: analog inputs read 0 until ADCHE frees them', () => {
+test('analog inputs read 0 until ADCHE frees them (15.4.6, 15.4.3)', () => {
   const { io, drivePort } = ports();
   drivePort('7', 0xff);
   expect([io.ADCHE.read(), io.PDR7.read(), io.EPFR19.read()]).toEqual([0xffffff, 0, 1]);

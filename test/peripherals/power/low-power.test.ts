@@ -11,7 +11,7 @@ const STANDBY = {
 };
 
 describe('entry', () => {
-  test('C12: a pending request blocks it, unless its level is 31', () => {
+  test('a pending request blocks it, unless its level is 31 (8.5, 10.4.1)', () => {
     const { io, enter, halted, cyclesHalted } = clockBench();
     io.ICR47.write(0x1e);
     io.DICR.write(1);
@@ -99,7 +99,7 @@ describe('waking', () => {
     expect([ended(true), ended(false)]).toEqual([modes, []]);
   });
 
-  test('C13: an external interrupt ends stop mode, after the wait', () => {
+  test('an external interrupt ends stop mode, after the wait (8.4.6, 6.3.1)', () => {
     const { io, enableAllInterrupts, enter, drive, advanceCycles, cyclesHalted } = clockBench();
     io.CSTBR.write(0x08);
     enableAllInterrupts();
@@ -114,7 +114,7 @@ describe('waking', () => {
     expect([io.STBCR.read(), io.MTMCR.read() & 0x80, io.EIRR1.read() & 1]).toEqual([0, 0x80, 1]);
   });
 
-  test('C14: main-timer mode freezes the other timers', () => {
+  test('main-timer mode freezes the other timers (8.4.4)', () => {
     const { io, enableAllInterrupts, enter, cyclesHalted } = clockBench();
     enableAllInterrupts();
     io.TMRLRA0.write(0x03e7);

@@ -37,7 +37,7 @@ describe('resets', () => {
     expect(opened.seen.diagnostics).toEqual([]);
   });
 
-  test('C19: RSTRR gathers causes until it is read', () => {
+  test('RSTRR gathers causes until it is read (9.4.1)', () => {
     const { io, cyclesHalted } = clockBench();
     io.RSTCR.write(0xe1);
     io.RSTCR.read();
@@ -128,7 +128,7 @@ describe('the watchdog', () => {
     }
   });
 
-  test('C40', () => {
+  test('clearing it with anything but the inverse of the last pattern resets the chip (17.4.1)', () => {
     const { io, pclk, halted } = clockBench();
     for (const pattern of [0x55, 0xaa, 0x55, 0xaa]) {
       io.WDTCPR0.write(pattern);
@@ -139,7 +139,7 @@ describe('the watchdog', () => {
     expect(halted()).toBe(true);
   });
 
-  test('C41: it holds its count in sleep', () => {
+  test('it holds its count in sleep (17.4.1)', () => {
     const { io, pclk, enableAllInterrupts, enter, cyclesHalted, halted } = clockBench();
     enableAllInterrupts();
     io.TMRLRA0.write(0x03e7);
@@ -170,7 +170,7 @@ describe('the watchdog', () => {
     [0x4f, 0x40, 36 * 4, 0x10],
     [0x4f, 0x20, Infinity, 0],
     [0x0f, 0x80, Infinity, 0],
-  ])('C42: WDTCR0 %i, then STBCR %i', (wdtcr, stbcr, cycles, result) => {
+  ])('WDTCR0 = %i decides whether standby with STBCR = %i resets the chip (17.3.1)', (wdtcr, stbcr, cycles, result) => {
     const { io, enter, cyclesHalted } = clockBench();
     io.RSTRR.read();
     io.WDTCR0.write(wdtcr);

@@ -32,7 +32,7 @@ test('mode 1 gives the even channel a clock, a trigger and a measured input', ()
   expect([io.BT4TMR.read(), io.BT6DTBF.read()]).toEqual([6, 25]);
 });
 
-test('C57: modes 2 and 3 share the even TIOB among four channels', () => {
+test('modes 2 and 3 share the even TIOB among four channels (23.5.3, 23.5.4)', () => {
   const { hold, started } = armed('BTSEL0123=32', [0, 1, 2, 3]);
   hold('TIOB1', true);
   expect(started()).toEqual([]);
@@ -46,7 +46,7 @@ test('modes 3 and 8 pass a trigger on from group to group', () => {
   expect(started()).toEqual([6, 9, 10, 13]);
 });
 
-test('C58: in mode 4 the odd channel runs while the even output is high', () => {
+test('in mode 4 the odd channel runs while the even output is high (23.5.5)', () => {
   const { io, set, pclk, record } = timerBench();
   const [even, odd] = [record('TIOA0'), record('TIOA1')];
   set('BTSEL0123=04 BT0TMCR=0010 BT0PCSR=0010 BT0PDUT=0009 BT1TMCR=0110 BT1PCSR=0002 BT1PDUT=0001');
@@ -59,7 +59,7 @@ test('C58: in mode 4 the odd channel runs while the even output is high', () => 
   expect(held).toEqual([2, 2, 2, 2]);
 });
 
-test('C56: in mode 5, BTSSSR starts channels together', () => {
+test('in mode 5, BTSSSR starts channels together (23.4.5, 23.5.6)', () => {
   const { io, set, pclk, record, started } = armed('BTSEL0123=55', [0, 1, 2]);
   const outputs = [record('TOUT0'), record('TOUT2')];
   set('BTSSSR=0005');

@@ -16,7 +16,7 @@ function outputOf(...steps: (string | number)[]) {
 }
 
 describe('PWM', () => {
-  test.each([...'0123456789ABCDEF'])('C59 on BT%s: 7 PCLK low and 3 high', (x) => {
+  test.each([...'0123456789ABCDEF'])('BT%s repeats 7 PCLK low and 3 high (24.8.1)', (x) => {
     const { io, set, pclk, record } = timerBench();
     const edges = record(`TIOA${parseInt(x, 16)}`);
     set(`${PWM_7_3} BT0TMCR=0013`.replaceAll('BT0', `BT${x}`));
@@ -25,7 +25,7 @@ describe('PWM', () => {
     expect(['STC', 'TMCR', 'TMR'].map((name) => io[`BT${x}${name}`].read())).toEqual([0x07, 0x0012, 8]);
   });
 
-  test('C60: a duty equal to the period is all high, and PMSK acts before OSEL', () => {
+  test('a duty equal to the period is all high, and PMSK acts before OSEL (24.8.1.1, 24.8.1.3)', () => {
     expect(outputOf(PWM_7_3, 'BT0TMCR=0013', 12, 'BT0PDUT=0009', 100)).toBe('+8 -11 +18');
     expect(outputOf(PWM_7_3, 'BT0TMCR=0413', 100)).toBe('');
     expect(outputOf(PWM_7_3, 'BT0TMCR=041B', 100)).toBe('+0');
@@ -121,7 +121,7 @@ describe('PWM', () => {
 describe('PPG', () => {
   const PPG_5_3 = 'BT0TMCR=0020 BT0PRLL=0004 BT0PRLH=0002';
 
-  test('C62: 20 PCLK low and 12 high, with UDIR only after the high phase', () => {
+  test('20 PCLK low and 12 high, with UDIR only after the high phase (24.8.2)', () => {
     const { io, set, pclk, record } = timerBench();
     const edges = record('TOUT0');
     set('BT0TMCR=1020 BT0PRLL=0004 BT0PRLH=0002 BT0TMCR=1023');
@@ -141,7 +141,7 @@ describe('PPG', () => {
 });
 
 describe('reload', () => {
-  test('C63: a one-shot is high while it counts, and parks at PCSR', () => {
+  test('a one-shot is high while it counts, and parks at PCSR (24.8.3.4)', () => {
     const { io, set, pclk, record } = timerBench();
     const edges = record('TOUT0');
     set('BT0TMCR=0030 BT0PCSR=0009 BT0TMCR=0037');
@@ -181,7 +181,7 @@ describe('reload', () => {
 });
 
 describe('PWC', () => {
-  test('C65: only reading DTBF clears EDIR and ERR', () => {
+  test('only reading DTBF clears EDIR and ERR (24.8.4)', () => {
     const { io, set, pulse } = timerBench();
     set('BT0TMCR=0040 BT0TMCR=0042');
     pulse('TIOB0', 1, 100);

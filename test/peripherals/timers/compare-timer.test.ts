@@ -64,7 +64,7 @@ describe('free-run timer', () => {
     expect([io.TCDT0.read(), io.TCCSL0.read(), io.TCCSH0.read()]).toEqual([3, 0, 0]);
   });
 
-  test('C46: the external clock counts both edges', () => {
+  test('the external clock counts both edges (19.6.2)', () => {
     const { io, set, pulse } = timerBench();
     set('CPCLR0=9 TCCSH0=80 TCCSL0=00');
     const flagged = Array.from({ length: 15 }, (_, index) => index + 1).filter(() => {
@@ -102,7 +102,7 @@ describe('free-run timer', () => {
 });
 
 describe('input capture', () => {
-  test('C47: two rises, 1000 PCLK apart', () => {
+  test('the captures of two rises differ by the 1000 PCLK between them (20.4.1, 20.6.1)', () => {
     const { io, set, pulse } = timerBench();
     set('ICS01=01 TCCSL0=00');
     const captured = [0, 1].map(() => (pulse('IN0', 1, 400, 600), io.IPCP0.read()));
@@ -110,7 +110,7 @@ describe('input capture', () => {
     expect(io.ICS01.read()).toBe(0x41);
   });
 
-  test('C48: FRTSEL = 01 puts channels 4 to 7 on timer 1', () => {
+  test('FRTSEL = 01 puts channels 4 to 7 on timer 1 (19.4.1, 11.3.6)', () => {
     const { io, set, pclk, hold } = timerBench();
     set('FRTSEL=01 TCCSL0=00 ICS01=01 ICS45=11');
     pclk.advance(100);
@@ -153,7 +153,7 @@ describe('input capture', () => {
 });
 
 describe('output compare', () => {
-  test('C49: a pair makes a pulse between its two values', () => {
+  test('a pair makes a pulse between its two values (21.4.2, 21.6.2)', () => {
     const { io, set, pclk, record } = timerBench();
     const [even, odd] = [record('OUT0'), record('OUT1')];
     set('CPCLR0=63 OCCP0=0A OCCP1=28 OCSH1=10 OCSL0=03 TCCSL0=00');
@@ -162,7 +162,7 @@ describe('output compare', () => {
     expect(io.OCSL0.read()).toBe(0xc3);
   });
 
-  test('C50: equal values invert each pin once, and OTD reads the levels', () => {
+  test('equal values invert each pin once, and OTD reads the levels (21.4.2)', () => {
     const { io, set, pclk } = timerBench();
     set('CPCLR0=63 OCCP0=0A OCCP1=0A OCSH1=10 OCSL0=03 TCCSL0=00');
     expect([100, 100, 100, 1e6].map((ticks) => (pclk.advance(ticks), io.OCSH1.read()))).toEqual([
@@ -170,7 +170,7 @@ describe('output compare', () => {
     ]);
   });
 
-  test('C51: a stopped timer matches nothing, until it starts', () => {
+  test('a stopped timer matches nothing, until it starts (21.4.3)', () => {
     const { io, set, pclk, record } = timerBench();
     const out = record('OUT0');
     set('OCCP0=0 OCSL0=01');

@@ -18,7 +18,7 @@ test('reset values: UDCC reads 1, and RCR and CTUT read 0', () => {
   expect([io.RCRH3.read(2), io.UDCRH3.read(2), io.CCR3.read()]).toEqual([0, 0x1234, 0x8008]);
 });
 
-test('C68: the compare function clears at the next up count', () => {
+test('the compare function clears at the next up count (25.6.2)', () => {
   const { io, pulse, count } = counter('CCR0=8628 RCR0=0003 CSR0=80');
   pulse('AIN0', 3);
   expect([count(), io.CSR0.read(), io.CCR0.read()]).toEqual([3, 0x92, 0xc628]);
@@ -29,7 +29,7 @@ test('C68: the compare function clears at the next up count', () => {
 test.each([
   ['8C08', [1, 2, 3, 4, 3, 2, 1, 0]],
   ['8808', [0, 1, 1, 2, 1, 1, 0, 0]],
-])('C69: CCR = %s counts phases forwards and back', (ccr, counts) => {
+])('CCR = %s counts phases forwards and back (25.6.3, 25.6.4)', (ccr, counts) => {
   expect(counter(`CCR0=${ccr} RCR0=0100 CSR0=80`).edges('A+ B+ A- B- B+ A+ B- A-')).toEqual(counts);
 });
 
