@@ -1,16 +1,16 @@
 // What translated code calls to make many turns of a simple loop at once: see translator/loops/.
-import { FAST_READ, FAST_WRITE, GRANULE_SIZE, METER, METER_SHIFT, WINDOW } from './layout';
+import { FAST_READ, FAST_WRITE, GRANULE_SIZE, BUDGET, BUDGET_SHIFT, WINDOW } from './layout';
 import { isFast, loadAt, storeAt } from './memory';
-import { meter } from './meter';
+import { budget } from './budget';
 
-/** How many of the `wanted` turns fit the meter, with enough left over for another instruction to start. */
+/** How many of the `wanted` turns fit the budget, with enough left over for another instruction to start. */
 export function affordableTurns(wanted: u32, cyclesPerTurn: u32): u32 {
-  const cycles = i32(meter() >> METER_SHIFT) - 1;
+  const cycles = i32(budget() >> BUDGET_SHIFT) - 1;
   return cycles > 0 ? min<u32>(wanted, u32(cycles) / cyclesPerTurn) : 0;
 }
 
 export function chargeTurns(turns: i32, cyclesPerTurn: i32, instructionsPerTurn: i32): void {
-  store<i64>(METER, meter() - (i64(turns * cyclesPerTurn) << METER_SHIFT) - i64(turns * instructionsPerTurn));
+  store<i64>(BUDGET, budget() - (i64(turns * cyclesPerTurn) << BUDGET_SHIFT) - i64(turns * instructionsPerTurn));
 }
 
 /** How many of `count` units from `address` up allow a fast access, with no gap. */

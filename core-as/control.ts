@@ -3,7 +3,7 @@ import { TAKEN_BRANCH_CYCLES } from '../isa/costs';
 import { Op } from '../isa/op';
 import { conditionHolds } from './flags';
 import { CALLED, RP } from './layout';
-import { chargeInstruction } from './meter';
+import { chargeInstruction } from './budget';
 import { cyclesOf, operandOf, opOf } from './opcodes';
 import { markSite } from './sites';
 import { beginSlot, get, reg, set } from './state';

@@ -20,7 +20,7 @@ import {
   TRANSLATED_INSTRUCTIONS,
 } from './layout';
 import { isFast, loadAt } from './memory';
-import { currentInstructions, markInstructionStart, resumeSlice, commitCycles } from './meter';
+import { currentInstructions, markInstructionStart, resumeSlice, commitCycles } from './budget';
 import { opOf } from './opcodes';
 import { pipelineWord } from './pipeline-clock';
 import { FLASH_WAITS, TRANSLATED_FLASH_WAITS } from './pipeline-layout';
@@ -54,7 +54,7 @@ export function callRegion(target: i32, returnAddress: i32, depth: i32): i32 {
 }
 
 /** Counts a run of the block at `address`, unless it is translated or about to be hot, which `runTranslated` sees to. */
-export function countQuietly(address: i32): bool {
+export function countRunIfCold(address: i32): bool {
   const at = siteOf(address) << 1;
   const heat = i32(load<u16>(at, HEAT)) + 1;
   if (entryAt(address) || heat >= get(HOT_THRESHOLD)) return false;
@@ -63,7 +63,7 @@ export function countQuietly(address: i32): bool {
 }
 
 /** Counts a run of the block at PC, and returns whether that made it hot. */
-function warm(bailed: bool): bool {
+function countRun(bailed: bool): bool {
   const at = siteOf(get(PC)) << 1;
   const heat = i32(load<u16>(at, HEAT)) + 1;
   const isHot = heat >= get(HOT_THRESHOLD);
@@ -83,7 +83,7 @@ function isEit(pc: i32): bool {
 /** Runs translated code from PC for as long as there is some, and returns the EXIT_ value that says why it has stopped. */
 export function runTranslated(startsBlock: bool): i32 {
   if (pipelineWord(FLASH_WAITS) != pipelineWord(TRANSLATED_FLASH_WAITS)) return EXIT_UNTRANSLATED;
-  while (entryAt(get(PC)) || (startsBlock && warm(false) && entryAt(get(PC)))) {
+  while (entryAt(get(PC)) || (startsBlock && countRun(false) && entryAt(get(PC)))) {
     const before = currentInstructions();
     const pc = runRegions(get(PC), BAIL, 0);
     store<i64>(TRANSLATED_INSTRUCTIONS, load<i64>(TRANSLATED_INSTRUCTIONS) + currentInstructions() - before);
@@ -91,9 +91,9 @@ export function runTranslated(startsBlock: bool): i32 {
     const reason = pc & BAIL ? get(EXIT_REASON) : isEit(pc) ? EXIT_EIT : EXIT_UNTRANSLATED;
     count(EXIT_COUNTS + 8 * reason);
     set(EXIT_REASON, EXIT_ACCESS);
-    if (reason == EXIT_ACCESS) warm(true);
+    if (reason == EXIT_ACCESS) countRun(true);
     // An access that ends the region tends to do so every time, so the place after it deserves an entry.
-    if (reason == EXIT_EVENT && !entryAt(get(PC))) warm(false);
+    if (reason == EXIT_EVENT && !entryAt(get(PC))) countRun(false);
     if (reason != EXIT_UNTRANSLATED) return reason;
     startsBlock = true;
   }

@@ -30,7 +30,7 @@ import {
   TRACE_PENDING,
 } from './layout';
 import { read, write } from './memory';
-import { chargeCycles, isBeforeDeadline, commitCycles } from './meter';
+import { chargeCycles, isBeforeDeadline, commitCycles } from './budget';
 import { logFlow, logsFlow, noteEntryWaits, noteStackPointer } from './observe';
 import { discardPrefetched } from './pipeline';
 import { DATA_STALL } from './pipeline-layout';

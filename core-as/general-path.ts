@@ -9,7 +9,7 @@ import { hostFault } from './host';
 import { probeWithin } from './idle';
 import { BRANCH_TO_SELF, FAULT_DELAY_SLOT, FUNCTION_START, GRANULE_SHIFT, IN_SLOT, PC } from './layout';
 import { fetch } from './memory';
-import { chargeInstruction, markInstructionStart, commitCycles } from './meter';
+import { chargeInstruction, markInstructionStart, commitCycles } from './budget';
 import { logsFlow, noteInstruction, notesInstructions } from './observe';
 import { cyclesOf, fitsDelaySlot, operandOf, opOf } from './opcodes';
 import { discardPrefetched, finishSlot, issue } from './pipeline';

@@ -2,7 +2,7 @@
 import { hostCatchUp } from './host';
 import { abandonProbe } from './idle';
 import { GUARDED_DESTINATION, GUARDED_SOURCE } from './layout';
-import { commitCycles } from './meter';
+import { commitCycles } from './budget';
 import { get } from './state';
 
 function overlaps(range: i32, address: i32, bytes: i32): bool {

@@ -3,7 +3,7 @@ export { countSkippedTurns } from './counters';
 export { probeWithin, resetProbe } from './idle';
 export { enteringVector } from './eit';
 export { run } from './interpreter';
-export { commitCycles } from './meter';
+export { commitCycles } from './budget';
 export { pipelineNow } from './pipeline-clock';
 export { dedicatedField } from './state';
 export { setStatus, status } from './status';

@@ -1,7 +1,7 @@
 // Chains straight-line runs and branches. It makes no calls, which lets the host keep it in registers.
 import { Op } from '../isa/op';
 import { branch, indirectTarget, isBranch, isIndirect, unroundedTarget } from './control';
-import { countQuietly, isKnownJump } from './dispatch';
+import { countRunIfCold, isKnownJump } from './dispatch';
 import {
   BRANCH_TO_SELF,
   FAST_FETCH,
@@ -9,14 +9,14 @@ import {
   GRANULE_SIZE,
   IN_SLOT,
   IO_SITE,
-  METER,
-  METER_SHIFT,
+  BUDGET,
+  BUDGET_SHIFT,
   PC,
   STRICT,
   VALUE_READ,
 } from './layout';
 import { isFast, loadAt } from './memory';
-import { chargeInstruction, costOf, hasFuel, meter } from './meter';
+import { chargeInstruction, costOf, hasBudget, budget } from './budget';
 import { cyclesOf, opOf } from './opcodes';
 import { readPublished, writePublished } from './published';
 import { markSite } from './sites';
@@ -28,7 +28,7 @@ export enum Outcome {
   AtBlock,
   InBlock,
   /** The instruction at PC is one for the general path. */
-  Stuck,
+  NeedsGeneralPath,
 }
 
 export function leave(pc: i32, outcome: Outcome): Outcome {
@@ -60,16 +60,16 @@ export function runInnerLoop(profiling: bool): Outcome {
   while (isFast(pc, 1, FAST_FETCH)) {
     const start = pc;
     const inSlot = get(IN_SLOT);
-    const fuelEnd = start + 2 * (i32(meter() >> METER_SHIFT) + 1);
-    const end = inSlot ? start + 2 : min((start | (GRANULE_SIZE - 1)) + 1, fuelEnd);
+    const budgetEnd = start + 2 * (i32(budget() >> BUDGET_SHIFT) + 1);
+    const end = inSlot ? start + 2 : min((start | (GRANULE_SIZE - 1)) + 1, budgetEnd);
     pc = inline.always(runStraight(start, end, true));
-    store<i64>(METER, meter() - costOf(1) * ((pc - start) >>> 1));
+    store<i64>(BUDGET, budget() - costOf(1) * ((pc - start) >>> 1));
 
     if (pc < end) {
       const opcode = loadAt(pc, 2);
       if (inSlot || !isBranch(opcode)) {
         if (!inline.always(tryPublished(opcode, pc))) break;
-        if (!inSlot && hasFuel()) {
+        if (!inSlot && hasBudget()) {
           pc += 2;
           continue;
         }
@@ -86,8 +86,8 @@ export function runInnerLoop(profiling: bool): Outcome {
     } else if ((pc ^ start) >>> GRANULE_SHIFT == 0) {
       return leave(pc, Outcome.InBlock);
     }
-    if (!hasFuel()) return leave(pc, Outcome.AtBlock);
-    if (profiling) if (!get(IN_SLOT) && !countQuietly(pc)) return leave(pc, Outcome.AtBlock);
+    if (!hasBudget()) return leave(pc, Outcome.AtBlock);
+    if (profiling) if (!get(IN_SLOT) && !countRunIfCold(pc)) return leave(pc, Outcome.AtBlock);
   }
-  return leave(pc, Outcome.Stuck);
+  return leave(pc, Outcome.NeedsGeneralPath);
 }

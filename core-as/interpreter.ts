@@ -21,7 +21,7 @@ import {
   REQUEST_LEVEL,
   TRACE_PENDING,
 } from './layout';
-import { beginSlice, currentCycle, hasFuel, markInstructionStart, commitCycles } from './meter';
+import { beginSlice, currentCycle, hasBudget, markInstructionStart, commitCycles } from './budget';
 import { isHooked, notesInstructions, noteHooked } from './observe';
 import { expireTimes, isPipelined, pipelineNow } from './pipeline-clock';
 import { DATA_STALL, FETCH_STALL, INTERLOCK } from './pipeline-layout';
@@ -47,17 +47,17 @@ function takePending(): bool {
 
 /** Interprets up to the next place at which there may be translated code. Returns whether the slice may go on. */
 function interpret(translating: bool, isAtEit: bool): bool {
-  let outcome = Outcome.Stuck;
+  let outcome = Outcome.NeedsGeneralPath;
   if (!isAtEit && !notesInstructions()) {
     outcome = isPipelined() ? runPipelineLoop(get(PC), translating) : runInnerLoop(translating);
   }
-  if (outcome != Outcome.Stuck) {
+  if (outcome != Outcome.NeedsGeneralPath) {
     setStartsBlock(outcome == Outcome.AtBlock);
     return true;
   }
   if (isHooked(get(PC))) return false;
   executeObserved();
-  return hasFuel() && !((get(LAGGING) || get(REQUEST_LEVEL) != NO_REQUEST) && mustStep());
+  return hasBudget() && !((get(LAGGING) || get(REQUEST_LEVEL) != NO_REQUEST) && mustStep());
 }
 
 function runFor(cycles: i32): void {
@@ -65,14 +65,14 @@ function runFor(cycles: i32): void {
   beginSlice(cycles);
   do {
     const exit = translating && !get(IN_SLOT) ? runTranslated(startsBlock) : EXIT_UNTRANSLATED;
-    if (!hasFuel()) break;
+    if (!hasBudget()) break;
     if (exit == EXIT_EVENT) {
       takePending();
       if (mustStep()) break;
     } else if (!interpret(translating, exit == EXIT_EIT)) {
       break;
     }
-  } while (hasFuel());
+  } while (hasBudget());
   commitCycles();
 }
 

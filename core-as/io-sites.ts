@@ -8,12 +8,12 @@ import {
   FAST_READ,
   FAST_WRITE,
   IN_SLOT,
-  METER_SHIFT,
+  BUDGET_SHIFT,
   PC,
   VALUE_READ,
 } from './layout';
 import { isFast, loadAt, storeAt } from './memory';
-import { hasFuel, meter, resumeSlice } from './meter';
+import { hasBudget, budget, resumeSlice } from './budget';
 import { noteInstruction, notesInstructions } from './observe';
 import { readPublished, writePublished } from './published';
 import { get, set } from './state';
@@ -37,16 +37,16 @@ export function quickWrite(address: i32, width: i32, value: i32): bool {
 
 /**
  * Runs the instruction at `pc` on the general path, for a region that has put its state in memory. Returns whether the
- * region has to leave, for the address in PC. To go on, it needs `cycles` more before its next look at the meter.
+ * region has to leave, for the address in PC. To go on, it needs `cycles` more before its next look at the budget.
  */
 export function detour(pc: i32, cycles: i32): bool {
   const delayedBranch = get(IN_SLOT);
   set(DISTURBED, 0);
   set(PC, pc);
   const opcode = executeOne();
-  // A call to the host empties the meter.
-  if (!hasFuel()) resumeSlice();
-  if (meter() >> METER_SHIFT >= i64(cycles) && !get(DISTURBED) && !interruptIsDue()) return false;
+  // A call to the host empties the budget.
+  if (!hasBudget()) resumeSlice();
+  if (budget() >> BUDGET_SHIFT >= i64(cycles) && !get(DISTURBED) && !interruptIsDue()) return false;
   if (notesInstructions()) noteInstruction(delayedBranch ? delayedBranch : opcode, pc);
   set(EXIT_REASON, EXIT_EVENT);
   return true;

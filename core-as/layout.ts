@@ -80,15 +80,15 @@ export const INSTRUCTIONS = CPU + 160;
 /** No instruction starts at or after this cycle. */
 export const DEADLINE = CPU + 168;
 /**
- * A 64-bit countdown, from which each instruction takes `cycles << METER_SHIFT | 1`. One subtraction so counts both
+ * A 64-bit countdown, from which each instruction takes `cycles << BUDGET_SHIFT | 1`. One subtraction so counts both
  * cycles and instructions, and the sign says whether another instruction may start.
  */
-export const METER = CPU + 176;
-export const METER_SHIFT = 20;
-/** Few enough cycles that their instructions cannot overflow the meter's low field. */
+export const BUDGET = CPU + 176;
+export const BUDGET_SHIFT = 20;
+/** Few enough cycles that their instructions cannot overflow the budget's low field. */
 export const MAX_SLICE = 1000000;
-/** Translated code looks at the meter at least once in this many cycles. */
-export const MAX_STRETCH = 1000;
+/** Translated code looks at the budget at least once in this many cycles. */
+export const MAX_CYCLES_BETWEEN_CHECKS = 1000;
 /** The length of one turn of the idle loop that the core has just found. Zero if it must not be skipped. */
 export const IDLE_CYCLES = CPU + 184;
 export const IDLE_INSTRUCTIONS = CPU + 188;
@@ -206,9 +206,9 @@ export const ENTRIES = GRANULES + 0x1000000;
 /** A halfword: runs of the block that starts here since it was last reported hot. Zero if it has never run. */
 export const HEAT = ENTRIES + 8 * SITE_COUNT;
 /** A halfword: how many translations depend on this code. */
-export const COVERAGE = HEAT + 2 * SITE_COUNT;
+export const DEPENDENT_REGIONS = HEAT + 2 * SITE_COUNT;
 /** A byte of the flags below. */
-export const SITE_MARKS = COVERAGE + 2 * SITE_COUNT;
+export const SITE_MARKS = DEPENDENT_REGIONS + 2 * SITE_COUNT;
 /** The instruction reaches memory that is not fast. */
 export const SLOW_SITE = 1;
 /** A call has led here. */

@@ -3,7 +3,7 @@ import { awaitTransfer, isGuarded } from './guard';
 import { hostCodeWritten, hostFetch, hostMisaligned, hostRead, hostWatched, hostWrite } from './host';
 import { abandonProbe, noteHostRead, probing } from './idle';
 import {
-  COVERAGE,
+  DEPENDENT_REGIONS,
   FAST_FETCH,
   FAST_READ,
   FAST_WRITE,
@@ -12,8 +12,8 @@ import {
   GRANULES,
   HOLDS_CODE,
   IO_SITE,
-  MAX_STRETCH,
-  METER_SHIFT,
+  MAX_CYCLES_BETWEEN_CHECKS,
+  BUDGET_SHIFT,
   PAGE_OFFSETS,
   PAGE_SHIFT,
   PAGE_WAITS,
@@ -29,7 +29,7 @@ import {
   WRITABLE,
   WRITE_WAITS,
 } from './layout';
-import { chargeCycles, isBeforeDeadline, meter, commitCycles } from './meter';
+import { chargeCycles, isBeforeDeadline, budget, commitCycles } from './budget';
 import { flashWaitsAt } from './pipeline';
 import {
   beginBusFetch,
@@ -115,7 +115,7 @@ export function storeAt(offset: i32, width: i32, value: i32): void {
 }
 
 function isTranslated(address: i32, bytes: i32): bool {
-  for (let at = 0; at < bytes; at += 2) if (load<u16>(siteOf(address + at) << 1, COVERAGE)) return true;
+  for (let at = 0; at < bytes; at += 2) if (load<u16>(siteOf(address + at) << 1, DEPENDENT_REGIONS)) return true;
   return false;
 }
 
@@ -255,7 +255,7 @@ export function resolve(address: i32, width: i32, count: i32, access: i32): i32 
   // Pipeline timing has its own rules for waits, which only pipeline-sites.ts and the general path follow.
   if (isPipelined() && waits | flashWaitsAt(address) | flashWaitsAt(address + width * (count - 1))) return -1;
   // The stretch in progress was admitted without these waits, and must still fit with them.
-  if (offset < 0 || (waits && meter() >> METER_SHIFT < i64(waits * count + MAX_STRETCH))) return -1;
+  if (offset < 0 || (waits && budget() >> BUDGET_SHIFT < i64(waits * count + MAX_CYCLES_BETWEEN_CHECKS))) return -1;
   chargeCycles(waits * count);
   return offset;
 }

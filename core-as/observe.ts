@@ -23,7 +23,7 @@ import {
   OBSERVE_STALLS,
   PC,
 } from './layout';
-import { currentCycle } from './meter';
+import { currentCycle } from './budget';
 import { opOf } from './opcodes';
 import { DATA_STALL, FETCH_STALL, INTERLOCK } from './pipeline-layout';
 import { marksAt } from './sites';

@@ -1,7 +1,7 @@
 // The clock of the pipeline timing model, and the times that are kept on it. See pipeline-layout.ts.
-import { METER_SHIFT, PIPELINE } from './layout';
-import { meter } from './meter';
-import { CLOCK_AT_EMPTY_METER, IS_PIPELINED, TIME_COUNT, TIMES } from './pipeline-layout';
+import { BUDGET_SHIFT, PIPELINE } from './layout';
+import { budget } from './budget';
+import { CLOCK_AT_EMPTY_BUDGET, IS_PIPELINED, TIME_COUNT, TIMES } from './pipeline-layout';
 
 export function pipelineWord(field: i32): i32 {
   return load<i32>(field, PIPELINE);
@@ -16,7 +16,7 @@ export function isPipelined(): bool {
 }
 
 export function pipelineNow(): i32 {
-  return pipelineWord(CLOCK_AT_EMPTY_METER) - i32(meter() >> METER_SHIFT);
+  return pipelineWord(CLOCK_AT_EMPTY_BUDGET) - i32(budget() >> BUDGET_SHIFT);
 }
 
 /** The cycles until the time in `field`, or 0 if it has passed. */

@@ -22,9 +22,9 @@ export const NOT_EXTERNAL = -1;
 
 /**
  * The pipeline has a 32-bit clock of its own, which wraps around, and stands still while the CPU is halted or idle turns
- * are skipped. It reads this, less the cycles on the meter.
+ * are skipped. It reads this, less the cycles on the budget.
  */
-export const CLOCK_AT_EMPTY_METER = 32;
+export const CLOCK_AT_EMPTY_BUDGET = 32;
 
 // Times on that clock, which lie together. One that has passed means the same as the present.
 

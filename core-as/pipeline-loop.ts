@@ -1,10 +1,10 @@
 // The inner loop for pipeline timing. It runs the same instructions as inner-loop.ts, but times each as it goes.
 import { branch, indirectTarget, isBranch, isIndirect, isTakenAtOnce, unroundedTarget } from './control';
-import { countQuietly, isKnownJump } from './dispatch';
+import { countRunIfCold, isKnownJump } from './dispatch';
 import { leave, Outcome } from './inner-loop';
-import { BRANCH_TO_SELF, FAST_FETCH, GRANULE_SHIFT, GRANULE_SIZE, IN_SLOT, METER, STRICT } from './layout';
+import { BRANCH_TO_SELF, FAST_FETCH, GRANULE_SHIFT, GRANULE_SIZE, IN_SLOT, BUDGET, STRICT } from './layout';
 import { isFast, loadAt } from './memory';
-import { costOf, hasFuel, meter } from './meter';
+import { costOf, hasBudget, budget } from './budget';
 import { cyclesOf, fitsDelaySlot } from './opcodes';
 import { discardPrefetched, finishSlot, issueUncounted } from './pipeline';
 import { endSlot, get } from './state';
@@ -28,16 +28,16 @@ export function runPipelineLoop(pc: i32, profiling: bool): Outcome {
       pc = inline.always(runStraight(pc, min(pc + 2 * cyclesOf(opcode), (pc | (GRANULE_SIZE - 1)) + 1), true));
       if (pc == start) break;
       inline.always(issueUncounted(opcode, start));
-      store<i64>(METER, meter() - costOf(1) * ((pc - start) >>> 1));
+      store<i64>(BUDGET, budget() - costOf(1) * ((pc - start) >>> 1));
       if (delayedBranch) {
         pc = endSlot();
         finishSlot(delayedBranch, start, pc);
       } else if ((pc ^ start) >>> GRANULE_SHIFT == 0) {
-        if (hasFuel()) continue;
+        if (hasBudget()) continue;
         return leave(pc, Outcome.InBlock);
       }
     }
-    if (!hasFuel() || (profiling && !get(IN_SLOT) && !countQuietly(pc))) return leave(pc, Outcome.AtBlock);
+    if (!hasBudget() || (profiling && !get(IN_SLOT) && !countRunIfCold(pc))) return leave(pc, Outcome.AtBlock);
   }
-  return leave(pc, Outcome.Stuck);
+  return leave(pc, Outcome.NeedsGeneralPath);
 }

@@ -1,10 +1,10 @@
 // What translated code calls under pipeline timing, at an instruction whose access may not be to the chip's RAM.
 // Each function charges for the instruction's `stall`, makes the access, and charges for and returns the wait for that.
-// It returns DECLINED, having changed nothing but the meter, if the host has to serve the access or if fewer than
+// It returns DECLINED, having changed nothing but the budget, if the host has to serve the access or if fewer than
 // `needed` cycles would be left. The instruction then takes a detour.
-import { METER_SHIFT, READABLE, VALUE_READ, WRITABLE, WRITE_WAITS } from './layout';
+import { BUDGET_SHIFT, READABLE, VALUE_READ, WRITABLE, WRITE_WAITS } from './layout';
 import { hasWaitCycles, loadAt, plainOffsetOf, storeAt, waitCycles } from './memory';
-import { chargeCycles, meter } from './meter';
+import { chargeCycles, budget } from './budget';
 import { flashWaitsAt } from './pipeline';
 import {
   cyclesUntilRoom,
@@ -21,10 +21,10 @@ import { set } from './state';
 
 const DECLINED = -1;
 
-/** Charges a wait, and returns whether the region still has the cycles that it needs to reach its next look at the meter. */
+/** Charges a wait, and returns whether the region still has the cycles that it needs to reach its next look at the budget. */
 function afford(cycles: i32, needed: i32): bool {
   chargeCycles(cycles);
-  return meter() >> METER_SHIFT >= i64(needed);
+  return budget() >> BUDGET_SHIFT >= i64(needed);
 }
 
 function finishRead(destination: i32, waited: i32, waits: i32): i32 {

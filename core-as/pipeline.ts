@@ -12,7 +12,7 @@ import {
   WAITS,
   WRITABLE,
 } from './layout';
-import { chargeCycles } from './meter';
+import { chargeCycles } from './budget';
 import { cyclesOf, opOf } from './opcodes';
 import { cyclesUntil, pipelineWord } from './pipeline-clock';
 import {

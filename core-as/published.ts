@@ -27,14 +27,14 @@ import {
   CORE_IO_READS,
   CORE_IO_WRITES,
   LATCH_WRITTEN,
-  METER_SHIFT,
+  BUDGET_SHIFT,
   NO_REQUEST,
   PUBLISHED,
   REQUEST_LEVEL,
   REQUEST_VECTOR,
   VALUE_READ,
 } from './layout';
-import { currentCycle, meter } from './meter';
+import { currentCycle, budget } from './budget';
 import { count, get, set } from './state';
 
 function recordOf(address: i32, width: i32): i32 {
@@ -72,8 +72,8 @@ export function turnsUntilCount(address: i32, width: i32, step: i32, counts: u32
   // The count that the loop has seen may have been about to change.
   const untilCount = (f64(counts) - 1) * load<i32>(record, COUNTER_PERIOD);
   const untilEnd = load<f64>(record, COUNTER_END) - currentCycle();
-  const cycles = min(min(untilCount, untilEnd), f64(meter() >> METER_SHIFT));
-  // One turn has passed since that read, one has to follow, and the meter must cover the checks within that one.
+  const cycles = min(min(untilCount, untilEnd), f64(budget() >> BUDGET_SHIFT));
+  // One turn has passed since that read, one has to follow, and the budget must cover the checks within that one.
   return max(0, i32(max(cycles, 0)) / cyclesPerTurn - 3);
 }
 

@@ -1,7 +1,7 @@
 // Says where the cycles of the pipeline timing model go. translator/pipeline/ counts the same in translated code.
 import { addToCounter } from './counters';
 import { OBSERVE, OBSERVE_STALLS, PC, PIPELINE, SITE_CYCLES, SITE_CYCLES_SHIFT } from './layout';
-import { chargeCycles } from './meter';
+import { chargeCycles } from './budget';
 import { STALL_TOTALS } from './pipeline-layout';
 import { siteOf } from './sites';
 import { get } from './state';

@@ -16,7 +16,7 @@ import {
   PS_T,
   REQUEST_LEVEL,
 } from './layout';
-import { commitCycles } from './meter';
+import { commitCycles } from './budget';
 import { get, reg, set, setReg, SP } from './state';
 
 const ILM_TOP_BIT = 16 << ILM_SHIFT;

@@ -2,9 +2,9 @@
 import { Op } from '../isa/op';
 import { shiftAndTrySubtracting, shiftLeft, shiftRight, shiftSigned } from './arithmetic';
 import { add, subtract, test } from './flags';
-import { FAST_READ, METER, REGISTERS } from './layout';
+import { FAST_READ, BUDGET, REGISTERS } from './layout';
 import { isFast, isFastWrite, loadAt, storeAt } from './memory';
-import { meter } from './meter';
+import { budget } from './budget';
 import { evenOpOf, operandOf, opOf } from './opcodes';
 import { AC, dedicatedField, FP, get, reg, set, setReg, SP } from './state';
 
@@ -50,7 +50,7 @@ function tryPop(field: i32): bool {
 
 /** The caller counts an instruction for each halfword, which is too many for a long one. */
 function uncount(halfwords: i32): void {
-  store<i64>(METER, meter() + halfwords);
+  store<i64>(BUDGET, budget() + halfwords);
 }
 
 /**

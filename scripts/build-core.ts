@@ -3,7 +3,7 @@ import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
 import { existsSync, readFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
-import { publish, type StepFiles } from './build/steps.js';
+import { replaceFile, type StepFiles } from './build/steps.js';
 
 /** Large enough for the memory fast paths, which asc would leave as calls because their slow paths call out. */
 const ALWAYS_INLINE_NODES = 150;
@@ -39,5 +39,5 @@ export async function buildCore(): Promise<StepFiles> {
     inputs.push(relative('.', path));
     return readFileSync(path, 'utf8');
   });
-  return { inputs, outputs: [publish('core-as/build/wasm.ts', module)] };
+  return { inputs, outputs: [replaceFile('core-as/build/wasm.ts', module)] };
 }

@@ -4,7 +4,7 @@
 import type { Plugin } from 'esbuild';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { publish } from './build/steps.js';
+import { replaceFile } from './build/steps.js';
 
 const PACKAGE_ENTRY = import.meta.resolve('binaryen');
 
@@ -43,8 +43,8 @@ export async function loadBinaryen() {
 export function bundleBinaryen(outdir: string): { plugin: Plugin; outputs: string[] } {
   const { glue, wasm } = split(readFileSync(fileURLToPath(PACKAGE_ENTRY), 'utf8'));
   const outputs = [
-    publish(`${outdir}/binaryen.wasm`, wasm),
-    publish(`${outdir}/binaryen.LICENSE`, readFileSync(new URL('LICENSE', PACKAGE_ENTRY))),
+    replaceFile(`${outdir}/binaryen.wasm`, wasm),
+    replaceFile(`${outdir}/binaryen.LICENSE`, readFileSync(new URL('LICENSE', PACKAGE_ENTRY))),
   ];
   const plugin: Plugin = {
     name: 'binaryen',

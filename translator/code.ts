@@ -18,7 +18,7 @@ export interface SiteInstruction extends Instruction {
   readonly patchedAt: number | undefined;
 }
 
-/** Dearer instructions could make a stretch longer than MAX_STRETCH. They gain little from translation anyway. */
+/** Dearer instructions could make a stretch longer than MAX_CYCLES_BETWEEN_CHECKS. They gain little from translation anyway. */
 const MAX_COST = 200;
 
 /** The guest code and profile that came with a request. */

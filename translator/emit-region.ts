@@ -1,10 +1,10 @@
 // Lays out a region as one WebAssembly function.
 import type binaryen from 'binaryen';
 import type { Binaryen } from './binaryen.js';
-import { DEPARTURE, ROUTE, SELECTOR, StatementEmitter, type Code } from './emit-statements.js';
-import type { Block } from './graph/blocks.js';
+import { DEPARTURE, ROUTE, SELECTOR, StatementEmitter, type Wasm } from './emit-statements.js';
+import type { BasicBlock } from './graph/basic-blocks.js';
 import type { Item, Loop } from './graph/structure.js';
-import type { Edge, LoweredBlock, Zone } from './ir.js';
+import type { Edge, LoweredBlock, CachingLoop } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';
 
 /** With more cases than this, an indirect jump goes through a table. */
@@ -17,10 +17,10 @@ const MAX_COMPARE_CHAIN = 4;
 export class RegionEmitter {
   private readonly emit: StatementEmitter;
   /** From 1, in order. Labels are made from these, since binaryen never frees a name. */
-  private readonly numbers = new Map<Block, number>();
+  private readonly numbers = new Map<BasicBlock, number>();
   /** Outermost first. */
-  private readonly enclosing = new Map<Block, readonly Loop[]>();
-  private readonly routed = new Map<Loop, Set<Block>>();
+  private readonly enclosing = new Map<BasicBlock, readonly Loop[]>();
+  private readonly routed = new Map<Loop, Set<BasicBlock>>();
   private tables = 0;
 
   constructor(
@@ -29,7 +29,7 @@ export class RegionEmitter {
     private readonly region: LoweredRegion,
     regionIndexes: ReadonlyMap<number, number>,
   ) {
-    this.emit = new StatementEmitter(library, m, regionIndexes, (zone) => this.exitLabel(zone));
+    this.emit = new StatementEmitter(library, m, regionIndexes, (cachingLoop) => this.exitLabel(cachingLoop));
     this.index(region.items, []);
     for (const entry of region.entries) this.noteRoute(undefined, entry);
     for (const [from, { cases, otherwise }] of region.blocks) {
@@ -37,11 +37,11 @@ export class RegionEmitter {
     }
   }
 
-  body(): Code {
+  body(): Wasm {
     const { m, emit, region } = this;
     const { i32, i64 } = this.library;
     const entries = region.entries.map((entry) => this.goTo(undefined, entry));
-    const selector = (): Code => m.local.get(SELECTOR, i32);
+    const selector = (): Wasm => m.local.get(SELECTOR, i32);
     const start =
       entries.length === 1
         ? entries[0]
@@ -50,10 +50,10 @@ export class RegionEmitter {
             ...entries[0],
           ];
     let code = this.sequence(start, region.items);
-    for (const zone of region.zones) {
-      const departure = m.local.set(DEPARTURE, m.block(this.exitLabel(zone), code, i64));
+    for (const cachingLoop of region.cachingLoops) {
+      const departure = m.local.set(DEPARTURE, m.block(this.exitLabel(cachingLoop), code, i64));
       const shared = m.br(this.exitLabel(undefined), 0, m.local.get(DEPARTURE, i64));
-      code = [departure, ...emit.statements([{ kind: 'writeBackZone', zone }]), shared];
+      code = [departure, ...emit.statements([{ kind: 'writeBackLoop', cachingLoop }]), shared];
     }
     return m.block(null, emit.depart(m.block(this.exitLabel(undefined), code, i64)), i32);
   }
@@ -69,12 +69,12 @@ export class RegionEmitter {
     }
   }
 
-  private numberOf(block: Block): number {
+  private numberOf(block: BasicBlock): number {
     return this.numbers.get(block) ?? 0;
   }
 
-  private exitLabel(zone: Zone | undefined): string {
-    return zone ? `x${this.region.zones.indexOf(zone)}` : 'x';
+  private exitLabel(cachingLoop: CachingLoop | undefined): string {
+    return cachingLoop ? `x${this.region.cachingLoops.indexOf(cachingLoop)}` : 'x';
   }
 
   /** The label of the block that ends just before the item. */
@@ -82,31 +82,31 @@ export class RegionEmitter {
     return item.kind === 'loop' ? `e${this.numberOf(item.head)}` : `b${this.numberOf(item)}`;
   }
 
-  private loopsEntered(from: Block | undefined, to: Block): Loop[] {
+  private loopsEntered(from: BasicBlock | undefined, to: BasicBlock): Loop[] {
     const current = (from && this.enclosing.get(from)) ?? [];
     return (this.enclosing.get(to) ?? []).filter((loop, depth) => current[depth] !== loop);
   }
 
-  private noteRoute(from: Block | undefined, to: Block): void {
+  private noteRoute(from: BasicBlock | undefined, to: BasicBlock): void {
     for (const loop of this.loopsEntered(from, to)) {
       if (loop.head !== to) this.routed.set(loop, (this.routed.get(loop) ?? new Set()).add(to));
     }
   }
 
   /** Given its children at once, binaryen would search them all for branches to the label: quadratic, as these nest. */
-  private labelled(label: string, children: readonly Code[]): Code {
+  private labelled(label: string, children: readonly Wasm[]): Wasm {
     const block = this.m.block(label, []);
-    const { appendChild } = (this.library as unknown as { Block: { appendChild(block: Code, child: Code): void } })
+    const { appendChild } = (this.library as unknown as { Block: { appendChild(block: Wasm, child: Wasm): void } })
       .Block;
     for (const child of children) appendChild(block, child);
     return block;
   }
 
-  private setRoute(value: number): Code {
+  private setRoute(value: number): Wasm {
     return this.m.local.set(ROUTE, this.m.i32.const(value));
   }
 
-  private goTo(from: Block | undefined, to: Block): Code[] {
+  private goTo(from: BasicBlock | undefined, to: BasicBlock): Wasm[] {
     const { m } = this;
     const [entered] = this.loopsEntered(from, to) as (Loop | undefined)[];
     const innermost = this.enclosing.get(to)?.at(-1);
@@ -117,18 +117,18 @@ export class RegionEmitter {
     return [...route, m.br(entered ? this.labelBefore(entered) : `l${this.numberOf(to)}`)];
   }
 
-  private router(loop: Loop): Code[] {
+  private router(loop: Loop): Wasm[] {
     const { m } = this;
     const targets = [...(this.routed.get(loop) ?? [])];
     if (targets.length === 0) return [];
-    const route = (): Code => m.local.get(ROUTE, this.library.i32);
+    const route = (): Wasm => m.local.get(ROUTE, this.library.i32);
     const tests = targets.map((target) =>
       m.if(m.i32.eq(route(), m.i32.const(this.numberOf(target))), m.block(null, this.goTo(loop.head, target))),
     );
     return [m.if(route(), m.block(null, [...tests, m.unreachable()]))];
   }
 
-  private sequence(start: Code[], items: readonly Item[]): Code[] {
+  private sequence(start: Wasm[], items: readonly Item[]): Wasm[] {
     const { m } = this;
     let code = start;
     for (const item of items) {
@@ -143,10 +143,10 @@ export class RegionEmitter {
 
   /** Runs the arm that `index` chooses. No arm falls through. */
   private table(
-    index: Code,
-    arms: readonly Code[][],
+    index: Wasm,
+    arms: readonly Wasm[][],
     armOfIndex: readonly number[] = arms.map((_, arm) => arm),
-  ): Code[] {
+  ): Wasm[] {
     const { m } = this;
     const prefix = `t${this.tables++}_`;
     let code = [
@@ -160,7 +160,7 @@ export class RegionEmitter {
     return code;
   }
 
-  private block(block: Block): Code[] {
+  private block(block: BasicBlock): Wasm[] {
     const lowered = this.region.blocks.get(block);
     if (!lowered) return [this.m.unreachable()];
     return [
@@ -170,14 +170,14 @@ export class RegionEmitter {
     ];
   }
 
-  private edge(from: Block, { statements, to }: Edge): Code[] {
+  private edge(from: BasicBlock, { statements, to }: Edge): Wasm[] {
     return [...this.emit.statements(statements), ...('kind' in to ? this.goTo(from, to) : this.emit.leave(to))];
   }
 
   /** Takes the case that matches, or falls through. */
-  private choice(from: Block, { selector, cases }: LoweredBlock): Code[] {
+  private choice(from: BasicBlock, { selector, cases }: LoweredBlock): Wasm[] {
     const { m, emit } = this;
-    const test = ({ value, edge }: (typeof cases)[number]): Code => {
+    const test = ({ value, edge }: (typeof cases)[number]): Wasm => {
       // Targets are even, so 1 can only be a condition.
       const matches = value === 1 ? emit.expression(selector) : m.i32.eq(emit.expression(selector), m.i32.const(value));
       return m.if(matches, m.block(null, this.edge(from, edge)));

@@ -1,6 +1,6 @@
 // Turns the expressions and statements of ir.ts into binaryen's.
 import type binaryen from 'binaryen';
-import { BAIL, ENTRIES, EXIT_DEADLINE, EXIT_REASON, METER, METER_SHIFT, PC } from '../core-as/layout.js';
+import { BAIL, ENTRIES, EXIT_DEADLINE, EXIT_REASON, BUDGET, BUDGET_SHIFT, PC } from '../core-as/layout.js';
 import type { Binaryen } from './binaryen.js';
 import {
   field,
@@ -11,14 +11,14 @@ import {
   type Leave,
   type Location,
   type Statement,
-  type Zone,
+  type CachingLoop,
 } from './ir.js';
-import { nothingKnown, writeBack } from './lower/knowledge.js';
-import { END_OF_TEMPORARIES } from './lower/slots.js';
+import { nothingKnown, writeBack } from './lower/known-state.js';
+import { END_OF_TEMPORARIES } from './lower/locals.js';
 import { END_OF_TIMING_LOCALS } from './pipeline/timer.js';
 import { siteOf } from './site.js';
 
-export type Code = binaryen.ExpressionRef;
+export type Wasm = binaryen.ExpressionRef;
 
 /** The functions that a module imports from the core: their parameter counts and results. */
 export const IMPORTS: Record<Helper | 'callRegion' | 'runRegions', [number, 'i32' | 'none']> = {
@@ -45,8 +45,8 @@ export const SELECTOR = 0;
 const DEPTH = 1;
 export const ROUTE = 2;
 const NEXT_PC = 3;
-const METER_LOCAL = 4;
-/** On the way out: the PC in the low half, and what is still to come off the meter in the high half. */
+const BUDGET_LOCAL = 4;
+/** On the way out: the PC in the low half, and what is still to come off the budget in the high half. */
 export const DEPARTURE = 5;
 /** The IR's locals follow. */
 const FIRST_LOCAL = 6;
@@ -68,24 +68,24 @@ export class StatementEmitter {
     private readonly m: binaryen.Module,
     /** The module's own regions, by the address of their first entry. */
     private readonly regionIndexes: ReadonlyMap<number, number>,
-    private readonly exitLabel: (zone: Zone | undefined) => string,
+    private readonly exitLabel: (cachingLoop: CachingLoop | undefined) => string,
   ) {}
 
-  expression(node: Expression): Code {
+  expression(node: Expression): Wasm {
     const { m } = this;
     switch (node.kind) {
       case 'const':
         return m.i32.const(node.value);
       case 'get':
         return m.local.get(FIRST_LOCAL + node.local, this.types.i32);
-      case 'fuel':
-        return m.i32.wrap(m.i64.shr_s(this.meter(node.spent), this.long(METER_SHIFT)));
+      case 'budgetCycles':
+        return m.i32.wrap(m.i64.shr_s(this.budget(node.spent), this.long(BUDGET_SHIFT)));
       case 'unary':
         return m.i32[node.op](this.expression(node.operand));
       case 'binary':
         return m.i32[node.op](this.expression(node.left), this.expression(node.right));
       case 'productHigh': {
-        const widen = (value: Expression): Code => m.i64[node.signed ? 'extend_s' : 'extend_u'](this.expression(value));
+        const widen = (value: Expression): Wasm => m.i64[node.signed ? 'extend_s' : 'extend_u'](this.expression(value));
         return m.i32.wrap(m.i64.shr_u(m.i64.mul(widen(node.left), widen(node.right)), this.long(32)));
       }
       case 'select':
@@ -106,7 +106,7 @@ export class StatementEmitter {
   }
 
   /** Appends to `out`, and returns it. */
-  statements(statements: readonly Statement[], out: Code[] = []): Code[] {
+  statements(statements: readonly Statement[], out: Wasm[] = []): Wasm[] {
     const { m } = this;
     for (const node of statements) {
       switch (node.kind) {
@@ -126,9 +126,9 @@ export class StatementEmitter {
           if (node.condition.kind !== 'const' || node.condition.value)
             out.push(this.leaveIf(this.expression(node.condition), node));
           break;
-        case 'leaveUnlessFuel': {
+        case 'leaveUnlessAffordable': {
           const leave = [this.store(field(EXIT_REASON), m.i32.const(EXIT_DEADLINE)), ...this.leave(node)];
-          out.push(m.if(m.i64.lt_s(this.meter(0), this.long(node.needed)), m.block(null, leave)));
+          out.push(m.if(m.i64.lt_s(this.budget(0), this.long(node.needed)), m.block(null, leave)));
           break;
         }
         case 'if': {
@@ -159,23 +159,23 @@ export class StatementEmitter {
         case 'returnIf':
           out.push(m.if(this.expression(node.condition), m.return(this.expression(or(load(field(PC)), BAIL)))));
           break;
-        case 'writeBackZone':
-          this.statements(writeBack(nothingKnown(node.zone), node.zone.dirty), out);
+        case 'writeBackLoop':
+          this.statements(writeBack(nothingKnown(node.cachingLoop), node.cachingLoop.dirty), out);
           break;
-        case 'loadMeter': {
-          const reading = m.i64.load(0, 0, m.i32.const(METER));
-          out.push(m.local.set(METER_LOCAL, node.spent ? m.i64.add(reading, this.long(node.spent)) : reading));
+        case 'loadBudget': {
+          const reading = m.i64.load(0, 0, m.i32.const(BUDGET));
+          out.push(m.local.set(BUDGET_LOCAL, node.spent ? m.i64.add(reading, this.long(node.spent)) : reading));
           break;
         }
-        case 'saveMeter':
-          out.push(this.saveMeter(this.meter(node.spent)));
+        case 'saveBudget':
+          out.push(this.saveBudget(this.budget(node.spent)));
           break;
         case 'spend':
-          out.push(m.local.set(METER_LOCAL, this.meter(node.spent)));
+          out.push(m.local.set(BUDGET_LOCAL, this.budget(node.spent)));
           break;
         case 'stall': {
-          const amount = m.i64.shl(m.i64.extend_s(this.expression(node.cycles)), this.long(METER_SHIFT));
-          out.push(m.local.set(METER_LOCAL, m.i64.sub(this.meter(0), amount)));
+          const amount = m.i64.shl(m.i64.extend_s(this.expression(node.cycles)), this.long(BUDGET_SHIFT));
+          out.push(m.local.set(BUDGET_LOCAL, m.i64.sub(this.budget(0), amount)));
           break;
         }
         case 'call':
@@ -186,37 +186,37 @@ export class StatementEmitter {
     return out;
   }
 
-  leave(leave: Leave): Code[] {
+  leave(leave: Leave): Wasm[] {
     const { m } = this;
-    if (leave.zone) return [m.br(this.exitLabel(leave.zone), 0, this.departure(leave))];
-    return [this.saveMeter(this.meter(leave.spent)), m.return(this.expression(leave.pc))];
+    if (leave.cachingLoop) return [m.br(this.exitLabel(leave.cachingLoop), 0, this.departure(leave))];
+    return [this.saveBudget(this.budget(leave.spent)), m.return(this.expression(leave.pc))];
   }
 
   /** What the exits of a region share, given the value of DEPARTURE. */
-  depart(departure: Code): Code[] {
+  depart(departure: Wasm): Wasm[] {
     const { m } = this;
     const spent = m.i64.shr_u(m.local.get(DEPARTURE, this.types.i64), this.long(32));
     return [
       m.local.set(DEPARTURE, departure),
-      this.saveMeter(m.i64.sub(this.meter(0), spent)),
+      this.saveBudget(m.i64.sub(this.budget(0), spent)),
       m.i32.wrap(m.local.get(DEPARTURE, this.types.i64)),
     ];
   }
 
-  private long(value: number | bigint): Code {
+  private long(value: number | bigint): Wasm {
     return this.m.i64.const(BigInt(value));
   }
 
-  private meter(spent: number): Code {
-    const meter = this.m.local.get(METER_LOCAL, this.types.i64);
-    return spent ? this.m.i64.sub(meter, this.long(spent)) : meter;
+  private budget(spent: number): Wasm {
+    const budget = this.m.local.get(BUDGET_LOCAL, this.types.i64);
+    return spent ? this.m.i64.sub(budget, this.long(spent)) : budget;
   }
 
-  private saveMeter(reading: Code): Code {
-    return this.m.i64.store(0, 0, this.m.i32.const(METER), reading);
+  private saveBudget(reading: Wasm): Wasm {
+    return this.m.i64.store(0, 0, this.m.i32.const(BUDGET), reading);
   }
 
-  private store({ width, base, offset }: Location, value: Code): Code {
+  private store({ width, base, offset }: Location, value: Wasm): Wasm {
     return this.m.i32[({ 1: 'store8', 2: 'store16', 4: 'store' } as const)[width]](
       offset,
       0,
@@ -225,29 +225,29 @@ export class StatementEmitter {
     );
   }
 
-  private departure({ pc, spent }: Leave): Code {
+  private departure({ pc, spent }: Leave): Wasm {
     const high = BigInt(spent) << 32n;
     if (pc.kind === 'const') return this.long(high | BigInt(pc.value >>> 0));
     return this.m.i64.or(this.m.i64.extend_u(this.expression(pc)), this.long(high));
   }
 
-  private leaveIf(condition: Code, leave: Leave): Code {
+  private leaveIf(condition: Wasm, leave: Leave): Wasm {
     if (leave.first?.length) {
       const { m } = this;
-      const departure = m.br(this.exitLabel(leave.zone), 0, this.departure(leave));
+      const departure = m.br(this.exitLabel(leave.cachingLoop), 0, this.departure(leave));
       return m.if(condition, m.block(null, [...this.statements(leave.first), departure]));
     }
-    return this.m.drop(this.m.br(this.exitLabel(leave.zone), condition, this.departure(leave)));
+    return this.m.drop(this.m.br(this.exitLabel(leave.cachingLoop), condition, this.departure(leave)));
   }
 
-  private call(target: Expression, returnAddress: number): Code[] {
+  private call(target: Expression, returnAddress: number): Wasm[] {
     const { m } = this;
     const { i32 } = this.types;
-    const deeper = (): Code => m.i32.add(m.local.get(DEPTH, i32), m.i32.const(1));
-    const viaCore = (name: 'callRegion' | 'runRegions', pc: Code): Code =>
+    const deeper = (): Wasm => m.i32.add(m.local.get(DEPTH, i32), m.i32.const(1));
+    const viaCore = (name: 'callRegion' | 'runRegions', pc: Wasm): Wasm =>
       m.call(name, [pc, m.i32.const(returnAddress), deeper()], i32);
-    const wentElsewhere = (pc: Code): Code => m.i32.ne(m.local.tee(NEXT_PC, pc, i32), m.i32.const(returnAddress));
-    const nextPc = (): Code => m.local.get(NEXT_PC, i32);
+    const wentElsewhere = (pc: Wasm): Wasm => m.i32.ne(m.local.tee(NEXT_PC, pc, i32), m.i32.const(returnAddress));
+    const nextPc = (): Wasm => m.local.get(NEXT_PC, i32);
 
     let call = viaCore('callRegion', this.expression(target));
     const index = target.kind === 'const' ? this.regionIndexes.get(target.value >>> 0) : undefined;

@@ -4,7 +4,7 @@ import { loadBinaryen, type Binaryen } from './binaryen.js';
 import { Code } from './code.js';
 import { RegionEmitter } from './emit-region.js';
 import { IMPORTS, localTypes } from './emit-statements.js';
-import { allInstructions, type RegionGraph } from './graph/blocks.js';
+import { allInstructions, type RegionGraph } from './graph/basic-blocks.js';
 import { discoverRegion } from './graph/discover.js';
 import { lowerRegion, type LoweredRegion } from './lower/region.js';
 import { printRegion } from './print.js';

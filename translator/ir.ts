@@ -1,5 +1,5 @@
 // A thin layer over WebAssembly's 32-bit expressions, which folds constants and remembers where values came from.
-import type { Block } from './graph/blocks.js';
+import type { BasicBlock } from './graph/basic-blocks.js';
 
 /** A value known as an unknown `symbol` plus an offset. With symbol 0 it is a constant. */
 export interface Origin {
@@ -29,8 +29,8 @@ export type Helper =
 export type Expression = { readonly origin?: Origin } & (
   | { readonly kind: 'const'; readonly value: number }
   | { readonly kind: 'get'; readonly local: number }
-  /** The cycles on the meter, where `spent` has yet to come off it. */
-  | { readonly kind: 'fuel'; readonly spent: number }
+  /** The cycles on the budget, where `spent` has yet to come off it. */
+  | { readonly kind: 'budgetCycles'; readonly spent: number }
   | { readonly kind: 'unary'; readonly op: UnaryOp; readonly operand: Expression }
   | { readonly kind: 'binary'; readonly op: BinaryOp; readonly left: Expression; readonly right: Expression }
   | { readonly kind: 'productHigh'; readonly signed: boolean; readonly left: Expression; readonly right: Expression }
@@ -50,20 +50,25 @@ export interface Location {
   readonly offset: number;
 }
 
-/**
- * A loop in which slots are left in locals, and written back only on the way out. Elsewhere they are written back
- * before any possible exit. The masks have a bit for each slot.
- */
-export interface Zone {
+/** Each mask has a bit for each cached register: see lower/locals.ts. */
+export interface RegisterMasks {
+  /** The registers whose locals hold their values. */
   loaded: number;
+  /** The loaded registers whose copies in the core's memory may be out of date. */
   dirty: number;
 }
 
-/** Leaves the region for `pc`. `spent` is what has not yet been taken off the meter. */
+/**
+ * A loop in which registers are left in locals, and written back only on the way out. Elsewhere they are written back
+ * before any possible exit. The masks have a bit for each slot.
+ */
+export type CachingLoop = RegisterMasks;
+
+/** Leaves the region for `pc`. `spent` is what has not yet been taken off the budget. */
 export interface Leave {
   readonly pc: Expression;
   readonly spent: number;
-  readonly zone: Zone | undefined;
+  readonly cachingLoop: CachingLoop | undefined;
   /** Only a `leaveIf` may have these. They run once its condition has held. */
   readonly first?: readonly Statement[];
 }
@@ -75,7 +80,7 @@ export type Statement =
   /** Statements that later ones may still revise. */
   | { readonly kind: 'group'; statements: Statement[] }
   | ({ readonly kind: 'leaveIf'; readonly condition: Expression } & Leave)
-  | ({ readonly kind: 'leaveUnlessFuel'; readonly needed: number } & Leave)
+  | ({ readonly kind: 'leaveUnlessAffordable'; readonly needed: number } & Leave)
   | {
       readonly kind: 'if';
       readonly condition: Expression;
@@ -89,20 +94,20 @@ export type Statement =
   /** Runs `attempt`, or `fallback` instead of the rest of it once a `detourIf` there holds. */
   | { readonly kind: 'detour'; readonly attempt: readonly Statement[]; readonly fallback: readonly Statement[] }
   | { readonly kind: 'detourIf'; readonly condition: Expression }
-  /** Leaves the region as it is: the whole state, with the PC and the meter, is in memory already. */
+  /** Leaves the region as it is: the whole state, with the PC and the budget, is in memory already. */
   | { readonly kind: 'returnIf'; readonly condition: Expression }
-  /** Stores every slot that the zone changes, which is known only once all of it has been lowered. */
-  | { readonly kind: 'writeBackZone'; readonly zone: Zone }
-  /** Moves the meter between memory and its local, which runs `spent` ahead of the true reading. */
-  | { readonly kind: 'loadMeter' | 'saveMeter' | 'spend'; readonly spent: number }
-  /** Takes a number of cycles off the meter that is known only when the code runs. It may be negative. */
+  /** Stores every slot that the cachingLoop changes, which is known only once all of it has been lowered. */
+  | { readonly kind: 'writeBackLoop'; readonly cachingLoop: CachingLoop }
+  /** Moves the budget between memory and its local, which runs `spent` ahead of the true reading. */
+  | { readonly kind: 'loadBudget' | 'saveBudget' | 'spend'; readonly spent: number }
+  /** Takes a number of cycles off the budget that is known only when the code runs. It may be negative. */
   | { readonly kind: 'stall'; readonly cycles: Expression }
   /** A guest call, with all state in memory. The region is left unless it comes back to `returnAddress`. */
   | { readonly kind: 'call'; readonly target: Expression; readonly returnAddress: number };
 
 export interface Edge {
   statements: Statement[];
-  readonly to: Block | Leave;
+  readonly to: BasicBlock | Leave;
 }
 
 /** A block ends by taking the first case whose value `selector` has, or else `otherwise`. */
@@ -144,8 +149,8 @@ export function local(index: number): Expression {
   return { kind: 'get', local: index };
 }
 
-export function fuel(spent: number): Expression {
-  return { kind: 'fuel', spent };
+export function budgetCycles(spent: number): Expression {
+  return { kind: 'budgetCycles', spent };
 }
 
 export function expression(operand: Operand): Expression {

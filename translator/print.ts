@@ -2,11 +2,11 @@
 import { hex } from '../common/hex.js';
 import * as layout from '../core-as/layout.js';
 import { formatInstruction } from '../isa/disassemble.js';
-import { allInstructions, type Block } from './graph/blocks.js';
+import { allInstructions, type BasicBlock } from './graph/basic-blocks.js';
 import { blocksOf, type Item } from './graph/structure.js';
 import type { Edge, Expression, Leave, Location, Statement } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';
-import { SLOT_COUNT, slotsIn } from './lower/slots.js';
+import { CACHED_REGISTER_COUNT, registersIn } from './lower/locals.js';
 
 const LOCAL_NAMES = [
   ...Array.from({ length: 16 }, (_, index) => `r${index}`),
@@ -29,8 +29,8 @@ function numberText(value: number): string {
 }
 
 function locationText({ width, base, offset }: Location): string {
-  const slot = base.kind === 'const' ? (base.value + offset - layout.CPU) / 4 : -1;
-  if (slot >= 0 && slot < SLOT_COUNT) return `cpu.${localName(slot)}`;
+  const register = base.kind === 'const' ? (base.value + offset - layout.CPU) / 4 : -1;
+  if (register >= 0 && register < CACHED_REGISTER_COUNT) return `cpu.${localName(register)}`;
   return `mem${8 * width}[${expressionText(base)}${offset ? ` + ${numberText(offset)}` : ''}]`;
 }
 
@@ -42,8 +42,8 @@ function expressionText(node: Expression): string {
       return numberText(node.value);
     case 'get':
       return localName(node.local);
-    case 'fuel':
-      return `fuel after ${spentText(node.spent)}`;
+    case 'budgetCycles':
+      return `budget after ${spentText(node.spent)}`;
     case 'unary':
       return call(node.op, node.operand);
     case 'binary':
@@ -60,7 +60,7 @@ function expressionText(node: Expression): string {
 }
 
 function spentText(spent: number): string {
-  return `${Math.floor(spent / 2 ** layout.METER_SHIFT)} cycles`;
+  return `${Math.floor(spent / 2 ** layout.BUDGET_SHIFT)} cycles`;
 }
 
 function leaveText({ pc, spent }: Leave): string {
@@ -91,7 +91,7 @@ function statementLines(node: Statement): string[] {
       if (node.first?.length)
         return braced(`if ${expressionText(node.condition)}`, [...linesOf(node.first), leaveText(node)]);
       return [`if ${expressionText(node.condition)}: ${leaveText(node)}`];
-    case 'leaveUnlessFuel':
+    case 'leaveUnlessAffordable':
       return [`unless ${spentText(node.needed)} are left: ${leaveText(node)}`];
     case 'detour':
       return [...braced('try', linesOf(node.attempt)), ...braced('detour', linesOf(node.fallback))];
@@ -99,10 +99,10 @@ function statementLines(node: Statement): string[] {
       return [`if ${expressionText(node.condition)}: take the detour`];
     case 'returnIf':
       return [`if ${expressionText(node.condition)}: return`];
-    case 'writeBackZone':
-      return [`store ${slotsIn(node.zone.dirty).map(localName).join(', ')}`];
-    case 'loadMeter':
-    case 'saveMeter':
+    case 'writeBackLoop':
+      return [`store ${registersIn(node.cachingLoop.dirty).map(localName).join(', ')}`];
+    case 'loadBudget':
+    case 'saveBudget':
     case 'spend':
       return [`${node.kind} ${spentText(node.spent)}`];
     case 'stall':
@@ -124,7 +124,7 @@ export function printRegion(region: LoweredRegion): string {
     'kind' in to ? `go to b${numbers.get(to)}` : leaveText(to),
   ];
 
-  function blockLines(block: Block): string[] {
+  function blockLines(block: BasicBlock): string[] {
     const lowered = region.blocks.get(block);
     if (!lowered) return [];
     const { statements, selector, cases, otherwise } = lowered;

@@ -1,7 +1,7 @@
 // Checks that a lowered region never reads a local that may not hold a value yet. WebAssembly would accept that, and give
 // zero or a value from before a call, which goes wrong only on some paths and for some data.
 import { hex } from '../common/hex.js';
-import type { Block } from './graph/blocks.js';
+import type { BasicBlock } from './graph/basic-blocks.js';
 import type { Edge, Expression, Leave, Statement } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';
 import { localName } from './print.js';
@@ -15,7 +15,7 @@ const only = (local: number): Locals => 1n << BigInt(local);
 function localsRead(node: Expression): Locals {
   switch (node.kind) {
     case 'const':
-    case 'fuel':
+    case 'budgetCycles':
       return NONE;
     case 'get':
       return only(node.local);
@@ -33,13 +33,13 @@ function localsRead(node: Expression): Locals {
   }
 }
 
-const readByLeaving = ({ pc, zone }: Leave): Locals => localsRead(pc) | BigInt(zone?.dirty ?? 0);
+const readByLeaving = ({ pc, cachingLoop }: Leave): Locals => localsRead(pc) | BigInt(cachingLoop?.dirty ?? 0);
 
 class BlockChecker {
   /** What is set on every way into the fallback of the detour that is being checked. */
   private atDetour = ALL;
 
-  constructor(private readonly block: Block) {}
+  constructor(private readonly block: BasicBlock) {}
 
   require(set: Locals, read: Locals): Locals {
     if ((read & ~set) === NONE) return set;
@@ -73,7 +73,7 @@ class BlockChecker {
       case 'leaveIf':
         this.require(this.run(node.first ?? [], set), readByLeaving(node));
         return this.require(set, localsRead(node.condition));
-      case 'leaveUnlessFuel':
+      case 'leaveUnlessAffordable':
         return this.require(set, readByLeaving(node));
       case 'detour':
         this.atDetour = ALL;
@@ -83,8 +83,8 @@ class BlockChecker {
         return this.require(set, localsRead(node.condition));
       case 'returnIf':
         return this.require(set, localsRead(node.condition));
-      case 'writeBackZone':
-        return this.require(set, BigInt(node.zone.dirty));
+      case 'writeBackLoop':
+        return this.require(set, BigInt(node.cachingLoop.dirty));
       case 'call':
         this.require(set, localsRead(node.target));
         // The callee has changed the registers in memory.
@@ -97,7 +97,7 @@ class BlockChecker {
 
 /** Throws at the first fault. */
 export function verifyRegion({ entries, blocks }: LoweredRegion): void {
-  const setOnEntry = new Map<Block, Locals>(entries.map((entry) => [entry, NONE]));
+  const setOnEntry = new Map<BasicBlock, Locals>(entries.map((entry) => [entry, NONE]));
   const waiting = [...entries];
   for (let block; (block = waiting.pop());) {
     const lowered = blocks.get(block);

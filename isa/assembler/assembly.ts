@@ -2,9 +2,9 @@ import type { Cursor } from './cursor.js';
 import { MAX_ERRORS, type SourceError } from './errors.js';
 import { checkRange, evaluateNumber } from './evaluate.js';
 import { readExpression, type Expression, type Scope } from './expression.js';
-import { Budget, LIMITS } from './limits.js';
+import { Quota, LIMITS } from './limits.js';
 import { LineRecorder } from './lines.js';
-import { Sections, type Block, type Value } from './sections.js';
+import { Sections, type Chunk, type Value } from './sections.js';
 import { SymbolTable } from './symbols.js';
 
 /** Reads its operands from the cursor and acts on them. */
@@ -24,8 +24,8 @@ export class Assembly implements Scope {
   readonly fixups: Fixup[] = [];
   readonly lines = new LineRecorder();
   readonly warnings: SourceError[] = [];
-  firstInstruction?: { readonly block: Block; readonly offset: number };
-  private readonly records = new Budget(LIMITS.records);
+  firstInstruction?: { readonly chunk: Chunk; readonly offset: number };
+  private readonly records = new Quota(LIMITS.records);
 
   constructor(base: number) {
     this.symbols = new SymbolTable(this.records);
@@ -55,7 +55,7 @@ export class Assembly implements Scope {
   /** Hands over the value now if it is made of plain numbers, and otherwise after the layout. */
   whenKnown(expression: Expression, use: Fixup['use']): void {
     const waits = expression.terms.some(
-      (term) => term.kind === 'symbol' || (term.kind === 'value' && term.value.block),
+      (term) => term.kind === 'symbol' || (term.kind === 'value' && term.value.chunk),
     );
     if (waits) this.afterLayout(expression, use);
     else use(evaluateNumber(expression, 'reading'));

@@ -11,11 +11,11 @@ function integers(size: number): Directive {
     cursor.list(() => {
       const expression = readExpression(cursor, assembly);
       const { place } = expression;
-      const block = assembly.sections.current;
-      const offset = block.grow(size, place);
+      const chunk = assembly.sections.current;
+      const offset = chunk.grow(size, place);
       assembly.whenKnown(expression, (value) => {
         checkFits(value, 8 * size, place);
-        block.write(offset, bigEndian(value, size), place);
+        chunk.write(offset, bigEndian(value, size), place);
       });
     });
 }

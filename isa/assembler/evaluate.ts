@@ -30,13 +30,13 @@ export function evaluate(root: Expression, phase: Phase): Value {
       if (frame.binding) frame.binding.value = values[top];
       frames.pop();
     } else if (term.kind === 'value') {
-      values.push(settle(term.value));
+      values.push(absoluteIfPlaced(term.value));
     } else if (term.kind === 'unary') {
       values[top] = { number: BigInt.asIntN(64, term.apply(absolute(values[top], place))) };
     } else if (term.kind === 'binary') {
       values.splice(top - 1, 2, combine(term.operator, values[top - 1], values[top], place));
     } else if (term.binding.value) {
-      values.push(settle(term.binding.value));
+      values.push(absoluteIfPlaced(term.binding.value));
     } else {
       const { binding } = term;
       if (!binding.expression) throw new SourceError(describeUnknown(binding.name, phase), term.place);
@@ -68,15 +68,15 @@ export function checkFits(value: bigint, bits: number, place: Place): void {
   if (dropped !== 0n && dropped !== -1n) throw new SourceError(`${value} does not fit in ${bits} bits`, place);
 }
 
-function settle(value: Value): Value {
-  const address = value.block?.address;
+function absoluteIfPlaced(value: Value): Value {
+  const address = value.chunk?.address;
   return address === undefined ? value : { number: value.number + BigInt(address) };
 }
 
-function absolute({ number, block }: Value, place: Place): bigint {
-  if (!block) return number;
+function absolute({ number, chunk }: Value, place: Place): bigint {
+  if (!chunk) return number;
   throw new SourceError(
-    `a value is needed here, but the address of ${quote(block.section.name)} is not known yet`,
+    `a value is needed here, but the address of ${quote(chunk.section.name)} is not known yet`,
     place,
   );
 }
@@ -84,10 +84,10 @@ function absolute({ number, block }: Value, place: Place): bigint {
 function combine(operator: string, left: Value, right: Value, place: Place): Value {
   const { apply } = BINARY_OPERATORS[operator];
   const result = (a: bigint, b: bigint): bigint => BigInt.asIntN(64, apply(a, b));
-  // An offset from an unplaced block, or a distance within one, does not depend on where the block goes.
-  if (operator === '-' && left.block === right.block) return { number: result(left.number, right.number) };
-  if ((operator === '+' && !(left.block && right.block)) || (operator === '-' && !right.block)) {
-    return { number: result(left.number, right.number), block: left.block ?? right.block };
+  // An offset from an unplaced chunk, or a distance within one, does not depend on where the chunk goes.
+  if (operator === '-' && left.chunk === right.chunk) return { number: result(left.number, right.number) };
+  if ((operator === '+' && !(left.chunk && right.chunk)) || (operator === '-' && !right.chunk)) {
+    return { number: result(left.number, right.number), chunk: left.chunk ?? right.chunk };
   }
   const [a, b] = [absolute(left, place), absolute(right, place)];
   if (b === 0n && (operator === '/' || operator === '%')) throw new SourceError('division by zero', place);

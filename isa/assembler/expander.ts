@@ -3,7 +3,7 @@ import type { Directives } from './assembly.js';
 import type { Conditionals } from './conditionals.js';
 import { Cursor } from './cursor.js';
 import { FatalError, quote, SourceError, type Place } from './errors.js';
-import { Budget, checkLimit, LIMITS } from './limits.js';
+import { Quota, checkLimit, LIMITS } from './limits.js';
 import { readName } from './literals.js';
 import { readArgument, readArguments, readParameterName, readParameters, type Parameters } from './macro-arguments.js';
 import type { SourceFile } from './source-files.js';
@@ -24,7 +24,7 @@ export class Expander {
   private readonly frames: Frame[];
   /** By lower-case name. */
   private readonly macros = new Map<string, { readonly parameters: Parameters; readonly body: Body }>();
-  private readonly budget = new Budget(LIMITS.expansion);
+  private readonly quota = new Quota(LIMITS.expansion);
   private macrosUsed = 0;
 
   constructor(
@@ -125,7 +125,7 @@ export class Expander {
 
   private splice(statements: Iterator<Statement>, cost: number, place: Place): void {
     checkLimit(LIMITS.expansionDepth, this.frames.length, place);
-    this.budget.spend(cost, place);
+    this.quota.spend(cost, place);
     this.frames.push({ statements, conditionalDepth: this.conditionals.depth });
   }
 
@@ -164,7 +164,7 @@ export class Expander {
       const statement = { ...original, usedAt };
       const text = statement.text.replace(REFERENCE, (reference, name: string) => {
         const value = name === '()' ? '' : (valueOf(name) ?? reference);
-        this.budget.spend(value.length, statement);
+        this.quota.spend(value.length, statement);
         return value;
       });
       // An argument can bring labels and further statements with it.

@@ -10,28 +10,28 @@ import { impliedBias, numberBits } from './spelling.js';
 
 export function assembleInstruction(forms: readonly Form[], cursor: Cursor, assembly: Assembly): void {
   const { statement } = cursor;
-  const block = assembly.sections.current;
-  if (block.paddingTo(2) !== 0) {
-    block.grow(1, statement); // So that the instructions after it are not reported too.
+  const chunk = assembly.sections.current;
+  if (chunk.paddingTo(2) !== 0) {
+    chunk.grow(1, statement); // So that the instructions after it are not reported too.
     throw new SourceError('this instruction is at an odd address; put .balign 2 before it', statement);
   }
 
   const { encoding, opcode, number } = matchOperands(forms, cursor, assembly);
-  const offset = block.grow(encoding.size, statement);
-  block.holdsInstructions = true;
-  assembly.lines.add(block, encoding.size, statement);
-  assembly.firstInstruction ??= { block, offset };
+  const offset = chunk.grow(encoding.size, statement);
+  chunk.holdsInstructions = true;
+  assembly.lines.add(chunk, encoding.size, statement);
+  assembly.firstInstruction ??= { chunk, offset };
 
   const write = (operandBits: bigint): void => {
     const code = (BigInt(opcode) << BigInt(8 * (encoding.size - 2))) | operandBits;
-    block.write(offset, bigEndian(code, encoding.size), statement);
+    chunk.write(offset, bigEndian(code, encoding.size), statement);
   };
   const field = encoding.number;
   if (!number || !field) {
     write(0n);
   } else if (encoding.operands === '$t') {
     assembly.afterLayout(number, (target) =>
-      write(encodeTarget(encoding, field, target, (block.address ?? 0) + offset, number.place)),
+      write(encodeTarget(encoding, field, target, (chunk.address ?? 0) + offset, number.place)),
     );
   } else {
     assembly.whenKnown(number, (value) => write(encodeNumber(encoding, field, value, number.place)));

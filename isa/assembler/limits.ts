@@ -22,7 +22,7 @@ export function checkLimit({ most, of }: Limit, amount: number, place: Place): v
 }
 
 /** A limit on a running total. Spend before allocating. */
-export class Budget {
+export class Quota {
   private spent = 0;
 
   constructor(private readonly limit: Limit) {}

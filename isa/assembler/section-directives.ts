@@ -38,7 +38,7 @@ export const org: Directive = (cursor, assembly) => {
   if (cursor.peek() === ',') throw new SourceError('.org leaves a gap, and takes no fill byte; use .space', place);
 
   const target = evaluate(expression, 'reading');
-  if (target.block === current) {
+  if (target.chunk === current) {
     // Something like `. + 4`, in a section that has no address yet.
     const distance = target.number - BigInt(current.size);
     checkRange(distance, 0, ADDRESS_SPACE, 'the distance to move', place);
@@ -73,8 +73,8 @@ function align(read: (cursor: Cursor, assembly: Assembly) => number, width = 1):
     const alignment = read(cursor, assembly);
     const fill = cursor.accept(',') && cursor.peek() !== ',' ? readFill(cursor, assembly, width) : [0];
     const most = cursor.accept(',') ? assembly.readInRange(cursor, 'the most to skip', 0, ADDRESS_SPACE) : 0;
-    const block = assembly.sections.current;
-    const padding = block.paddingTo(alignment);
+    const chunk = assembly.sections.current;
+    const padding = chunk.paddingTo(alignment);
     if (most !== 0 && padding > most) return;
     if (padding % fill.length !== 0) {
       throw new SourceError(
@@ -82,7 +82,7 @@ function align(read: (cursor: Cursor, assembly: Assembly) => number, width = 1):
         cursor.statement,
       );
     }
-    block.append(fill, padding / fill.length, cursor.statement);
+    chunk.append(fill, padding / fill.length, cursor.statement);
   };
 }
 

@@ -1,10 +1,10 @@
 import { quote, SourceError, type Place } from './errors.js';
-import { Budget, LIMITS } from './limits.js';
+import { Quota, LIMITS } from './limits.js';
 
-/** A number, or with `block` an offset from the start of that block. */
+/** A number, or with `chunk` an offset from the start of that chunk. */
 export interface Value {
   readonly number: bigint;
-  readonly block?: Block;
+  readonly chunk?: Chunk;
 }
 
 /** A `zeroed` section takes addresses but no bytes of the image; a `discarded` one takes neither. */
@@ -20,7 +20,7 @@ export const ADDRESS_SPACE = 2 ** 32;
 const NO_BYTES = new Uint8Array(0);
 
 /** A run of consecutive addresses: the start of a section, or what follows an `.org`. */
-export class Block {
+export class Chunk {
   size = 0;
   alignment = 1;
   holdsInstructions = false;
@@ -31,7 +31,7 @@ export class Block {
     readonly section: Section,
     public address: number | undefined,
     readonly place: Place,
-    private readonly output: Budget,
+    private readonly output: Quota,
   ) {}
 
   get bytes(): Uint8Array {
@@ -39,7 +39,7 @@ export class Block {
   }
 
   end(): Value {
-    return { number: BigInt(this.size), block: this };
+    return { number: BigInt(this.size), chunk: this };
   }
 
   /** How many bytes are missing to the next multiple of `alignment`, which the layout will then respect. */
@@ -72,7 +72,7 @@ export class Block {
     }
   }
 
-  /** Returns whether the block stores bytes at all. */
+  /** Returns whether the chunk stores bytes at all. */
   write(offset: number, bytes: ArrayLike<number>, place: Place): boolean {
     if (this.section.kind !== 'zeroed') {
       this.buffer.set(bytes, offset);
@@ -90,27 +90,27 @@ export function bigEndian(value: bigint, size: number): number[] {
   return bytes;
 }
 
-/** Every block so far, and which one is being written. */
+/** Every chunk so far, and which one is being written. */
 export class Sections {
-  readonly blocks: Block[] = [];
-  current: Block;
+  readonly chunks: Chunk[] = [];
+  current: Chunk;
   private previous: Section;
   private readonly saved: { current: Section; previous: Section }[] = [];
-  private readonly lastBlocks = new Map<string, Block>();
-  private readonly output = new Budget(LIMITS.output);
+  private readonly lastChunks = new Map<string, Chunk>();
+  private readonly output = new Quota(LIMITS.output);
 
   constructor(
     base: number,
-    private readonly records: Budget,
+    private readonly records: Quota,
   ) {
     this.previous = { name: '.text', kind: 'code' };
-    this.current = this.addBlock(this.previous, base, { offset: 0 });
+    this.current = this.addChunk(this.previous, base, { offset: 0 });
   }
 
-  /** The block that the section of this name goes on in. A section keeps the kind it first had. */
-  open(section: Section, place: Place): Block {
+  /** The chunk that the section of this name goes on in. A section keeps the kind it first had. */
+  open(section: Section, place: Place): Chunk {
     const address = section.kind === 'discarded' ? 0 : undefined;
-    return this.lastBlocks.get(section.name) ?? this.addBlock(section, address, place);
+    return this.lastChunks.get(section.name) ?? this.addChunk(section, address, place);
   }
 
   enter(section: Section, place: Place): void {
@@ -134,14 +134,14 @@ export class Sections {
   }
 
   continueAt(address: number, place: Place): void {
-    this.current = this.addBlock(this.current.section, address, place);
+    this.current = this.addChunk(this.current.section, address, place);
   }
 
-  private addBlock(section: Section, address: number | undefined, place: Place): Block {
+  private addChunk(section: Section, address: number | undefined, place: Place): Chunk {
     this.records.spend(1, place);
-    const block = new Block(section, address, place, this.output);
-    this.blocks.push(block);
-    this.lastBlocks.set(section.name, block);
-    return block;
+    const chunk = new Chunk(section, address, place, this.output);
+    this.chunks.push(chunk);
+    this.lastChunks.set(section.name, chunk);
+    return chunk;
   }
 }

@@ -63,10 +63,10 @@ const common: Directive = (cursor, assembly) => {
   const size = assembly.readInRange(cursor, 'the size', 0, ADDRESS_SPACE);
   const alignment = cursor.accept(',') ? readAlignment(cursor, assembly) : ([4, 2].find((width) => width <= size) ?? 1);
   // A section of their own, so that one declared in the middle of .bss does not split what stands there.
-  const block = assembly.sections.open({ name: 'COMMON', kind: 'zeroed' }, place);
-  block.grow(block.paddingTo(alignment), place);
-  assembly.symbols.defineLabel(symbol.binding.name, block.end(), place);
-  block.grow(size, place);
+  const chunk = assembly.sections.open({ name: 'COMMON', kind: 'zeroed' }, place);
+  chunk.grow(chunk.paddingTo(alignment), place);
+  assembly.symbols.defineLabel(symbol.binding.name, chunk.end(), place);
+  chunk.grow(size, place);
   symbol.size = size;
   symbol.kind = 'object';
 };

@@ -1,7 +1,7 @@
 import type { ImageSymbol } from '../../common/image.js';
 import { quote, SourceError, type Place } from './errors.js';
 import type { Expression } from './expression.js';
-import type { Budget } from './limits.js';
+import type { Quota } from './limits.js';
 import type { Value } from './sections.js';
 import type { Statement } from './statements.js';
 
@@ -32,7 +32,7 @@ export class SymbolTable {
   /** Those such as `1$`, which are known only between two named labels. */
   private readonly dollarLabels = new Map<string, Binding>();
 
-  constructor(readonly records: Budget) {}
+  constructor(readonly records: Quota) {}
 
   all(): Iterable<NamedSymbol> {
     return this.symbols.values();

@@ -1,4 +1,4 @@
-import { COVERAGE, ENTRIES, GRANULE_SIZE } from '../../core-as/layout.js';
+import { DEPENDENT_REGIONS, ENTRIES, GRANULE_SIZE } from '../../core-as/layout.js';
 import {
   CODE_PAGE_SIZE,
   type CodePage,
@@ -12,7 +12,7 @@ import type { GuestMemory } from '../memory/guest-memory.js';
 import { isCurrent, pageOf } from './code-pages.js';
 
 export interface InstalledRegion extends TranslatedRegion {
-  readonly slot: number;
+  readonly tableIndex: number;
   /** The cycle at which it was installed. */
   readonly since: number;
   readonly batch: Batch;
@@ -37,7 +37,7 @@ export class CodeCache {
   private readonly byPage = new Map<number, Set<InstalledRegion>>();
   /** How many ranges lie in each granule. */
   private readonly granuleUse = new Map<number, number>();
-  private nextSlot = 1;
+  private nextTableIndex = 1;
   private bytes = 0;
 
   constructor(
@@ -48,7 +48,9 @@ export class CodeCache {
 
   /** Those that still have a region here, oldest first. */
   get batches(): Batch[] {
-    return [...new Set([...this.byRoot.values()].sort((a, b) => a.slot - b.slot).map(({ batch }) => batch))];
+    return [
+      ...new Set([...this.byRoot.values()].sort((a, b) => a.tableIndex - b.tableIndex).map(({ batch }) => batch)),
+    ];
   }
 
   regionAt(root: number): InstalledRegion | undefined {
@@ -60,32 +62,34 @@ export class CodeCache {
   }
 
   hasRoomFor({ regions, wasm }: Translation): boolean {
-    return this.nextSlot - 1 + regions.length <= this.limits.regions && this.bytes + wasm.length <= this.limits.bytes;
+    return (
+      this.nextTableIndex - 1 + regions.length <= this.limits.regions && this.bytes + wasm.length <= this.limits.bytes
+    );
   }
 
   /** Each region replaces the one with its root. One whose code has changed since its pages were copied is left out. */
   install(batch: Batch): void {
     const { module, wasm, regions, pages } = batch;
     const { core } = this;
-    const firstSlot = this.nextSlot;
+    const firstTableIndex = this.nextTableIndex;
     const { exports } = new WebAssembly.Instance(module, {
       core: { ...core.exports, memory: core.memory },
-      link: { firstEntry: firstSlot << 16 },
+      link: { firstEntry: firstTableIndex << 16 },
     });
-    this.nextSlot += regions.length;
+    this.nextTableIndex += regions.length;
     this.bytes += wasm.length;
-    if (core.table.length < this.nextSlot) core.table.grow(this.nextSlot);
+    if (core.table.length < this.nextTableIndex) core.table.grow(this.nextTableIndex);
 
     for (const [index, translated] of regions.entries()) {
       if (translated.entries.length === 0) continue;
-      const region = { ...translated, slot: firstSlot + index, since: core.cycles, batch };
+      const region = { ...translated, tableIndex: firstTableIndex + index, since: core.cycles, batch };
       if (!isCurrent(region, pages, this.memory)) {
         this.onInvalidated(region);
         continue;
       }
       const replaced = this.byRoot.get(region.root);
       if (replaced) this.remove(replaced);
-      core.table.set(region.slot, exports[index]);
+      core.table.set(region.tableIndex, exports[index]);
       this.add(region);
     }
   }
@@ -121,7 +125,7 @@ export class CodeCache {
 
   clear(): void {
     for (const region of this.byRoot.values()) this.remove(region);
-    this.nextSlot = 1;
+    this.nextTableIndex = 1;
     this.bytes = 0;
   }
 
@@ -131,17 +135,17 @@ export class CodeCache {
     for (const [selector, address] of region.entries.entries()) {
       const at = ENTRIES + 8 * siteOf(address);
       this.core.set(at, address);
-      this.core.set(at + 4, (region.slot << 16) | selector);
+      this.core.set(at + 4, (region.tableIndex << 16) | selector);
     }
   }
 
   private remove(region: InstalledRegion): void {
     this.byRoot.delete(region.root);
     this.cover(region, -1);
-    this.core.table.set(region.slot, null);
+    this.core.table.set(region.tableIndex, null);
     for (const address of region.entries) {
       const at = ENTRIES + 8 * siteOf(address);
-      if (this.core.get(at + 4) >>> 16 === region.slot) this.core.set(at + 4, 0);
+      if (this.core.get(at + 4) >>> 16 === region.tableIndex) this.core.set(at + 4, 0);
     }
   }
 
@@ -149,7 +153,7 @@ export class CodeCache {
   private cover(region: InstalledRegion, change: 1 | -1): void {
     const { halfwords } = this.core;
     for (const [start, end] of region.ranges) {
-      for (let at = start; at < end; at += 2) halfwords[(COVERAGE >> 1) + siteOf(at)] += change;
+      for (let at = start; at < end; at += 2) halfwords[(DEPENDENT_REGIONS >> 1) + siteOf(at)] += change;
       for (let granule = start - (start % GRANULE_SIZE); granule < end; granule += GRANULE_SIZE) {
         const use = (this.granuleUse.get(granule) ?? 0) + change;
         if (use > 0) this.granuleUse.set(granule, use);

@@ -1,4 +1,4 @@
-import { CALLED, COVERAGE, HOOKED, IO_SITE, SITE_MARKS, SLOW_SITE, VOLATILE } from '../../core-as/layout.js';
+import { CALLED, DEPENDENT_REGIONS, HOOKED, IO_SITE, SITE_MARKS, SLOW_SITE, VOLATILE } from '../../core-as/layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslatedRegion } from '../../translator/protocol.js';
 import { siteOf } from '../../translator/site.js';
 import type { Core } from '../cpu/core.js';
@@ -19,14 +19,14 @@ export interface PlanningPolicy {
 }
 
 /** What is known of a guest function, or of a fragment, across its translations. */
-interface History {
+interface RootRecord {
   readonly seeds: Set<number>;
   readonly entries: Set<number>;
   revisions: number;
   /** Hot reports that its present region has not served. */
   misses: number;
   /** Translations in a row whose code changed before they had paid off. */
-  earlyDeaths: number;
+  earlyInvalidations: number;
   /** Hot reports to let pass before translating it again. */
   penalty: number;
 }
@@ -45,7 +45,7 @@ const MAX_CYCLES_BETWEEN_REPORTS = 50e6;
 export class Planner {
   /** Reports since each was last requested, by root. */
   private readonly wanted = new Map<number, number>();
-  private readonly histories = new Map<number, History>();
+  private readonly records = new Map<number, RootRecord>();
   private readonly roots = new Map<number, number>();
   private readonly lastReports = new Map<number, number>();
   /** The marks that each had when it was last reported. */
@@ -68,20 +68,20 @@ export class Planner {
   noteHot(address: number): void {
     const { policy, cache } = this;
     if (!this.isTranslatable(address)) return;
-    const isCovered = this.core.halfwords[(COVERAGE >> 1) + siteOf(address)] > 0;
+    const isCovered = this.core.halfwords[(DEPENDENT_REGIONS >> 1) + siteOf(address)] > 0;
     if (isCovered && !policy.addEntriesAtOnce && !this.isReportedOften(address)) return;
 
     const start = this.functionOf(address);
     const whole = cache.regionAt(start);
-    const isClosed = whole && (whole.isFull || this.historyOf(start).revisions > policy.maxRevisions);
+    const isClosed = whole && (whole.isFull || this.recordOf(start).revisions > policy.maxRevisions);
     const root = isClosed ? this.fragmentOf(address) : start;
-    const history = this.historyOf(root);
-    if (history.penalty > 0) return void history.penalty--;
+    const record = this.recordOf(root);
+    if (record.penalty > 0) return void record.penalty--;
 
     const current = cache.regionAt(root);
     const lacksOnlyAnEntry = [whole, current].some((region) => region && covers(region, address));
-    (lacksOnlyAnEntry ? history.entries : history.seeds).add(address);
-    if (!current || policy.addEntriesAtOnce || ++history.misses >= revisionCost(current)) this.want(root);
+    (lacksOnlyAnEntry ? record.entries : record.seeds).add(address);
+    if (!current || policy.addEntriesAtOnce || ++record.misses >= revisionCost(current)) this.want(root);
   }
 
   /** Translated code keeps giving up at `address`. Have it translated for what its access has been seen to reach. */
@@ -91,16 +91,16 @@ export class Planner {
     this.bailSites.set(address, marks);
     for (const region of this.cache.regionsIn(pageOf(address))) {
       const known = region.batch.pages.get(pageOf(address))?.marks[(address % CODE_PAGE_SIZE) >> 1] ?? 0;
-      const mayRevise = this.historyOf(region.root).revisions <= this.policy.maxRevisions + BAIL_REVISIONS;
+      const mayRevise = this.recordOf(region.root).revisions <= this.policy.maxRevisions + BAIL_REVISIONS;
       if (marks & ~known && covers(region, address) && mayRevise) this.want(region.root);
     }
   }
 
   noteInvalidated(region: InstalledRegion): void {
-    const history = this.historyOf(region.root);
-    history.revisions = 0;
-    history.earlyDeaths = this.isYoung(region) ? history.earlyDeaths + 1 : 0;
-    history.penalty = 4 ** Math.min(Math.max(history.earlyDeaths - 1, 0), 8) - 1;
+    const record = this.recordOf(region.root);
+    record.revisions = 0;
+    record.earlyInvalidations = this.isYoung(region) ? record.earlyInvalidations + 1 : 0;
+    record.penalty = 4 ** Math.min(Math.max(record.earlyInvalidations - 1, 0), 8) - 1;
     if (this.isYoung(region)) this.notePatches([...changesTo(region, region.batch.pages, this.memory)]);
   }
 
@@ -115,8 +115,8 @@ export class Planner {
   /** Regions that the translator left out of its batch stay wanted. */
   noteTranslated({ root, refused }: TranslatedRegion): void {
     this.wanted.delete(root);
-    this.historyOf(root).revisions++;
-    this.historyOf(root).misses = 0;
+    this.recordOf(root).revisions++;
+    this.recordOf(root).misses = 0;
     for (const address of refused) {
       if (this.memory.isReadable(address)) this.untranslatable.set(address, this.memory.read(address, 2));
     }
@@ -124,7 +124,7 @@ export class Planner {
 
   /** A region from an earlier run: what it covers is wanted in any that replaces it. */
   noteInherited({ root, entries }: TranslatedRegion): void {
-    for (const address of entries) this.historyOf(root).entries.add(address);
+    for (const address of entries) this.recordOf(root).entries.add(address);
   }
 
   /** Lets code that was refused, perhaps for a hook that has since gone, be asked for again. */
@@ -134,16 +134,16 @@ export class Planner {
 
   forget(): void {
     for (const address of this.patched) this.core.bytes[SITE_MARKS + siteOf(address)] &= ~VOLATILE;
-    for (const record of [
+    for (const table of [
       this.wanted,
-      this.histories,
+      this.records,
       this.roots,
       this.lastReports,
       this.bailSites,
       this.patched,
       this.untranslatable,
     ])
-      record.clear();
+      table.clear();
   }
 
   /** The most wanted first. */
@@ -153,7 +153,7 @@ export class Planner {
   }
 
   private regionRequest(root: number): RegionRequest {
-    const { seeds, entries } = this.historyOf(root);
+    const { seeds, entries } = this.recordOf(root);
     if (!isFragment(root)) {
       const start = this.isCalled(root) ? [root] : [];
       return { root, isFragment: false, entries: [...start, ...entries], seeds: [...seeds], stops: [] };
@@ -208,15 +208,15 @@ export class Planner {
     return address - (address % this.policy.fragmentSpan) + 1;
   }
 
-  private historyOf(root: number): History {
-    const history = this.histories.get(root) ?? newHistory();
-    this.histories.set(root, history);
-    return history;
+  private recordOf(root: number): RootRecord {
+    const record = this.records.get(root) ?? newRecord();
+    this.records.set(root, record);
+    return record;
   }
 }
 
-function newHistory(): History {
-  return { seeds: new Set(), entries: new Set(), revisions: 0, misses: 0, earlyDeaths: 0, penalty: 0 };
+function newRecord(): RootRecord {
+  return { seeds: new Set(), entries: new Set(), revisions: 0, misses: 0, earlyInvalidations: 0, penalty: 0 };
 }
 
 function isFragment(root: number): boolean {

@@ -3,7 +3,7 @@
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { relative } from 'node:path';
 import { bundleBinaryen } from '../bundle-binaryen.js';
-import { publish, type StepFiles } from './steps.js';
+import { replaceFile, type StepFiles } from './steps.js';
 
 /** Only the eager engine needs the translator on the main thread, so the command imports the library's on demand. */
 const translatorApart: Plugin = {
@@ -55,7 +55,7 @@ async function bundle(options: BuildOptions): Promise<StepFiles> {
   const isChunk = (path: string): number => Number(/chunk-\w+\.js$/.test(path));
   const outputs = outputFiles
     .toSorted((a, b) => isChunk(b.path) - isChunk(a.path))
-    .map(({ path, text }) => publish(relative('.', path), text, text.startsWith('#!') ? 0o755 : undefined));
+    .map(({ path, text }) => replaceFile(relative('.', path), text, text.startsWith('#!') ? 0o755 : undefined));
   return { inputs: Object.keys(metafile.inputs), outputs };
 }
 

@@ -30,7 +30,7 @@ function readRecord(path: string): StepRecord | undefined {
 }
 
 /** Replaces a file in one move, and only if it differs, so that a command that is running never sees half of one. */
-export function publish(path: string, contents: Uint8Array | string, mode = 0o644): string {
+export function replaceFile(path: string, contents: Uint8Array | string, mode = 0o644): string {
   if (existsSync(path) && readFileSync(path).equals(Buffer.from(contents))) return path;
   mkdirSync(dirname(path), { recursive: true });
   const draft = `${path}.${process.pid}.tmp`;
@@ -55,5 +55,5 @@ export async function step(name: string, recipe: readonly string[], work: () => 
   // The lock file stands for everything in node_modules.
   const sources = inputs.filter((path) => !path.includes('node_modules/'));
   const files = { inputs: [...new Set([...sources, ...recipe, 'package-lock.json'])], outputs };
-  publish(recordPath, JSON.stringify({ ...files, digest: digestOf(files) }));
+  replaceFile(recordPath, JSON.stringify({ ...files, digest: digestOf(files) }));
 }

@@ -1,7 +1,7 @@
 // Writes the type declarations of the public entry points to dist/types/.
 import { relative } from 'node:path';
 import ts from 'typescript';
-import { publish, type StepFiles } from './steps.js';
+import { replaceFile, type StepFiles } from './steps.js';
 
 function fail(problems: readonly ts.Diagnostic[]): never {
   throw new Error(ts.formatDiagnostics(problems, ts.createCompilerHost({})));
@@ -14,7 +14,7 @@ export function buildTypes(): StepFiles {
 
   const program = ts.createProgram(config.fileNames, config.options);
   const outputs: string[] = [];
-  const { diagnostics } = program.emit(undefined, (path, text) => outputs.push(publish(relative('.', path), text)));
+  const { diagnostics } = program.emit(undefined, (path, text) => outputs.push(replaceFile(relative('.', path), text)));
   if (diagnostics.length > 0) fail(diagnostics);
   return { inputs: program.getSourceFiles().map(({ fileName }) => relative('.', fileName)), outputs };
 }

@@ -9,25 +9,25 @@ export interface PlantedBug {
 const IN_THE_TRANSLATOR: PlantedBug[] = [
   {
     name: 'a taken branch is a cycle short',
-    file: 'translator/lower/block.ts',
+    file: 'translator/lower/basic-block.ts',
     right: 'successors[0], branch',
     wrong: 'successors[0]',
   },
   {
-    name: 'a stretch may overrun the budget',
-    file: 'translator/lower/block.ts',
-    right: '(stretch.cycles + 1) * ONE',
-    wrong: '(stretch.cycles - 2) * ONE',
+    name: 'a basic block may overrun the budget',
+    file: 'translator/lower/basic-block.ts',
+    right: '(need.cycles + 1) * ONE',
+    wrong: '(need.cycles - 2) * ONE',
   },
   {
     name: 'a bail in a slot forgets the branch',
-    file: 'translator/lower/block.ts',
+    file: 'translator/lower/basic-block.ts',
     right: 'b.beginSlot(slot)',
     wrong: 'b.begin(slot)',
   },
   {
     name: 'a condition is read after its slot',
-    file: 'translator/lower/block.ts',
+    file: 'translator/lower/basic-block.ts',
     right: "slot || flow !== 'conditional'",
     wrong: "flow !== 'conditional'",
   },
@@ -60,12 +60,12 @@ const IN_THE_TRANSLATOR: PlantedBug[] = [
   {
     name: 'flags that an exit needs are dropped',
     file: 'translator/lower/builder.ts',
-    right: 'if (zone) this.keepAssignments();',
-    wrong: 'if (zone);',
+    right: 'if (cachingLoop) this.keepAssignments();',
+    wrong: 'if (cachingLoop);',
   },
   {
     name: 'a merge keeps what only one side knows',
-    file: 'translator/lower/knowledge.ts',
+    file: 'translator/lower/known-state.ts',
     right: 'ways.every((way) => sameOrigin',
     wrong: 'ways.some((way) => sameOrigin',
   },
@@ -202,7 +202,7 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
   {
     name: 'translated code reads a counter a cycle late',
     file: 'translator/lower/io.ts',
-    right: '(this.instruction.cycles << METER_SHIFT) - 1',
+    right: '(this.instruction.cycles << BUDGET_SHIFT) - 1',
     wrong: '1',
   },
   {
@@ -235,8 +235,8 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
 const IN_TRANSLATED_TIMING: PlantedBug[] = [
   { name: 'the prefetch queue has no end', file: 'translator/pipeline/state.ts', right: 'ceiling, PREFETCH_WORDS *', wrong: 'ceiling, 99 *' },
   { name: 'nothing is prefetched during an interlock', file: 'translator/pipeline/state.ts', right: 'isInFlash ? interlock.least : 0', wrong: '0' },
-  { name: 'a stretch leaves out its stalls', file: 'translator/code.ts', right: 'cost + interlock + wordsBegun * flashWaits', wrong: 'cost' },
-  { name: 'a merge narrows what may be prefetched', file: 'translator/lower/knowledge.ts', right: 'least: Math.min(', wrong: 'least: Math.max(' },
+  { name: 'a budget check leaves out the stalls', file: 'translator/code.ts', right: 'cost + interlock + wordsBegun * flashWaits', wrong: 'cost' },
+  { name: 'a merge narrows what may be prefetched', file: 'translator/lower/known-state.ts', right: 'least: Math.min(', wrong: 'least: Math.max(' },
   { name: 'a skipped loop has a first turn like the rest', file: 'translator/pipeline/turns.ts', right: 'cycles: extra.value', wrong: 'cycles: exactly(0).value' },
   { name: 'an interlock is not counted', file: 'translator/pipeline/timer.ts', right: 'INTERLOCK, interlockAlone.value', wrong: 'INTERLOCK, constant(0)' },
   { name: 'a bail from a slot has timed its branch', file: 'translator/pipeline/timer.ts', right: 'if (!isInSlot) this.stateAtRestart', wrong: 'this.stateAtRestart' },

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { publish, step } from '../../scripts/build/steps.js';
+import { replaceFile, step } from '../../scripts/build/steps.js';
 import { workspace } from '../cli/support.js';
 
 test('a step runs only when a file that it read or wrote has changed, and leaves equal outputs alone', async () => {
@@ -10,7 +10,7 @@ test('a step runs only when a file that it read or wrote has changed, and leaves
   onTestFinished(() => (process.chdir(root), announced.mockRestore()));
 
   let target = 'out/first';
-  const work = vi.fn(async () => ({ inputs: ['source'], outputs: [publish(target, readFileSync('source'))] }));
+  const work = vi.fn(async () => ({ inputs: ['source'], outputs: [replaceFile(target, readFileSync('source'))] }));
   async function runsAfter(change: () => void) {
     change();
     work.mockClear();

@@ -1,6 +1,6 @@
 // What the translator makes of plain code, and what it lets people see of that.
 import { describe, expect, test } from 'vitest';
-import type { Block } from '../../translator/graph/blocks.js';
+import type { BasicBlock } from '../../translator/graph/basic-blocks.js';
 import { constant, local, type LoweredBlock, type Statement } from '../../translator/ir.js';
 import type { LoweredRegion } from '../../translator/lower/region.js';
 import { verifyRegion } from '../../translator/verify.js';
@@ -46,7 +46,7 @@ test('exits are counted by reason', () => {
 });
 
 describe('the check of a region', () => {
-  const [top, left, join] = [0x100, 0x200, 0x300].map((address) => ({ address }) as Block);
+  const [top, left, join] = [0x100, 0x200, 0x300].map((address) => ({ address }) as BasicBlock);
   const setR1: Statement = { kind: 'set', local: 1, value: constant(5) };
   const readR1: Statement = { kind: 'set', local: 2, value: local(1) };
 

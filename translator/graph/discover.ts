@@ -2,7 +2,7 @@
 import { Op } from '../../isa/op.js';
 import type { Code } from '../code.js';
 import type { RegionRequest, TranslatedRegion } from '../protocol.js';
-import { newBlock, type Block, type RegionGraph, type Successor } from './blocks.js';
+import { newBlock, type BasicBlock, type RegionGraph, type Successor } from './basic-blocks.js';
 import { searchDepthFirst } from './search.js';
 import { emptyWalk, extendWalk, flowOf, type Step, type Walk } from './walk.js';
 
@@ -14,13 +14,13 @@ const MAX_CALLEE_WEIGHT = 180;
 /** In all, for one region. */
 const MAX_INLINED_WEIGHT = 1800;
 const MAX_INLINE_DEPTH = 2;
-/** The meter is only checked between blocks. */
+/** The budget is only checked between blocks. */
 const MAX_BLOCK_COST = 100;
 
 /** The function itself, or one copy of a callee. */
 interface Frame {
   readonly walk: Walk;
-  readonly blocks: Map<number, Block>;
+  readonly blocks: Map<number, BasicBlock>;
   readonly depth: number;
   readonly caller?: { readonly frame: Frame; readonly returnAddress: number };
 }
@@ -28,10 +28,10 @@ interface Frame {
 const COMPUTED_EXIT: Successor = { kind: 'exit' };
 
 class GraphBuilder {
-  readonly blocks: Block[] = [];
+  readonly blocks: BasicBlock[] = [];
   /** The resume block of each entry, by address. */
-  readonly entries = new Map<number, Block>();
-  private readonly unfilled: [Block, Frame][] = [];
+  readonly entries = new Map<number, BasicBlock>();
+  private readonly unfilled: [BasicBlock, Frame][] = [];
   private inlinedWeight = 0;
 
   constructor(private readonly code: Code) {}
@@ -47,7 +47,7 @@ class GraphBuilder {
   }
 
   /** It becomes an entry too, unless it is in a copy of a callee or leads nowhere. */
-  resumeAt(frame: Frame, address: number): Block {
+  resumeAt(frame: Frame, address: number): BasicBlock {
     const isEntry = frame.depth === 0 && frame.walk.steps.has(address);
     const known = isEntry && this.entries.get(address);
     if (known) return known;
@@ -60,12 +60,12 @@ class GraphBuilder {
     for (let item = this.unfilled.shift(); item; item = this.unfilled.shift()) this.fill(...item);
   }
 
-  private add(block: Block): Block {
+  private add(block: BasicBlock): BasicBlock {
     this.blocks.push(block);
     return block;
   }
 
-  private fill(block: Block, frame: Frame): void {
+  private fill(block: BasicBlock, frame: Frame): void {
     const { steps, leaders } = frame.walk;
     let cost = 0;
     let address = block.address;
@@ -81,7 +81,7 @@ class GraphBuilder {
     block.successors = [this.successorAt(frame, address)];
   }
 
-  private endWithBranch(block: Block, frame: Frame, { instruction, slot, targets, next }: Step): void {
+  private endWithBranch(block: BasicBlock, frame: Frame, { instruction, slot, targets, next }: Step): void {
     block.branch = instruction;
     block.slot = slot;
     const cases = new Map<number, Successor>();
@@ -126,9 +126,9 @@ class GraphBuilder {
 }
 
 /** The blocks that a depth-first search comes back to. */
-function loopHeads(starts: Iterable<Block>): Set<Block> {
-  const heads = new Set<Block>();
-  const isOpen = new Map<Block, boolean>();
+function loopHeads(starts: Iterable<BasicBlock>): Set<BasicBlock> {
+  const heads = new Set<BasicBlock>();
+  const isOpen = new Map<BasicBlock, boolean>();
   searchDepthFirst(starts, {
     reach(block): boolean {
       if (isOpen.get(block)) heads.add(block);

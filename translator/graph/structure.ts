@@ -1,31 +1,31 @@
 // Arranges a graph as nested loops in which every other branch goes forward, which is the form WebAssembly needs.
 // A loop may be entered anywhere: the code generator routes such a branch through the top of the loop.
-import { blockSuccessors, type Block, type RegionGraph } from './blocks.js';
+import { blockSuccessors, type BasicBlock, type RegionGraph } from './basic-blocks.js';
 import { searchDepthFirst } from './search.js';
 
 export interface Loop {
   readonly kind: 'loop';
   /** The first of its items, and the only target of a backward branch. */
-  readonly head: Block;
+  readonly head: BasicBlock;
   readonly items: readonly Item[];
   /** With those of its inner loops, in order. */
-  readonly blocks: readonly Block[];
+  readonly blocks: readonly BasicBlock[];
 }
 
-export type Item = Block | Loop;
+export type Item = BasicBlock | Loop;
 
-export function blocksOf(item: Item): readonly Block[] {
+export function blocksOf(item: Item): readonly BasicBlock[] {
   return item.kind === 'loop' ? item.blocks : [item];
 }
 
 /** Tarjan's strongly connected components within `members`, in topological order. Each begins with the block first reached. */
-function components(members: ReadonlySet<Block>, starts: Iterable<Block>, head?: Block): Block[][] {
-  const found: Block[][] = [];
-  const stack: Block[] = [];
+function components(members: ReadonlySet<BasicBlock>, starts: Iterable<BasicBlock>, head?: BasicBlock): BasicBlock[][] {
+  const found: BasicBlock[][] = [];
+  const stack: BasicBlock[] = [];
   /** For each block on the stack: its place there, and the lowest place that can be reached from it. */
-  const open = new Map<Block | undefined, { depth: number; lowest: number }>();
-  const seen = new Set<Block>();
-  function lower(block: Block | undefined, to = Infinity): void {
+  const open = new Map<BasicBlock | undefined, { depth: number; lowest: number }>();
+  const seen = new Set<BasicBlock>();
+  function lower(block: BasicBlock | undefined, to = Infinity): void {
     const entry = open.get(block);
     if (entry) entry.lowest = Math.min(entry.lowest, to);
   }
@@ -50,7 +50,7 @@ function components(members: ReadonlySet<Block>, starts: Iterable<Block>, head?:
   return found.reverse();
 }
 
-function arrange(members: readonly Block[], starts: readonly Block[], head?: Block): Item[] {
+function arrange(members: readonly BasicBlock[], starts: readonly BasicBlock[], head?: BasicBlock): Item[] {
   return components(new Set(members), starts, head).map((component): Item => {
     const [first] = component;
     if (component.length === 1 && (first === head || !first.successors.includes(first))) return first;
@@ -69,14 +69,14 @@ export function structure({ blocks, entries }: RegionGraph): Item[] {
  */
 export function sinkEntries(items: readonly Item[], mayEnter: (loop: Loop) => boolean): Item[] {
   const reached = new Set(items.flatMap(blocksOf).flatMap(blockSuccessors));
-  const waiting = new Map<Block, Block>();
+  const waiting = new Map<BasicBlock, BasicBlock>();
   for (const item of items) {
     if (item.kind === 'resume' && !reached.has(item))
       for (const target of blockSuccessors(item)) waiting.set(target, item);
   }
   const moved = new Set<Item>(waiting.values());
 
-  function takeEntries(targets: readonly Block[]): Block[] {
+  function takeEntries(targets: readonly BasicBlock[]): BasicBlock[] {
     return targets.flatMap((target) => {
       const entry = waiting.get(target);
       return entry && waiting.delete(target) ? [entry] : [];

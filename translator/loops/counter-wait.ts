@@ -2,13 +2,13 @@
 // Such a loop carries nothing from one turn to the next. So long as one more whole turn follows those that are skipped,
 // that turn sets every register and flag as it would have anyway.
 import { add, binary, constant, helper, local, onlyIf, select, sub, type Expression, type Statement } from '../ir.js';
-import { FLAG_LEFT, FLAG_RIGHT } from '../lower/slots.js';
+import { FLAG_LEFT, FLAG_RIGHT } from '../lower/locals.js';
 import { offersCounter } from '../lower/published.js';
 import { BEGIN_TURN, LAST_TURN_CYCLES } from '../pipeline/turns.js';
 import { followPath, orderOf, type Path } from './path.js';
 import { COUNT, Turn } from './turn.js';
 
-/** For the edge that goes round a loop in a zone. It is empty unless the loop is such a wait. */
+/** For the edge that goes round a loop in a cachingLoop. It is empty unless the loop is such a wait. */
 export function skipWait(path: Path, isPipelined: boolean): Statement[] {
   const { instructions, condition } = path;
   const cycles = isPipelined ? LAST_TURN_CYCLES : path.cycles;
@@ -41,9 +41,9 @@ export function skipWait(path: Path, isPipelined: boolean): Statement[] {
   const turns = helper('turnsUntilCount', address, load.width, mustRise ? factor : -factor, distance, cycles);
   return [
     onlyIf(offersCounter(address, load.width), [
-      { kind: 'saveMeter', spent: 0 },
+      { kind: 'saveBudget', spent: 0 },
       { kind: 'run', helper: helper('chargeTurns', turns, cycles, instructions.length) },
-      { kind: 'loadMeter', spent: 0 },
+      { kind: 'loadBudget', spent: 0 },
     ]),
     ...(isPipelined ? [BEGIN_TURN] : []),
   ];

@@ -1,7 +1,7 @@
 // The way round a loop that has only one.
 import { extraCyclesIfTaken } from '../../isa/decode.js';
 import type { SiteInstruction } from '../code.js';
-import { allInstructions, type Block } from '../graph/blocks.js';
+import { allInstructions, type BasicBlock } from '../graph/basic-blocks.js';
 import type { Loop } from '../graph/structure.js';
 import { conditionOf, flowOf } from '../graph/walk.js';
 import type { Flags, Turn } from './turn.js';
@@ -38,11 +38,11 @@ export function pathOf({ head, blocks }: Loop): Path | undefined {
   const instructions: SiteInstruction[] = [];
   const conditions: number[] = [];
   const takenBranches = new Map<SiteInstruction, SiteInstruction>();
-  let block: Block = head;
+  let block: BasicBlock = head;
   for (let left = blocks.length; left > 0; left--) {
     const { kind, branch, successors } = block;
     const flow = branch ? flowOf(branch) : 'direct';
-    const inside = successors.filter((next): next is Block => next.kind !== 'exit' && blocks.includes(next));
+    const inside = successors.filter((next): next is BasicBlock => next.kind !== 'exit' && blocks.includes(next));
     if (kind !== 'code' || (flow !== 'direct' && flow !== 'conditional') || inside.length !== 1) return undefined;
     const isTaken = branch && (flow === 'direct' ? conditionOf(branch) === 0 : inside[0] === successors[0]);
     if (branch && flow === 'conditional') conditions.push(conditionOf(branch) ^ Number(!isTaken));

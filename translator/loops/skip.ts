@@ -1,6 +1,6 @@
-// Makes as many turns of a counted loop at once as are sure to stay in it, and fit the meter. The state afterwards is
+// Makes as many turns of a counted loop at once as are sure to stay in it, and fit the budget. The state afterwards is
 // exactly what those turns would have left, so the loop's own code carries on from its top.
-import { FAST_READ, FAST_WRITE, METER_SHIFT, NZ_FROM_DIFFERENCE, NZ_FROM_LEFT } from '../../core-as/layout.js';
+import { FAST_READ, FAST_WRITE, BUDGET_SHIFT, NZ_FROM_DIFFERENCE, NZ_FROM_LEFT } from '../../core-as/layout.js';
 import {
   add,
   and,
@@ -21,7 +21,7 @@ import {
   expression,
 } from '../ir.js';
 import { granuleFlags } from '../lower/memory.js';
-import { FIRST_TEMPORARY, FLAG_LEFT, FLAG_MODE, FLAG_RIGHT } from '../lower/slots.js';
+import { FIRST_TEMPORARY, FLAG_LEFT, FLAG_MODE, FLAG_RIGHT } from '../lower/locals.js';
 import type { TurnStalls } from '../pipeline/turns.js';
 import type { CountedLoop } from './counted-loop.js';
 import { variable, type Linear, type Variable } from './linear.js';
@@ -45,7 +45,7 @@ class Skip {
     const { turn, assumptions, limit, instructions } = this.loop;
     const { stalls } = this;
     const cycles = this.loop.cycles + (stalls?.perTurn ?? 0);
-    const reserve = (stalls?.mostExtra ?? 0) << METER_SHIFT;
+    const reserve = (stalls?.mostExtra ?? 0) << BUDGET_SHIFT;
     const [low, high] = [this.evaluate(limit.low), this.evaluate(limit.high)];
     const turnsLeft = shr(sub(high, low), Math.log2(limit.step));
     const isWorthwhile = assumptions.reduce(
@@ -55,11 +55,11 @@ class Skip {
     const skip = [
       setLocal(TURNS, limit.order ? select(binary(limit.order, low, high), turnsLeft, 0) : turnsLeft),
       onlyIf(stalls ? and(isWorthwhile, stalls.holds) : isWorthwhile, [
-        { kind: 'saveMeter', spent: reserve },
+        { kind: 'saveBudget', spent: reserve },
         setLocal(TURNS, this.transfer(helper('affordableTurns', local(TURNS), cycles))),
         onlyIf(local(TURNS), [
           { kind: 'run', helper: helper('chargeTurns', local(TURNS), cycles, instructions) },
-          { kind: 'loadMeter', spent: reserve },
+          { kind: 'loadBudget', spent: reserve },
           ...(stalls?.afterSkipping ?? []),
           ...this.advanceInputs(add(local(TURNS), -1)),
           ...this.resultsOfTurn(),
@@ -135,7 +135,7 @@ class Skip {
   }
 }
 
-/** For an edge into the top of the loop, which must lie in a zone, so that its slots are all in locals there. */
+/** For an edge into the top of the loop, which must lie in a cachingLoop, so that its registers are all in locals there. */
 export function skipTurns(loop: CountedLoop, stalls?: TurnStalls): Statement[] {
   return new Skip(loop, stalls).statements();
 }

@@ -1,7 +1,7 @@
 // Follows one turn of a loop with symbols in place of values. It gives up on anything but sums, moves and plain accesses.
 import { Op } from '../../isa/op.js';
 import type { SiteInstruction } from '../code.js';
-import { AC, FP, SP } from '../lower/slots.js';
+import { AC, FP, SP } from '../lower/locals.js';
 import { constantOf, fixed, plus, variable, type Linear, type Variable } from './linear.js';
 
 type Width = 1 | 2 | 4;

@@ -18,7 +18,7 @@ import {
 } from '../ir.js';
 import type { Builder } from './builder.js';
 import { carry, setAdditionFlags, setOverflowFlag, setResultFlags, setSubtractionFlags } from './flags.js';
-import { MDH, MDL } from './slots.js';
+import { MDH, MDL } from './locals.js';
 
 export type Lowering = (b: Builder, instruction: SiteInstruction) => void;
 export type Lowerings = Partial<Record<Op, Lowering>>;

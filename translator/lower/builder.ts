@@ -1,4 +1,4 @@
-import { BAIL, EXIT_REASON, METER_SHIFT } from '../../core-as/layout.js';
+import { BAIL, EXIT_REASON, BUDGET_SHIFT } from '../../core-as/layout.js';
 import type { SiteInstruction } from '../code.js';
 import {
   constant,
@@ -14,8 +14,8 @@ import {
   type Statement,
 } from '../ir.js';
 import type { Detour } from './io.js';
-import { reload, valueOf, writeBack, type Knowledge } from './knowledge.js';
-import { END_OF_TEMPORARIES, FIRST_TEMPORARY, FLAG_MODE, slotsIn } from './slots.js';
+import { reload, valueOf, writeBack, type KnownState } from './known-state.js';
+import { END_OF_TEMPORARIES, FIRST_TEMPORARY, FLAG_MODE, registersIn } from './locals.js';
 
 type SetStatement = Extract<Statement, { kind: 'set' }>;
 
@@ -34,7 +34,7 @@ export class Builder {
   detourFor: (address: Expression) => Detour | undefined = () => undefined;
   /** Gives what has to be done on the way to a bail, and on no other. */
   beforeBail: () => Statement[] = () => [];
-  /** The slots that the current instruction has set. */
+  /** The registers that the current instruction has set. */
   written = 0;
   /** Where the interpreter takes over if the current instruction cannot go on, and what had been spent before it. */
   private restart = { address: 0, spent: 0 };
@@ -42,9 +42,9 @@ export class Builder {
   /** Assignments that nothing has read yet. Most flags are overwritten in this state. */
   private unread: (SetStatement | undefined)[] = [];
 
-  /** `cyclesToNextCheck` is the most that can pass, after the current instruction, before the meter is next checked. */
+  /** `cyclesToNextCheck` is the most that can pass, after the current instruction, before the budget is next checked. */
   constructor(
-    readonly known: Knowledge,
+    readonly known: KnownState,
     public cyclesToNextCheck = 0,
   ) {}
 
@@ -60,35 +60,35 @@ export class Builder {
     this.written = 0;
     this.nextTemporary = FIRST_TEMPORARY;
     this.cyclesToNextCheck -= cost;
-    this.known.spent += (cost << METER_SHIFT) + 1;
+    this.known.spent += (cost << BUDGET_SHIFT) + 1;
   }
 
   emit(...statements: Statement[]): void {
     this.statements.push(...statements);
   }
 
-  /** The result reads the slot's local, so use it before the slot is next set. */
-  get(slot: number): Expression {
+  /** The result reads the register's local, so use it before the register is next set. */
+  get(register: number): Expression {
     const { known } = this;
-    if ((known.origins[slot] ??= unknownOrigin()).symbol !== 0) {
-      if (!known.zone) this.emit(...reload((1 << slot) & ~known.loaded));
-      (known.zone ?? known).loaded |= 1 << slot;
-      this.unread[slot] = undefined;
+    if ((known.origins[register] ??= unknownOrigin()).symbol !== 0) {
+      if (!known.cachingLoop) this.emit(...reload((1 << register) & ~known.loaded));
+      (known.cachingLoop ?? known).loaded |= 1 << register;
+      this.unread[register] = undefined;
     }
-    return valueOf(known, slot);
+    return valueOf(known, register);
   }
 
-  set(slot: number, operand: Operand): void {
+  set(register: number, operand: Operand): void {
     const { known } = this;
     const value = expression(operand);
-    const overwritten = this.unread[slot];
+    const overwritten = this.unread[register];
     if (overwritten) overwritten.dead = true;
-    this.emit((this.unread[slot] = { kind: 'set', local: slot, value }));
-    known.origins[slot] = value.origin;
-    this.written |= 1 << slot;
-    const masks = known.zone ?? known;
-    masks.loaded |= 1 << slot;
-    masks.dirty |= 1 << slot;
+    this.emit((this.unread[register] = { kind: 'set', local: register, value }));
+    known.origins[register] = value.origin;
+    this.written |= 1 << register;
+    const masks = known.cachingLoop ?? known;
+    masks.loaded |= 1 << register;
+    masks.dirty |= 1 << register;
   }
 
   /** Evaluates `value` now, and returns something that holds it to the end of the instruction. */
@@ -105,15 +105,16 @@ export class Builder {
     return this.nextTemporary++;
   }
 
-  /** Makes memory current for these slots. */
-  commit(slots: number): void {
+  /** Makes memory current for these registers. */
+  commit(registers: number): void {
     const { known } = this;
-    // In a zone, a slot may have been changed further on, in an earlier turn of the loop.
-    if (known.zone) known.zone.loaded |= slots;
-    else slots &= known.dirty;
-    this.emit(...writeBack(known, slots));
-    known.dirty &= ~slots;
-    for (const slot of slotsIn(slots)) if (known.origins[slot]?.symbol !== 0) this.unread[slot] = undefined;
+    // In a cachingLoop, a register may have been changed further on, in an earlier turn of the loop.
+    if (known.cachingLoop) known.cachingLoop.loaded |= registers;
+    else registers &= known.dirty;
+    this.emit(...writeBack(known, registers));
+    known.dirty &= ~registers;
+    for (const register of registersIn(registers))
+      if (known.origins[register]?.symbol !== 0) this.unread[register] = undefined;
   }
 
   /** Keeps the assignments so far from being dropped as unread, since a way out may store what they have set. */
@@ -123,10 +124,10 @@ export class Builder {
 
   /** Prepares to leave the region for `pc`. */
   leave(pc: Expression, spent: number = this.known.spent): Leave {
-    const { zone } = this.known;
-    if (zone) this.keepAssignments();
+    const { cachingLoop } = this.known;
+    if (cachingLoop) this.keepAssignments();
     else this.commit(-1);
-    return { pc, spent, zone };
+    return { pc, spent, cachingLoop };
   }
 
   /** Prepares to hand the current instruction to the interpreter. */
@@ -144,19 +145,19 @@ export class Builder {
     this.emit(onlyIf(condition, [giveReason, { kind: 'leaveIf', condition: constant(1), ...leave }]));
   }
 
-  /** Calls a function of the core that reads or changes `slots` in memory. `use` emits the statement that calls it. */
+  /** Calls a function of the core that reads or changes `registers` in memory. `use` emits the statement that calls it. */
   callHelper(
     name: Helper,
     args: Operand[],
-    slots: number,
+    registers: number,
     use = (call: Expression): void => this.emit({ kind: 'run', helper: call }),
   ): void {
     const { known } = this;
-    this.commit(slots);
+    this.commit(registers);
     use(helper(name, ...args));
-    for (const slot of slotsIn(slots)) known.origins[slot] = this.unread[slot] = undefined;
-    if (slots & (1 << FLAG_MODE)) known.nzSource = undefined;
-    if (known.zone) this.emit(...reload(slots));
-    known.loaded &= ~slots;
+    for (const register of registersIn(registers)) known.origins[register] = this.unread[register] = undefined;
+    if (registers & (1 << FLAG_MODE)) known.nzSource = undefined;
+    if (known.cachingLoop) this.emit(...reload(registers));
+    known.loaded &= ~registers;
   }
 }

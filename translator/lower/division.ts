@@ -6,7 +6,7 @@ import { add, and, binary, constant, field, load, or, select, shl, sub, unary, x
 import type { Lowerings } from './arithmetic.js';
 import type { Builder } from './builder.js';
 import { setZeroAndCarryFlags, zero } from './flags.js';
-import { FLAG_SLOTS, MDH, MDL, PRODUCT_SLOTS } from './slots.js';
+import { FLAG_REGISTERS, MDH, MDL, PRODUCT_REGISTERS } from './locals.js';
 
 const signOf = (value: Expression): Expression => binary('shr_s', value, 31);
 const quotientIsNegative = (): Expression => and(load(field(CONTROL)), PS_D1);
@@ -39,7 +39,7 @@ function divideWhole(b: Builder, i: number, isSigned: boolean): void {
 export function divideSteps(b: Builder, i: number, count: number, previous?: SiteInstruction): void {
   const isSigned = previous?.op === Op.DivideSetUpSigned && previous.i === i;
   if (count === 32 && (isSigned || previous?.op === Op.DivideSetUp)) divideWhole(b, i, isSigned);
-  else b.callHelper('divideSteps', [b.get(i), count], PRODUCT_SLOTS | FLAG_SLOTS);
+  else b.callHelper('divideSteps', [b.get(i), count], PRODUCT_REGISTERS | FLAG_REGISTERS);
 }
 
 function fixRemainder(b: Builder, { i }: SiteInstruction): void {

@@ -24,7 +24,7 @@ import {
   type Operand,
 } from '../ir.js';
 import type { Builder } from './builder.js';
-import { FLAG_CARRY, FLAG_LEFT, FLAG_MODE, FLAG_RESULT, FLAG_RIGHT } from './slots.js';
+import { FLAG_CARRY, FLAG_LEFT, FLAG_MODE, FLAG_RESULT, FLAG_RIGHT } from './locals.js';
 
 function setMode(b: Builder, nzSource: number, carrySeparate: Operand): void {
   b.set(FLAG_MODE, or(carrySeparate, nzSource));
@@ -69,7 +69,7 @@ function nzSource(b: Builder): Expression {
   return b.known.nzSource === undefined ? and(b.get(FLAG_MODE), NZ_SOURCE) : constant(b.known.nzSource);
 }
 
-/** As `select`, but loads only the slots that are needed. */
+/** As `select`, but loads only the registers that are needed. */
 function choose(condition: Expression, ifTrue: () => Expression, ifFalse: () => Expression): Expression {
   if (condition.kind === 'const') return condition.value ? ifTrue() : ifFalse();
   return select(condition, ifTrue(), ifFalse());

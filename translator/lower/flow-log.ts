@@ -5,7 +5,7 @@ import type { Code, SiteInstruction } from '../code.js';
 import { conditionOf, flowOf } from '../graph/walk.js';
 import { add, binary, constant, field, helper, load, select, type Expression } from '../ir.js';
 import type { Builder } from './builder.js';
-import { SP } from './slots.js';
+import { SP } from './locals.js';
 
 export function noteStackPointer(b: Builder): void {
   const [lowest, now] = [load(field(LOWEST_SP)), add(b.get(SP), -1)];
@@ -20,5 +20,5 @@ export function logBranch(b: Builder, code: Code, branch: SiteInstruction, link:
   const kind = flow === 'call' ? FLOW_CALL : flow === 'return' ? FLOW_RETURN : FLOW_JUMP;
   if (kind === FLOW_JUMP && target.kind === 'const' && !code.mayStartFunction(target.value >>> 0)) return;
   const call = helper('logFlow', kind, target, link, b.get(SP));
-  b.emit({ kind: 'saveMeter', spent: b.known.spent }, { kind: 'run', helper: call });
+  b.emit({ kind: 'saveBudget', spent: b.known.spent }, { kind: 'run', helper: call });
 }

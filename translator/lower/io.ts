@@ -1,6 +1,6 @@
 // Accesses to I/O registers. The core serves those that the runtime has published. Any other takes a detour: the core's
 // general path runs the whole instruction, and the region goes on afterwards unless something has happened meanwhile.
-import { IN_SLOT, METER_SHIFT, SLOT_TARGET, VALUE_READ } from '../../core-as/layout.js';
+import { IN_SLOT, BUDGET_SHIFT, SLOT_TARGET, VALUE_READ } from '../../core-as/layout.js';
 import { Op } from '../../isa/op.js';
 import { registerUseOf } from '../../isa/register-use.js';
 import type { SiteInstruction } from '../code.js';
@@ -18,7 +18,7 @@ import {
 } from '../ir.js';
 import type { PipelineTimer } from '../pipeline/timer.js';
 import type { Builder } from './builder.js';
-import { reload, writeBack } from './knowledge.js';
+import { reload, writeBack } from './known-state.js';
 import type { Pointer, Use } from './memory.js';
 import { PublishedRecord, recordBase } from './published.js';
 
@@ -46,7 +46,9 @@ export class Detour {
     b.keepAssignments();
     this.firstStatement = b.statements.length;
     this.loadedBefore = known.loaded;
-    this.saveState = known.zone ? [{ kind: 'writeBackZone', zone: known.zone }] : writeBack(known, known.dirty);
+    this.saveState = known.cachingLoop
+      ? [{ kind: 'writeBackLoop', cachingLoop: known.cachingLoop }]
+      : writeBack(known, known.dirty);
   }
 
   pointer(address: Expression, width: Width, use: Use): Pointer {
@@ -112,9 +114,9 @@ export class Detour {
 
   private askCore(call: Expression): Statement[] {
     // The access happens as the instruction starts, but after any wait for fetching it.
-    const spent = this.b.known.spent - (this.instruction.cycles << METER_SHIFT) - 1;
+    const spent = this.b.known.spent - (this.instruction.cycles << BUDGET_SHIFT) - 1;
     return [
-      { kind: 'saveMeter', spent },
+      { kind: 'saveBudget', spent },
       { kind: 'detourIf', condition: unary('eqz', call) },
     ];
   }
@@ -132,10 +134,10 @@ export class Detour {
     const fallback: Statement[] = [
       ...this.saveState,
       ...inSlot,
-      { kind: 'saveMeter', spent: known.spent - (instruction.cost << METER_SHIFT) - 1 },
+      { kind: 'saveBudget', spent: known.spent - (instruction.cost << BUDGET_SHIFT) - 1 },
       { kind: 'returnIf', condition: helper('detour', instruction.address, b.cyclesToNextCheck + 1) },
-      { kind: 'loadMeter', spent: known.spent },
-      ...reload(written | (known.zone ? 0 : known.loaded & ~this.loadedBefore)),
+      { kind: 'loadBudget', spent: known.spent },
+      ...reload(written | (known.cachingLoop ? 0 : known.loaded & ~this.loadedBefore)),
     ];
     b.emit({ kind: 'detour', attempt: b.statements.splice(this.firstStatement), fallback });
   }

@@ -28,7 +28,7 @@ import {
   type Statement,
 } from '../ir.js';
 import type { Builder } from './builder.js';
-import { FP, SP } from './slots.js';
+import { FP, SP } from './locals.js';
 
 type Width = Location['width'];
 export type Use = 'read' | 'write' | 'modify';
@@ -50,7 +50,7 @@ export interface CheckedRange extends Span {
   readonly base: Expression;
   readonly check: Extract<Statement, { kind: 'group' }>;
   readonly bail: Leave;
-  readonly block: Builder;
+  readonly builder: Builder;
 }
 
 /** Units of guest memory that may be accessed with no further check. */
@@ -92,7 +92,7 @@ function ensureChecked(b: Builder, address: Expression, symbol: number, wanted: 
     const { low, high, alignment, writes } = joined;
     if (low === range.low && high === range.high && alignment === range.alignment && writes === range.writes)
       return range;
-    if (range.block !== b && !isStack) continue;
+    if (range.builder !== b && !isStack) continue;
     range.check.statements = checkOf(Object.assign(range, joined));
     return range;
   }
@@ -102,7 +102,7 @@ function ensureChecked(b: Builder, address: Expression, symbol: number, wanted: 
     base: add(address, -wanted.low),
     check: { kind: 'group', statements: [] },
     bail: b.bail(),
-    block: b,
+    builder: b,
   };
   range.check.statements = checkOf(range);
   b.emit(range.check);
@@ -130,14 +130,14 @@ function pointerTo(b: Builder, locationOf: (index: number) => Location): Pointer
 function slowPointer(b: Builder, address: Expression, width: Width, use: Use, count: number): Pointer {
   const rights = (use === 'write' ? 0 : READABLE) | (use === 'read' ? 0 : WRITABLE);
   const { spent } = b.known;
-  b.emit({ kind: 'saveMeter', spent });
+  b.emit({ kind: 'saveBudget', spent });
   const offset = b.hold(helper('resolve', address, width, count, rights));
   b.bailIf(binary('lt_s', offset, 0));
-  b.emit({ kind: 'loadMeter', spent });
+  b.emit({ kind: 'loadBudget', spent });
   return pointerTo(b, (index) => ({ width, base: xor(add(offset, index * width), 4 - width), offset: 0 }));
 }
 
-/** Checks `count` units from `address` up. The slots that `address` reads must not be set until the last access. */
+/** Checks `count` units from `address` up. The registers that `address` reads must not be set until the last access. */
 export function access(b: Builder, address: Expression, width: Width, use: Use, count = 1): Pointer {
   const detour = b.detourFor(address);
   if (detour) return detour.pointer(address, width, use);

@@ -1,56 +1,56 @@
 // Lowers a region's blocks in order, carrying what is known from each to the next.
 import type { Code } from '../code.js';
-import { type Block, type RegionGraph } from '../graph/blocks.js';
-import { planStretches } from '../graph/stretches.js';
+import { type BasicBlock, type RegionGraph } from '../graph/basic-blocks.js';
+import { planBudgetChecks } from '../graph/budget-checks.js';
 import { blocksOf, sinkEntries, structure, type Item, type Loop } from '../graph/structure.js';
-import { constant, type Edge, type LoweredBlock, type Statement, type Zone } from '../ir.js';
+import { constant, type Edge, type LoweredBlock, type Statement, type CachingLoop } from '../ir.js';
 import { asCountedLoop } from '../loops/counted-loop.js';
 import { skipWait } from '../loops/counter-wait.js';
 import { pathOf } from '../loops/path.js';
 import { skipTurns } from '../loops/skip.js';
 import { prefetchedAtTop, slowLoadsInto } from '../pipeline/loop-tops.js';
 import { FORGET_TURN, stallsOfTurns } from '../pipeline/turns.js';
-import { lowerBlock, type Arrival } from './block.js';
-import { merge, nothingKnown, reconcile, type Knowledge } from './knowledge.js';
+import { lowerBlock, type Arrival } from './basic-block.js';
+import { merge, nothingKnown, reconcile, type KnownState } from './known-state.js';
 
 export interface LoweredRegion {
-  readonly entries: readonly Block[];
+  readonly entries: readonly BasicBlock[];
   readonly items: readonly Item[];
   /** Blocks that turned out to be unreachable are missing. */
-  readonly blocks: ReadonlyMap<Block, LoweredBlock>;
-  readonly zones: readonly Zone[];
+  readonly blocks: ReadonlyMap<BasicBlock, LoweredBlock>;
+  readonly cachingLoops: readonly CachingLoop[];
 }
 
-interface Way extends Arrival {
-  readonly from: Block;
+interface IncomingEdge extends Arrival {
+  readonly from: BasicBlock;
   readonly edge: Edge;
 }
 
-/** A larger zone keeps so many slots alive that the host runs out of registers. */
-const MAX_ZONE_BRANCHES = 40;
+/** A larger cachingLoop keeps so many registers alive that the host runs out of registers. */
+const MAX_CACHING_LOOP_BRANCHES = 40;
 
 function loopsIn(items: readonly Item[]): Loop[] {
   return items.flatMap((item) => (item.kind === 'loop' ? [item, ...loopsIn(item.items)] : []));
 }
 
 /** The outermost small loops that make no calls. `loops` has each loop before those within it. */
-function chooseZones(loops: readonly Loop[]): Map<Block, Zone> {
-  const zones = new Map<Block, Zone>();
+function chooseCachingLoops(loops: readonly Loop[]): Map<BasicBlock, CachingLoop> {
+  const cachingLoops = new Map<BasicBlock, CachingLoop>();
   for (const { head, blocks } of loops) {
     if (
-      zones.has(head) ||
-      blocks.filter(({ branch }) => branch).length > MAX_ZONE_BRANCHES ||
+      cachingLoops.has(head) ||
+      blocks.filter(({ branch }) => branch).length > MAX_CACHING_LOOP_BRANCHES ||
       blocks.some(({ kind }) => kind !== 'code')
     )
       continue;
-    const zone = { loaded: 0, dirty: 0 };
-    for (const block of blocks) zones.set(block, zone);
+    const cachingLoop = { loaded: 0, dirty: 0 };
+    for (const block of blocks) cachingLoops.set(block, cachingLoop);
   }
-  return zones;
+  return cachingLoops;
 }
 
-/** Adds to the edges of a loop in a zone what skips its turns, if it is of a kind that allows that. */
-function addSkipping({ pipeline }: Code, loop: Loop, incoming: ReadonlyMap<Block, readonly Way[]>): void {
+/** Adds to the edges of a loop in a cachingLoop what skips its turns, if it is of a kind that allows that. */
+function addSkipping({ pipeline }: Code, loop: Loop, incoming: ReadonlyMap<BasicBlock, readonly IncomingEdge[]>): void {
   const path = pathOf(loop);
   if (!path) return;
   const counted = asCountedLoop(path);
@@ -69,30 +69,30 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   const arranged = structure(graph);
   const loops = loopsIn(arranged);
   const heads = new Map(loops.map((loop) => [loop.head, loop]));
-  const zones = chooseZones(loops);
-  const items = sinkEntries(arranged, ({ head }) => !zones.has(head));
+  const cachingLoops = chooseCachingLoops(loops);
+  const items = sinkEntries(arranged, ({ head }) => !cachingLoops.has(head));
   const order = items.flatMap(blocksOf);
-  const stretches = planStretches(order, loops, code.pipeline !== undefined);
+  const needs = planBudgetChecks(order, loops, code.pipeline !== undefined);
   const slowLoads = code.pipeline && slowLoadsInto(order, code.pipeline);
 
-  const incoming = new Map<Block, Way[]>(order.map((block) => [block, []]));
-  const assumed = new Map<Block, Knowledge>();
-  const blocks = new Map<Block, LoweredBlock>();
-  function connect(from: Block, to: Block, arrival: Arrival, statements: Statement[]): Edge {
+  const incoming = new Map<BasicBlock, IncomingEdge[]>(order.map((block) => [block, []]));
+  const assumed = new Map<BasicBlock, KnownState>();
+  const blocks = new Map<BasicBlock, LoweredBlock>();
+  function connect(from: BasicBlock, to: BasicBlock, arrival: Arrival, statements: Statement[]): Edge {
     const edge = { to, statements };
     incoming.get(to)?.push({ ...arrival, from, edge });
     return edge;
   }
 
-  for (const [block, stretch] of stretches) {
+  for (const [block, need] of needs) {
     const ways = incoming.get(block) ?? [];
     const startsAfresh = block.kind === 'resume' || heads.has(block);
     if (ways.length === 0 && !startsAfresh) continue;
     const known = startsAfresh
-      ? nothingKnown(zones.get(block))
+      ? nothingKnown(cachingLoops.get(block))
       : merge(
           ways.map((way) => way.known),
-          zones.get(block),
+          cachingLoops.get(block),
         );
     const loop = heads.get(block);
     if (code.pipeline && loop && block.kind !== 'resume') {
@@ -104,13 +104,13 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
       );
     }
     assumed.set(block, known);
-    blocks.set(block, lowerBlock(code, block, { known, selector: ways[0]?.selector ?? constant(0) }, stretch, connect));
+    blocks.set(block, lowerBlock(code, block, { known, selector: ways[0]?.selector ?? constant(0) }, need, connect));
   }
   for (const [block, known] of assumed) {
     for (const way of incoming.get(block) ?? []) way.edge.statements.push(...reconcile(way.known, known));
   }
   // Skipped turns would be missing from the flow log, and from the counts of coverage and of stalls.
   const maySkip = !code.logsFlow && !code.countsTransfers && !code.pipeline?.countStalls;
-  for (const loop of loops) if (maySkip && zones.has(loop.head)) addSkipping(code, loop, incoming);
-  return { entries: graph.entries, items, blocks, zones: [...new Set(zones.values())] };
+  for (const loop of loops) if (maySkip && cachingLoops.has(loop.head)) addSkipping(code, loop, incoming);
+  return { entries: graph.entries, items, blocks, cachingLoops: [...new Set(cachingLoops.values())] };
 }

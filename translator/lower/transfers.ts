@@ -21,7 +21,7 @@ import type { Lowering, Lowerings } from './arithmetic.js';
 import type { Builder } from './builder.js';
 import { packedFlags, setResultFlags } from './flags.js';
 import { access, type Pointer } from './memory.js';
-import { AC, FLAG_SLOTS, FP, MDH, MDL, RP, SP } from './slots.js';
+import { AC, FLAG_REGISTERS, FP, MDH, MDL, RP, SP } from './locals.js';
 
 type Width = Location['width'];
 type Source = (b: Builder, instruction: SiteInstruction) => Expression;
@@ -41,7 +41,7 @@ const highNibble = (nibble: number): number => nibble << 4;
 const lowMask = (nibble: number): number => nibble | 0xf0;
 const highMask = (nibble: number): number => (nibble << 4) | 0x0f;
 
-const SLOT_OF_DEDICATED: Partial<Record<Dedicated, number>> = {
+const CACHED_DEDICATED: Partial<Record<Dedicated, number>> = {
   [Dedicated.RP]: RP,
   [Dedicated.MDH]: MDH,
   [Dedicated.MDL]: MDL,
@@ -54,14 +54,14 @@ function ifActive(which: Dedicated, active: Expression, inactive: Expression): E
 }
 
 const dedicated: Source = (b, { operand }) => {
-  const slot = SLOT_OF_DEDICATED[operand as Dedicated];
-  if (slot !== undefined) return b.get(slot);
+  const register = CACHED_DEDICATED[operand as Dedicated];
+  if (register !== undefined) return b.get(register);
   return operand === Dedicated.TBR ? load(field(TBR)) : ifActive(operand, b.get(SP), load(field(OTHER_SP)));
 };
 
 const toDedicated: Sink = (b, { operand }, value) => {
-  const slot = SLOT_OF_DEDICATED[operand as Dedicated];
-  if (slot !== undefined) return b.set(slot, value);
+  const register = CACHED_DEDICATED[operand as Dedicated];
+  if (register !== undefined) return b.set(register, value);
   if (operand === Dedicated.TBR) return b.emit({ kind: 'store', ...field(TBR), value });
   b.emit({ kind: 'store', ...field(OTHER_SP), value: ifActive(operand, load(field(OTHER_SP)), value) });
   b.set(SP, ifActive(operand, value, b.get(SP)));
@@ -70,7 +70,7 @@ const toDedicated: Sink = (b, { operand }, value) => {
 const status = (b: Builder): Expression => or(load(field(CONTROL)), packedFlags(b));
 
 function writeStatus(b: Builder, value: Expression): void {
-  b.callHelper('tryWriteStatus', [value], FLAG_SLOTS, (helper) => b.bailIf(unary('eqz', helper)));
+  b.callHelper('tryWriteStatus', [value], FLAG_REGISTERS, (helper) => b.bailIf(unary('eqz', helper)));
 }
 
 /** For an instruction that can still bail after this check, and so must not be charged wait cycles by it. */

@@ -1,15 +1,15 @@
 // Adds pipeline timing to a block as it is lowered. The state is carried along as a formula, and is written out only at
 // the end of the block, before a timed access, and on the way to a bail.
-import { BAIL, EXIT_DEADLINE, EXIT_PIPELINE, METER_SHIFT } from '../../core-as/layout.js';
+import { BAIL, EXIT_DEADLINE, EXIT_PIPELINE, BUDGET_SHIFT } from '../../core-as/layout.js';
 import * as layout from '../../core-as/pipeline-layout.js';
 import { extraCyclesIfTaken } from '../../isa/decode.js';
 import { registerUseOf } from '../../isa/register-use.js';
 import type { SiteInstruction } from '../code.js';
-import { add, and, binary, constant, fuel, helper, local, or } from '../ir.js';
+import { add, and, binary, constant, budgetCycles, helper, local, or } from '../ir.js';
 import type { Expression, Helper, Operand, Statement } from '../ir.js';
 import type { Builder } from '../lower/builder.js';
 import type { ServedAccess } from '../lower/published.js';
-import { FIRST_TIMING_LOCAL, homeOf, LATE_REGISTER, PREFETCHED, slotsIn } from '../lower/slots.js';
+import { FIRST_TIMING_LOCAL, homeOf, LATE_REGISTER, PREFETCHED, registersIn } from '../lower/locals.js';
 import type { PipelineSettings } from '../protocol.js';
 import { bounded, difference, exactly, larger, sum, type Bounded } from './bounded.js';
 import { timeOnBus, type BusUse } from './bus.js';
@@ -33,9 +33,9 @@ interface InLineAccess extends ServedAccess {
 }
 
 export class PipelineTimer {
-  /** Absent while the slots and the meter are up to date. */
+  /** Absent while the registers and the budget are up to date. */
   private state: PipelineState | undefined;
-  /** What a bail has to leave: the state before the current instruction, or before the branch whose slot it is. */
+  /** What a bail has to leave: the state before the current instruction, or before the branch whose delay slot it is. */
   private stateAtRestart: PipelineState | undefined;
   /** They count the cycles of the instructions that have been begun, and must wait until those cannot bail. */
   private counts: Statement[] = [];
@@ -52,7 +52,7 @@ export class PipelineTimer {
    * Call where the region takes up the state from memory. The code that follows assumes that no load is under way, and
    * that little has been prefetched, as after any branch. Otherwise the interpreter goes on to the next entry.
    */
-  leaveUnlessQuiet(address: number): void {
+  leaveIfPipelineIsBusy(address: number): void {
     const { b, settings } = this;
     if (!settings.hasWaits) return;
     let isBusy = binary('lt_s', 0, cyclesUntil(layout.ALL_READY_AT, pipelineNow(b.known.spent)));
@@ -70,7 +70,7 @@ export class PipelineTimer {
     const slowLoadWait = this.awaitSlowLoads(instruction);
     // A detour starts from the state in memory, and from a delay slot it does not run the branch again.
     if (isTimedSite(instruction, settings)) this.writeOut();
-    const before = this.state ?? this.stateInSlots();
+    const before = this.state ?? this.stateInRegisters();
     const interlock = this.hold(larger(shortInterlock(before, instruction), slowLoadWait));
     this.state = afterIssuing(before, instruction, interlock, (value) => this.hold(value));
     b.known.slowLoads |= slowLoadOf(instruction, settings);
@@ -89,36 +89,36 @@ export class PipelineTimer {
     this.b.emit(...this.counts.splice(0));
   }
 
-  /** Brings the meter and the slots up to date. */
+  /** Brings the budget and the registers up to date. */
   writeOut(): void {
     const { b, state } = this;
     this.finish();
     if (!state) return;
     const stalls = stallsIn(state);
-    if (stalls.least === stalls.most) b.known.spent += stalls.least << METER_SHIFT;
+    if (stalls.least === stalls.most) b.known.spent += stalls.least << BUDGET_SHIFT;
     else b.emit({ kind: 'stall', cycles: stalls.value });
-    this.setSlots(state.lateRegister, prefetchedIn(state));
+    this.setRegisters(state.lateRegister, prefetchedIn(state));
   }
 
   /**
    * Makes the access of a timed site: in line if it can, or else through a function of core-as/pipeline-sites.ts, or else
-   * by taking the detour. It leaves the meter and the slots up to date.
+   * by taking the detour. It leaves the budget and the registers up to date.
    */
   access(instruction: SiteInstruction, inLine: InLineAccess | undefined, name: Helper, ...args: Operand[]): void {
     const { b } = this;
-    const state = this.state ?? this.stateInSlots();
+    const state = this.state ?? this.stateInRegisters();
     const stall = this.hold(stallsIn(state)).value;
     const [spent, needed, wait] = [this.spentBefore(instruction), this.cyclesNeeded(instruction), local(DATA_WAIT)];
     const throughCore: Statement[] = [
-      { kind: 'saveMeter', spent },
+      { kind: 'saveBudget', spent },
       { kind: 'set', local: DATA_WAIT, value: helper(name, ...args, stall, needed) },
       { kind: 'detourIf', condition: binary('lt_s', wait, 0) },
-      { kind: 'loadMeter', spent },
+      { kind: 'loadBudget', spent },
     ];
     if (inLine) {
       const now = b.hold(add(pipelineNow(spent), stall), SCRATCH);
       const bus = timeOnBus(inLine.use, now, registerUseOf(instruction).late, DATA_WAIT);
-      const fits = binary('le_s', add(add(stall, wait), needed), fuel(spent));
+      const fits = binary('le_s', add(add(stall, wait), needed), budgetCycles(spent));
       const then: Statement[] = [...inLine.statements, ...bus.statements, { kind: 'stall', cycles: add(stall, wait) }];
       b.emit(
         { kind: 'set', local: DATA_WAIT, value: bus.wait },
@@ -130,7 +130,7 @@ export class PipelineTimer {
     if (this.settings.countStalls) this.counts.push(...countCycles(instruction.address, layout.DATA_STALL, wait));
     this.finish();
     const prefetchedMeanwhile = instruction.flashWaits > 0 ? bounded(wait, { least: 0, most: Infinity }) : exactly(0);
-    this.setSlots(state.lateRegister, sum(prefetchedIn(state), prefetchedMeanwhile));
+    this.setRegisters(state.lateRegister, sum(prefetchedIn(state), prefetchedMeanwhile));
   }
 
   /** Call after `writeOut`, with the builder for the way along which `branch` is taken. */
@@ -148,24 +148,27 @@ export class PipelineTimer {
     return { ...cycles, value: this.b.hold(cycles.value, FIRST_HELD + (this.localsHeld++ % HELD_LOCALS)) };
   }
 
-  private stateInSlots(): PipelineState {
+  private stateInRegisters(): PipelineState {
     const { b } = this;
     const prefetched = this.settings.flashWaits > 0 ? bounded(b.get(PREFETCHED), b.known.prefetched) : exactly(0);
     return stateOf(b.get(LATE_REGISTER), prefetched);
   }
 
-  /** Leaves out a slot that is known to hold its value already. */
-  private changesTo(lateRegister: Expression, prefetched: Expression): (readonly [slot: number, value: Expression])[] {
+  /** Leaves out a register that is known to hold its value already. */
+  private changesTo(
+    lateRegister: Expression,
+    prefetched: Expression,
+  ): (readonly [register: number, value: Expression])[] {
     const changes = [[PREFETCHED, prefetched] as const, [LATE_REGISTER, lateRegister] as const];
-    return changes.slice(this.settings.flashWaits > 0 ? 0 : 1).filter(([slot, value]) => {
-      const known = this.b.known.origins[slot];
+    return changes.slice(this.settings.flashWaits > 0 ? 0 : 1).filter(([register, value]) => {
+      const known = this.b.known.origins[register];
       return value.kind !== 'const' || known?.symbol !== 0 || known.offset !== value.value;
     });
   }
 
-  private setSlots(lateRegister: Expression, prefetched: Bounded): void {
+  private setRegisters(lateRegister: Expression, prefetched: Bounded): void {
     const { b } = this;
-    for (const [slot, value] of this.changesTo(lateRegister, prefetched.value)) b.set(slot, value);
+    for (const [register, value] of this.changesTo(lateRegister, prefetched.value)) b.set(register, value);
     b.known.prefetched = prefetched;
     this.state = undefined;
   }
@@ -173,31 +176,37 @@ export class PipelineTimer {
   /** As `writeOut`, as statements for a way out of the region. */
   private writingOut(state: PipelineState | undefined): Statement[] {
     if (!state) return [];
-    const { zone } = this.b.known;
+    const { cachingLoop } = this.b.known;
     const stalls = stallsIn(state);
     const statements: Statement[] = stalls.most > 0 ? [{ kind: 'stall', cycles: stalls.value }] : [];
-    for (const [slot, value] of this.changesTo(state.lateRegister, prefetchedIn(state).value)) {
-      // A zone stores its slots from their locals as it is left.
-      if (zone) Object.assign(zone, { loaded: zone.loaded | (1 << slot), dirty: zone.dirty | (1 << slot) });
-      statements.push(zone ? { kind: 'set', local: slot, value } : { kind: 'store', ...homeOf(slot), value });
+    for (const [register, value] of this.changesTo(state.lateRegister, prefetchedIn(state).value)) {
+      // A cachingLoop stores its registers from their locals as it is left.
+      if (cachingLoop)
+        Object.assign(cachingLoop, {
+          loaded: cachingLoop.loaded | (1 << register),
+          dirty: cachingLoop.dirty | (1 << register),
+        });
+      statements.push(
+        cachingLoop ? { kind: 'set', local: register, value } : { kind: 'store', ...homeOf(register), value },
+      );
     }
     return statements;
   }
 
   private spentBefore({ cost }: SiteInstruction): number {
-    return this.b.known.spent - (cost << METER_SHIFT) - 1;
+    return this.b.known.spent - (cost << BUDGET_SHIFT) - 1;
   }
 
-  /** What has to be left on the meter, after a wait, for the region to go on from the start of the instruction. */
+  /** What has to be left on the budget, after a wait, for the region to go on from the start of the instruction. */
   private cyclesNeeded({ cost }: SiteInstruction): number {
     return cost + this.b.cyclesToNextCheck + 1;
   }
 
-  /** Such a wait was not allowed for when the meter was last checked, so the region is left unless it fits too. */
+  /** Such a wait was not allowed for when the budget was last checked, so the region is left unless it fits too. */
   private awaitSlowLoads(instruction: SiteInstruction): Bounded {
     const { b, state } = this;
     const { reads, writes } = registerUseOf(instruction);
-    const awaited = slotsIn(b.known.slowLoads & (reads | writes));
+    const awaited = registersIn(b.known.slowLoads & (reads | writes));
     if (awaited.length === 0) return exactly(0);
     b.known.slowLoads &= ~(reads | writes);
     const spent = this.spentBefore(instruction);
@@ -209,7 +218,7 @@ export class PipelineTimer {
       const longer = larger(wait, bounded(until, { least: -Infinity, most: Infinity }));
       wait = { ...longer, value: b.hold(longer.value, SCRATCH) };
     }
-    const isShort = binary('lt_s', fuel(spent), add(add(wait.value, stalled), this.cyclesNeeded(instruction)));
+    const isShort = binary('lt_s', budgetCycles(spent), add(add(wait.value, stalled), this.cyclesNeeded(instruction)));
     b.leaveFor(EXIT_DEADLINE, and(binary('ne', wait.value, 0), isShort), b.bail());
     return wait;
   }

@@ -2,8 +2,8 @@
 import { ALL_READY_AT, BUS_DONE_AT } from '../../core-as/pipeline-layout.js';
 import { add, and, binary, local, select, sub, type Expression, type Statement } from '../ir.js';
 import type { Path } from '../loops/path.js';
-import { ANY_PREFETCHED } from '../lower/knowledge.js';
-import { LATE_REGISTER, PREFETCHED, TURN_START } from '../lower/slots.js';
+import { ANY_PREFETCHED } from '../lower/known-state.js';
+import { LATE_REGISTER, PREFETCHED, TURN_START } from '../lower/locals.js';
 import type { PipelineSettings } from '../protocol.js';
 import { bounded, difference, exactly } from './bounded.js';
 import { cyclesUntil, pipelineNow } from './clock.js';
@@ -47,7 +47,7 @@ function afterTurn(
   }, before);
 }
 
-/** For an edge into the top of a loop in a zone, where the slots are in locals. */
+/** For an edge into the top of a loop in a cachingLoop, where the registers are in locals. */
 export function stallsOfTurns(path: Path, settings: PipelineSettings): TurnStalls {
   // Only the first instruction's interlock is not a constant, so there is too little to be worth holding in locals.
   const asItIs: Hold = (value) => value;

@@ -1,4 +1,4 @@
-// Goes back by lines. It replays ever earlier stretches of history, and notes the statements that ran in each.
+// Goes back by lines. It replays ever earlier spans of history, and notes the statements that ran in each.
 import { Op } from '../../../isa/op.js';
 import type { Remove } from '../../../runtime/debug/hooks.js';
 import type { AddressRange } from '../../../runtime/source/model.js';
@@ -22,7 +22,7 @@ interface Visit {
   /** Names the invocation and the line. */
   readonly key: string;
   readonly position: Position;
-  /** Whether something else is known to have run just before it. If not, it may have begun in an earlier stretch. */
+  /** Whether something else is known to have run just before it. If not, it may have begun in an earlier span. */
   readonly isWhole: boolean;
 }
 
@@ -70,7 +70,7 @@ export class BackwardStepper {
     const isWanted = memoised((file: string) => file === origin.line?.file || (how === 'into' && mayEnter(file)));
     const statementAt = memoised((address: number) => this.statementAt(address, origin, how, isWanted));
     const ranges = this.rangesToWatch(origin, how, isWanted);
-    let stretch: { last?: Visit; lastKey?: string } = {};
+    let span: { last?: Visit; lastKey?: string } = {};
     let found: Visit | undefined;
 
     function note(): void {
@@ -81,21 +81,21 @@ export class BackwardStepper {
       if (!invocation.isRunning(stack) && !(how === 'into' && invocation.isCalling(stack))) return;
       const key =
         statement === PROLOGUE ? statement : `${stack.top?.enteredAt} ${statement.line?.line} ${statement.line?.file}`;
-      if (statement !== PROLOGUE && key !== stretch.lastKey)
-        stretch.last = { cycle: core.cycles, key, position: statement, isWhole: stretch.lastKey !== undefined };
-      stretch.lastKey = key;
+      if (statement !== PROLOGUE && key !== span.lastKey)
+        span.last = { cycle: core.cycles, key, position: statement, isWhole: span.lastKey !== undefined };
+      span.lastKey = key;
     }
 
     const ending = await this.rewinder.search(
       {
         floor: invocation.enteredAt,
         watch(): Remove[] {
-          stretch = {};
+          span = {};
           return ranges.map(({ start, end }) => hooks.atAddress(start, note, 'stop', end - start));
         },
         conclude(): number | undefined {
-          if (found && stretch.lastKey !== undefined && stretch.lastKey !== found.key) return found.cycle;
-          found = stretch.last ?? found;
+          if (found && span.lastKey !== undefined && span.lastKey !== found.key) return found.cycle;
+          found = span.last ?? found;
           return found?.isWhole ? found.cycle : undefined;
         },
         fallback: () => found?.cycle,

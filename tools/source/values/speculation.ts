@@ -17,13 +17,13 @@ import {
 } from '../instructions.js';
 
 /** The addresses from `start` on at which a register still has its value, or undefined if anything reads that value. */
-function unreadStretch(
+function addressesWhileUnread(
   memory: GuestMemory,
   ranges: readonly AddressRange[],
   start: number,
   register: number,
 ): number[] | undefined {
-  const stretch = [];
+  const unread = [];
   const reached = new Set([start]);
   for (const address of reached) {
     const instruction = contains(ranges, address) ? instructionAt(memory, address) : undefined;
@@ -32,13 +32,13 @@ function unreadStretch(
     let isOverwritten = false;
     for (const part of slot ? [instruction, slot] : [instruction]) {
       if (readsRegister(part, register)) return undefined;
-      stretch.push(part.address);
+      unread.push(part.address);
       isOverwritten ||= registersWrittenBy(part).includes(register);
     }
     if (isOverwritten || (isCall(instruction.op) && register === Register.result)) continue;
     for (const next of successorsOf(instruction)) reached.add(next);
   }
-  return stretch;
+  return unread;
 }
 
 /** For each register, the addresses at which it may hold a result that was meant for the other way of a branch. */
@@ -51,7 +51,7 @@ export function speculatedRegisters(memory: GuestMemory, ranges: readonly Addres
       const addresses = spoiled.get(register) ?? new Set();
       spoiled.set(register, addresses);
       for (const way of successorsOf(branch))
-        for (const address of unreadStretch(memory, ranges, way, register) ?? []) addresses.add(address);
+        for (const address of addressesWhileUnread(memory, ranges, way, register) ?? []) addresses.add(address);
     }
   }
   return spoiled;

@@ -1,10 +1,10 @@
 // Lowers one block: its instructions, then the choice of where to go next.
-import { BAIL, METER_SHIFT } from '../../core-as/layout.js';
+import { BAIL, BUDGET_SHIFT } from '../../core-as/layout.js';
 import { branchTarget, extraCyclesIfTaken } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
 import type { Code, SiteInstruction } from '../code.js';
-import type { Block, Successor } from '../graph/blocks.js';
-import type { Stretch } from '../graph/stretches.js';
+import type { BasicBlock, Successor } from '../graph/basic-blocks.js';
+import type { BudgetNeed } from '../graph/budget-checks.js';
 import { conditionOf, flowOf, mayDetour } from '../graph/walk.js';
 import { and, constant, select, type Edge, type Expression, type LoweredBlock, type Statement } from '../ir.js';
 import { isTimedSite } from '../pipeline/sites.js';
@@ -15,17 +15,17 @@ import { divideSteps, DIVISION } from './division.js';
 import { evenCondition } from './flags.js';
 import { logBranch, noteStackPointer } from './flow-log.js';
 import { Detour, type PendingBranch } from './io.js';
-import { copyOf, type Knowledge } from './knowledge.js';
-import { BRANCH_LOCAL, RP, SP } from './slots.js';
+import { copyOf, type KnownState } from './known-state.js';
+import { BRANCH_LOCAL, RP, SP } from './locals.js';
 import { countTransfer } from './transfer-counts.js';
 import { TRANSFERS } from './transfers.js';
 
 const LOWERINGS: Lowerings = { ...ARITHMETIC, ...DIVISION, ...TRANSFERS };
-const ONE_CYCLE = 1 << METER_SHIFT;
+const ONE_CYCLE = 1 << BUDGET_SHIFT;
 
 /** How a block is entered. */
 export interface Arrival {
-  readonly known: Knowledge;
+  readonly known: KnownState;
   /** What the branch that leads here chose by. A call block calls it. */
   readonly selector: Expression;
 }
@@ -38,7 +38,7 @@ interface Context {
 }
 
 /** Makes the edge to a block. More statements are added to it once the state at that block is known. */
-export type Connect = (from: Block, to: Block, arrival: Arrival, statements: Statement[]) => Edge;
+export type Connect = (from: BasicBlock, to: BasicBlock, arrival: Arrival, statements: Statement[]) => Edge;
 
 function needsDetour(code: Code, instruction: SiteInstruction, address: Expression): boolean {
   // Pipeline timing has to know before the address is, so it goes only by what the instruction has been seen to do.
@@ -126,31 +126,31 @@ function lowerBranch(context: Context, branch: SiteInstruction, slot: SiteInstru
 
 export function lowerBlock(
   code: Code,
-  block: Block,
+  block: BasicBlock,
   arrival: Arrival,
-  stretch: Stretch,
+  need: BudgetNeed,
   connect: Connect,
 ): LoweredBlock {
-  const b = new Builder(copyOf(arrival.known), stretch.cycles);
+  const b = new Builder(copyOf(arrival.known), need.cycles);
   const timer = code.pipeline && new PipelineTimer(b, code.pipeline);
   if (block.kind === 'resume') {
-    b.emit({ kind: 'loadMeter', spent: 0 });
-    timer?.leaveUnlessQuiet(block.address);
+    b.emit({ kind: 'loadBudget', spent: 0 });
+    timer?.leaveIfPipelineIsBusy(block.address);
   }
-  if (stretch.isChecked) {
+  if (need.isChecked) {
     if (b.known.spent > 0) b.emit({ kind: 'spend', spent: b.known.spent });
     b.known.spent = 0;
     // One cycle more covers the instructions' own count, and leaves the interpreter enough to start another.
     b.emit({
-      kind: 'leaveUnlessFuel',
-      needed: (stretch.cycles + 1) * ONE_CYCLE,
+      kind: 'leaveUnlessAffordable',
+      needed: (need.cycles + 1) * ONE_CYCLE,
       ...b.leave(constant(block.address | BAIL)),
     });
   }
   if (block.kind === 'call') {
     b.commit(-1);
     b.emit(
-      { kind: 'saveMeter', spent: b.known.spent },
+      { kind: 'saveBudget', spent: b.known.spent },
       { kind: 'call', target: arrival.selector, returnAddress: block.address },
     );
     b.known.spent = 0;

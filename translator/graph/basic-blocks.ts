@@ -8,9 +8,9 @@ export interface Exit {
   readonly address?: number;
 }
 
-export type Successor = Block | Exit;
+export type Successor = BasicBlock | Exit;
 
-export interface Block {
+export interface BasicBlock {
   /**
    * `code` holds instructions. `call` calls the target that its predecessor computed, and goes on when that returns.
    * `resume` takes up the CPU's state from memory, at an entry or after a call.
@@ -34,18 +34,23 @@ export interface Block {
 
 export interface RegionGraph {
   /** Resume blocks, in the order of their selectors. */
-  readonly entries: readonly Block[];
-  readonly blocks: readonly Block[];
+  readonly entries: readonly BasicBlock[];
+  readonly blocks: readonly BasicBlock[];
 }
 
-export function newBlock(kind: Block['kind'], address: number, inlined: boolean, successors: Successor[] = []): Block {
+export function newBlock(
+  kind: BasicBlock['kind'],
+  address: number,
+  inlined: boolean,
+  successors: Successor[] = [],
+): BasicBlock {
   return { kind, address, inlined, instructions: [], successors, targets: [] };
 }
 
-export function blockSuccessors({ successors }: Block): Block[] {
+export function blockSuccessors({ successors }: BasicBlock): BasicBlock[] {
   return successors.filter((successor) => successor.kind !== 'exit');
 }
 
-export function allInstructions({ instructions, branch, slot }: Block): SiteInstruction[] {
+export function allInstructions({ instructions, branch, slot }: BasicBlock): SiteInstruction[] {
   return [...instructions, ...(branch ? [branch] : []), ...(slot ? [slot] : [])];
 }
