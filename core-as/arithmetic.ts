@@ -1,4 +1,4 @@
-// The arithmetic that takes more than a line.
+// Shifts, multiplication, division and arithmetic with carry, for the interpreter.
 import { flags, setFlags, setOverflow, testWithCarry } from './flags';
 import { CONTROL, MDH, MDL, PS_C, PS_D0, PS_D1, PS_N, PS_V, PS_Z } from './layout';
 import { get, set } from './state';

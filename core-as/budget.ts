@@ -1,11 +1,12 @@
+// The budget: a countdown of the cycles for which instructions may still start. See BUDGET in layout.ts.
 import { CYCLES, DEADLINE, INSTRUCTION_START, INSTRUCTIONS, BUDGET, BUDGET_SHIFT, PIPELINE } from './layout';
 import { CLOCK_AT_EMPTY_BUDGET } from './pipeline-layout';
 
 const INSTRUCTION_MASK: i64 = (1 << BUDGET_SHIFT) - 1;
 
-/** What the budget read when the totals were last brought up to date. */
+/** The budget's value when the totals, CYCLES and INSTRUCTIONS, were last brought up to date. */
 let budgetAtStart: i64 = -1;
-// A restored machine may take an interrupt before it has run anything.
+// The budget needs a value from the start, since a restored machine may take an interrupt before it runs anything.
 store<i64>(BUDGET, budgetAtStart);
 
 let instructionsCommitted: i64 = 0;
@@ -46,7 +47,7 @@ export function currentCycle(): f64 {
   return load<f64>(CYCLES) + f64((budgetAtStart - budget()) >> BUDGET_SHIFT);
 }
 
-/** Only differences between two of these mean anything. */
+/** A running count of instructions. It has no fixed origin, so use only the difference between two readings. */
 export function currentInstructions(): i64 {
   return instructionsCommitted + ((budgetAtStart - budget()) & INSTRUCTION_MASK);
 }
@@ -78,7 +79,10 @@ export function resumeSlice(): void {
   setBudgetForSlice();
 }
 
-/** Brings the totals up to date and empties the budget, so that the main loop takes a fresh look after this instruction. */
+/**
+ * Adds what has been spent to CYCLES and INSTRUCTIONS. It also empties the budget, so that the main loop checks for
+ * interrupts and reads the deadline again after this instruction.
+ */
 export function commitCycles(): void {
   const spent = budgetAtStart - budget();
   store<f64>(CYCLES, load<f64>(CYCLES) + f64(spent >> BUDGET_SHIFT));

@@ -13,7 +13,7 @@ export function chargeTurns(turns: i32, cyclesPerTurn: i32, instructionsPerTurn:
   store<i64>(BUDGET, budget() - (i64(turns * cyclesPerTurn) << BUDGET_SHIFT) - i64(turns * instructionsPerTurn));
 }
 
-/** How many of `count` units from `address` up allow a fast access, with no gap. */
+/** How many units from `address` up, to at most `count`, come before the first that has no fast access. */
 function fastUnits(address: i32, width: i32, count: i32, right: i32): i32 {
   if (!isFast(address, width, right)) return 0;
   const end = min(address + count * width, WINDOW);

@@ -33,7 +33,7 @@ export function isTakenAtOnce(opcode: i32): bool {
 
 /** Executes and charges for the instruction at `pc`, and returns the address of the next one to run. */
 export function branch(opcode: i32, pc: i32): i32 {
-  // Each delayed form follows its plain one.
+  // In `Op`, each delayed form comes directly after its plain form.
   const delayed = (opOf(opcode) - Op.Branch) & 1;
   const op = opOf(opcode) - delayed;
   const after = pc + 2 + 2 * delayed;

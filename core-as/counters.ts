@@ -1,7 +1,8 @@
-// Adds to the counters of coverage and of stalls, in such a way that the turns of an idle loop can still be skipped.
+// Adds to the counters of coverage and of stalls. The additions in one turn of an idle loop are remembered, so that
+// they can be multiplied by the number of turns that are skipped.
 import { PROBE_ADDITION_CAPACITY, PROBE_ADDITIONS } from './layout';
 
-/** How many additions have been made since an idle probe last began a turn. Only the first are remembered. */
+/** The number of additions since an idle probe last began a turn. It stops at PROBE_ADDITION_CAPACITY. */
 let additions: i32 = 0;
 
 export function addToCounter(counter: i32, amount: i32): void {

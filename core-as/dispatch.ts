@@ -1,4 +1,4 @@
-// The way into translated code, and the profile that tells the translator what to work on.
+// Enters translated code, and counts the runs of basic blocks to find the hot ones that are worth translating.
 import { Op } from '../isa/op';
 import { hostHot, hostJumped } from './host';
 import {
@@ -53,7 +53,10 @@ export function callRegion(target: i32, returnAddress: i32, depth: i32): i32 {
   return target;
 }
 
-/** Counts a run of the block at `address`, unless it is translated or about to be hot, which `runTranslated` sees to. */
+/**
+ * Counts a run of the basic block at `address`. If the block is translated or is about to become hot, this returns
+ * false and leaves it to `runTranslated`.
+ */
 export function countRunIfCold(address: i32): bool {
   const at = siteOf(address) << 1;
   const heat = i32(load<u16>(at, HEAT)) + 1;
@@ -62,7 +65,7 @@ export function countRunIfCold(address: i32): bool {
   return true;
 }
 
-/** Counts a run of the block at PC, and returns whether that made it hot. */
+/** Counts a run of the basic block at PC. If that makes it hot, this tells the host and returns true. */
 function countRun(bailed: bool): bool {
   const at = siteOf(get(PC)) << 1;
   const heat = i32(load<u16>(at, HEAT)) + 1;
@@ -92,7 +95,7 @@ export function runTranslated(startsBlock: bool): i32 {
     count(EXIT_COUNTS + 8 * reason);
     set(EXIT_REASON, EXIT_ACCESS);
     if (reason == EXIT_ACCESS) countRun(true);
-    // An access that ends the region tends to do so every time, so the place after it deserves an entry.
+    // An I/O access that ends a region usually does so every time, so the instruction after it should become an entry.
     if (reason == EXIT_EVENT && !entryAt(get(PC))) countRun(false);
     if (reason != EXIT_UNTRANSLATED) return reason;
     startsBlock = true;

@@ -1,4 +1,4 @@
-// Exceptions, interrupts and traps (manual 3.11).
+// Takes and returns from EITs: exceptions, interrupts and traps (manual 3.11).
 import { EIT_ENTRY_CYCLES } from '../isa/costs';
 import { Dedicated } from '../isa/op';
 import { hostEntered, hostFault, hostTrap, hostUserStackReturn } from './host';
@@ -56,7 +56,7 @@ let takenFrom: i32 = 0;
 /** The vector of the interrupt whose entry is making an access, or -1. The host clears it if that access faults. */
 export let enteringVector: i32 = -1;
 
-/** Call once an EIT may have been taken, with PC at its handler. */
+/** Tells coverage, the flow log and the host of the EIT just taken, if there was one. PC must be at its handler. */
 export function announceEntry(): void {
   const vector = takenVector;
   if (vector < 0) return;
@@ -78,7 +78,7 @@ function enter(vector: i32, returnAddress: i32, control: i32): i32 {
   const waitsBefore = stallTotal(DATA_STALL);
   set(LATE_REGISTER, 0);
   const handler = read((get(TBR) + 0x3fc - 4 * vector) & ~3, 4);
-  // Cleared RAM and erased flash.
+  // These are the values of cleared RAM and of erased flash, so they mean that no handler was installed.
   if (handler == 0 || handler == -1) {
     commitCycles();
     enteringVector = -1;

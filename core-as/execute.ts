@@ -1,4 +1,4 @@
-// The general path for instructions that transfer no control. The simplest are only in straight-line.ts.
+// The general path for instructions that transfer no control. It passes the simplest ones on to straight-line.ts.
 import { Op } from '../isa/op';
 import {
   addWithCarry,

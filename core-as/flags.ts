@@ -47,7 +47,7 @@ export function testWithCarry(result: i32, carry: i32): i32 {
   return result;
 }
 
-/** Sets V from the sign of `overflow`. C must be held separately already. */
+/** Sets V from the sign of `overflow`. This overwrites FLAG_LEFT and FLAG_RIGHT, so C must be in FLAG_CARRY already. */
 export function setOverflow(overflow: i32): void {
   set(FLAG_LEFT, overflow & i32.MIN_VALUE);
   set(FLAG_RIGHT, 1);

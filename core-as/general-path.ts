@@ -1,4 +1,4 @@
-// The general path: any one instruction, wherever it is and whatever it reaches.
+// The interpreter's general path. It runs one instruction of any kind, from any memory and with any access.
 import { TAKEN_BRANCH_CYCLES } from '../isa/costs';
 import { Op } from '../isa/op';
 import { branch, indirectTarget, isBranch, isIndirect, isTakenAtOnce, unroundedTarget } from './control';
@@ -19,15 +19,18 @@ import { marksAt } from './sites';
 import { countSiteCycles, setBetweenInstructions } from './stalls';
 import { endSlot, get, set } from './state';
 
-/** Whether PC was reached by a branch or by crossing into a granule. Only such addresses gather heat. */
+/**
+ * Whether PC starts a basic block: it was reached by a branch or by crossing into a granule. Only those are counted.
+ */
 export let startsBlock: bool = true;
 
 export function setStartsBlock(value: bool): void {
   startsBlock = value;
 }
 
+/** Starts an idle probe straight after a `bra .`, which is nearly always a wait for an interrupt. */
 function noteWaiting(pc: i32): void {
-  // While calls are followed, each jump to the start of a function is logged, so such a loop cannot be skipped.
+  // While the flow log is kept, each jump to the start of a function is logged, so such a loop cannot be skipped.
   if (logsFlow() && marksAt(pc) & FUNCTION_START) return;
   probeWithin(1);
   commitCycles();

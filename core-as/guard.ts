@@ -1,4 +1,5 @@
-// Keeps the CPU from seeing that a DMA transfer runs behind it: see runtime/memory/transfer-guard.ts.
+// A DMA copy may lag behind the CPU. This makes it catch up before the CPU touches memory that it has yet to read or
+// write. See runtime/memory/transfer-guard.ts.
 import { hostCatchUp } from './host';
 import { abandonProbe } from './idle';
 import { GUARDED_DESTINATION, GUARDED_SOURCE } from './layout';

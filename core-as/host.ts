@@ -18,7 +18,7 @@ export declare function hostStalled(pc: i32, cycles: i32, interlock: i32, fetch:
 export declare function hostWatched(address: i32, width: i32, value: i32, previous: i32, isWrite: bool): void;
 /** An EIT has been taken, and PC is at its handler. */
 export declare function hostEntered(vector: i32, returnAddress: i32): void;
-/** The instruction is about to touch memory that a DMA transfer may be behind with. */
+/** The instruction is about to touch memory that a lagging DMA transfer has yet to read or write. */
 export declare function hostCatchUp(): void;
 /** The block at `address` is hot, or translated code keeps bailing there. */
 export declare function hostHot(address: i32, bailed: bool): void;

@@ -19,10 +19,10 @@ import { TIME_COUNT, TIMES } from './pipeline-layout';
 import { get, set } from './state';
 
 const MAX_STEPS = 96;
-/** A probe is interpreted, so the first one waits until a short program has ended. */
+/** Probing is slow, so the first probe waits for long enough that a very short program has ended. */
 const FIRST_INTERVAL = 2048;
 const MIN_INTERVAL = 64;
-/** Running through a shorter wait takes less time than finding that it is one. */
+/** A wait of fewer cycles than this is quicker to run than to detect. */
 const WORTHWHILE_SKIP = 1000;
 
 let stepsLeft: i32 = 0;
@@ -111,11 +111,11 @@ export function continueProbe(): bool {
       endProbe(paysOff ? interval / 4 : interval * 2);
       return true;
     }
-    // The first turn may still be replacing what came before the loop.
+    // The first turn may overwrite values left from before the loop, so the second gets a chance too.
     if (turnsSeen++ == 0) markStart();
     else stepsLeft = 1;
   } else if (turnsSeen == 0 && (stepsLeft == MAX_STEPS - 4 || stepsLeft == MAX_STEPS - 16)) {
-    // The probe may have begun just before the loop.
+    // The probe may have begun just before the loop, at an address that never comes round again. So it starts afresh.
     markStart();
   }
   if (stepsLeft == 1) abandonProbe();

@@ -1,4 +1,5 @@
-// Chains straight-line runs and branches. It makes no calls, which lets the host keep it in registers.
+// The interpreter's fast loop, which chains straight-line runs and branches. It makes no calls, which lets the host
+// keep its variables in registers.
 import { Op } from '../isa/op';
 import { branch, indirectTarget, isBranch, isIndirect, unroundedTarget } from './control';
 import { countRunIfCold, isKnownJump } from './dispatch';
@@ -23,11 +24,10 @@ import { markSite } from './sites';
 import { endSlot, get, reg, set, setReg } from './state';
 import { runStraight } from './straight-line';
 
-/** A block ends with a branch, or where the code crosses into another granule. */
+/** Where the loop has stopped. A basic block ends with a branch, or where the code crosses into another granule. */
 export enum Outcome {
   AtBlock,
   InBlock,
-  /** The instruction at PC is one for the general path. */
   NeedsGeneralPath,
 }
 
@@ -54,7 +54,7 @@ function tryPublished(opcode: i32, pc: i32): bool {
   return true;
 }
 
-/** Runs from PC, which needs fuel. If `profiling`, it stops at a block that is translated or hot. */
+/** Runs from PC. The budget must not be empty. If `profiling`, it stops at a basic block that is translated or hot. */
 export function runInnerLoop(profiling: bool): Outcome {
   let pc = get(PC);
   while (isFast(pc, 1, FAST_FETCH)) {

@@ -1,4 +1,4 @@
-// The main loop.
+// The core's main loop, which chooses between translated code, the inner loop and single steps.
 import { runTranslated } from './dispatch';
 import { acceptPending, endLag, interruptIsDue, isTracing } from './eit';
 import { executeObserved, setStartsBlock, startsBlock } from './general-path';
@@ -32,7 +32,7 @@ import { get, set } from './state';
 /** Whether the next instruction, which must be about to start, needs `step`. */
 function mustStep(): bool {
   if (isHooked(get(PC)) || get(TRACE_PENDING)) return true;
-  // With no request, the lag can make no difference.
+  // With no interrupt requested, it does not matter that a new I or ILM takes effect one instruction late.
   if (get(REQUEST_LEVEL) == NO_REQUEST) endLag();
   return get(LAGGING) != 0 || isTracing() || interruptIsDue();
 }

@@ -8,17 +8,17 @@ export const RECORD_SHIFT = 7;
 
 // The fields of a record, as offsets. Each is a word unless it says otherwise.
 
-/** The rest of the address that has the record now, with the flags below for what it offers. Zero withdraws it. */
+/** The upper bits of the address that owns the record, combined with the OFFERS_ flags. Zero withdraws the record. */
 export const RECORD_TAG = 0;
 export const OFFERS_READ = 1;
 /** The read of a read-modify-write instruction, to which some registers give another value. */
 export const OFFERS_MODIFY = 2;
 export const OFFERS_COUNTER = 4;
-/** Writes of which only the value matters, and writes that also need a time or drive an interrupt request. */
+/** The core may take writes. For a timed latch it also notes their cycle, and may drive an interrupt request. */
 export const OFFERS_LATCH = 8;
 export const OFFERS_TIMED_LATCH = 16;
 
-/** A read gives its value, combined with the bits of LATCH_VALUE that the word after that selects. */
+/** A read gives READ_VALUE, plus the bits of LATCH_VALUE that READ_LATCH_BITS selects. MODIFY_ works likewise. */
 export const READ_VALUE = 4;
 export const READ_LATCH_BITS = 8;
 export const MODIFY_VALUE = 12;
@@ -30,7 +30,7 @@ export const LATCH_FIXED_BITS = 24;
 
 // For a timed latch.
 
-/** Those of the fixed bits that each write has to invert instead. */
+/** The fixed bits that each write must invert rather than keep, as a watchdog's clear pattern does. */
 export const LATCH_INVERTED_BITS = 28;
 /** A double: the cycle of the last write that the runtime has yet to collect, or else -1. */
 export const LATCH_CYCLE = 32;

@@ -36,8 +36,8 @@ export function quickWrite(address: i32, width: i32, value: i32): bool {
 }
 
 /**
- * Runs the instruction at `pc` on the general path, for a region that has put its state in memory. Returns whether the
- * region has to leave, for the address in PC. To go on, it needs `cycles` more before its next look at the budget.
+ * Runs the instruction at `pc` on the general path, for a region that has written its state to memory. It returns true
+ * if the region must be left for the address in PC. The region needs `cycles` more to reach its next budget check.
  */
 export function detour(pc: i32, cycles: i32): bool {
   const delayedBranch = get(IN_SLOT);

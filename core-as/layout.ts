@@ -11,7 +11,7 @@ export const PAGE_SIZE = 1 << PAGE_SHIFT;
 export const GRANULE_SHIFT = 8;
 export const GRANULE_SIZE = 1 << GRANULE_SHIFT;
 
-// CPU state, one word each. Translated code calls the first of these its slots.
+// CPU state, one word each. Translated code caches the words up to PREFETCHED in locals.
 
 export const CPU = WINDOW;
 /** R0 to R15. R15 is whichever stack pointer the S flag selects. */
@@ -80,14 +80,15 @@ export const INSTRUCTIONS = CPU + 160;
 /** No instruction starts at or after this cycle. */
 export const DEADLINE = CPU + 168;
 /**
- * A 64-bit countdown, from which each instruction takes `cycles << BUDGET_SHIFT | 1`. One subtraction so counts both
- * cycles and instructions, and the sign says whether another instruction may start.
+ * The cycles left before the main loop needs control again, as a 64-bit countdown. Each instruction subtracts `cycles
+ * << BUDGET_SHIFT | 1`, so one subtraction counts both cycles and instructions. Another instruction may start as long
+ * as the budget is not negative.
  */
 export const BUDGET = CPU + 176;
 export const BUDGET_SHIFT = 20;
-/** Few enough cycles that their instructions cannot overflow the budget's low field. */
+/** The most cycles in one slice. It is low enough that the count of instructions fits below BUDGET_SHIFT. */
 export const MAX_SLICE = 1000000;
-/** Translated code looks at the budget at least once in this many cycles. */
+/** Translated code checks the budget at least once in this many cycles. */
 export const MAX_CYCLES_BETWEEN_CHECKS = 1000;
 /** The length of one turn of the idle loop that the core has just found. Zero if it must not be skipped. */
 export const IDLE_CYCLES = CPU + 184;
@@ -95,7 +96,7 @@ export const IDLE_INSTRUCTIONS = CPU + 188;
 
 // Inputs from the runtime, one word each.
 
-/** The interrupt controller's choice. */
+/** The request that the interrupt controller has chosen to offer the CPU. */
 export const REQUEST_LEVEL = CPU + 192;
 export const REQUEST_VECTOR = CPU + 196;
 export const NO_REQUEST = 31;
@@ -125,7 +126,9 @@ export const OBSERVE_COUNTS = 16;
 /** Keep SITE_CYCLES, and have translated code keep STALL_TOTALS. Only for pipeline timing. */
 export const OBSERVE_STALLS = 32;
 export const FLOW_COUNT = CPU + 224;
-/** One less than the lowest R15 since the last record, which makes 0, its value at reset, the highest. */
+/**
+ * The lowest value of R15 - 1 since the flow log's last record. Subtracting 1 makes the reset value of 0 never count.
+ */
 export const LOWEST_SP = CPU + 228;
 /** The result of a read that the core has served for itself or for translated code. */
 export const VALUE_READ = CPU + 232;
@@ -197,7 +200,10 @@ export const FAST_FETCH = 64;
 /** Lower addresses are never fast, so that subtracting this much from a fast one cannot wrap around. */
 export const LOWEST_FAST_ADDRESS = 0x400;
 
-/** The tables from here on have an element per halfword of code, which distant addresses share: see `siteOf`. */
+/**
+ * The tables from here on have an element for each site, which is a halfword of code. Distant addresses share a site:
+ * see `siteOf`.
+ */
 export const SITE_COUNT = 0x100000;
 /** A multiple of 2,048, so that the sites of each 4 KB of code stay together. */
 export const SITE_SPREAD = 0x2c800;
@@ -205,7 +211,7 @@ export const SITE_SPREAD = 0x2c800;
 export const ENTRIES = GRANULES + 0x1000000;
 /** A halfword: runs of the block that starts here since it was last reported hot. Zero if it has never run. */
 export const HEAT = ENTRIES + 8 * SITE_COUNT;
-/** A halfword: how many translations depend on this code. */
+/** A halfword: how many installed regions were made from this code. */
 export const DEPENDENT_REGIONS = HEAT + 2 * SITE_COUNT;
 /** A byte of the flags below. */
 export const SITE_MARKS = DEPENDENT_REGIONS + 2 * SITE_COUNT;

@@ -1,4 +1,5 @@
-// Guest memory accesses: a fast path for plain memory in the window, a slower one for other memory, and the host for the rest.
+// Guest memory accesses. Plain memory in the window has a fast path, other memory has a slower one, and everything else
+// goes to the host.
 import { awaitTransfer, isGuarded } from './guard';
 import { hostCodeWritten, hostFetch, hostMisaligned, hostRead, hostWatched, hostWrite } from './host';
 import { abandonProbe, noteHostRead, probing } from './idle';
@@ -55,7 +56,7 @@ export function isFast(address: i32, width: i32, right: i32): bool {
   return (granuleFlags(address) & right) > (address & (width - 1)) * right;
 }
 
-/** A probe has to see every store. */
+/** No store is fast during an idle probe, because the probe has to notice any change to memory. */
 export function isFastWrite(address: i32, width: i32): bool {
   return isFast(address, width, probing() ? 0 : FAST_WRITE);
 }
@@ -254,7 +255,7 @@ export function resolve(address: i32, width: i32, count: i32, access: i32): i32 
   if (access & WRITABLE) waits += waitCycles(address, WRITE_WAITS + (width >> 1));
   // Pipeline timing has its own rules for waits, which only pipeline-sites.ts and the general path follow.
   if (isPipelined() && waits | flashWaitsAt(address) | flashWaitsAt(address + width * (count - 1))) return -1;
-  // The stretch in progress was admitted without these waits, and must still fit with them.
+  // The region's last budget check did not allow for these waits, so the code up to its next check must still fit.
   if (offset < 0 || (waits && budget() >> BUDGET_SHIFT < i64(waits * count + MAX_CYCLES_BETWEEN_CHECKS))) return -1;
   chargeCycles(waits * count);
   return offset;

@@ -40,12 +40,14 @@ export function notesInstructions(): bool {
   return (get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS | OBSERVE_STALLS)) != 0;
 }
 
-/** Whether the host wants a word before the instruction at `pc` runs. */
+/** Whether the host must be called before the instruction at `pc` runs. */
 export function isHooked(pc: i32): bool {
   return ((marksAt(pc) & HOOKED) | (get(OBSERVE) & OBSERVE_INSTRUCTIONS)) != 0;
 }
 
-/** Call before the hooks at `pc` run. Unless they only look, they may change anything, so the loop cannot be called idle. */
+/**
+ * Call before the hooks at `pc` run. Unless they only observe, they may change anything, so the idle probe gives up.
+ */
 export function noteHooked(pc: i32): void {
   if (get(OBSERVE) & OBSERVE_ONLY_LOOKS && !(marksAt(pc) & HOOKED)) noteLogged();
   else abandonProbe();

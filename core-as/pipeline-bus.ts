@@ -107,6 +107,6 @@ export function beginBusFetch(): void {
 export function finishBusFetch(busCycles: i32 = pipelineWord(EXTERNAL_CYCLES)): void {
   if (busCycles == NOT_EXTERNAL) return;
   stall(FETCH_STALL, externalCycles(busCycles));
-  // That wait has outlasted the one for a load just before.
+  // The fetch has taken longer than the interlock of a load just before it, so that interlock no longer applies.
   set(LATE_REGISTER, 0);
 }

@@ -21,18 +21,18 @@ export const EXTERNAL_CYCLES = 28;
 export const NOT_EXTERNAL = -1;
 
 /**
- * The pipeline has a 32-bit clock of its own, which wraps around, and stands still while the CPU is halted or idle turns
- * are skipped. It reads this, less the cycles on the budget.
+ * The pipeline has a 32-bit clock of its own, which wraps around, and stands still while the CPU is halted or idle
+ * turns are skipped. Its reading is this word minus the cycles left in the budget.
  */
 export const CLOCK_AT_EMPTY_BUDGET = 32;
 
-// Times on that clock, which lie together. One that has passed means the same as the present.
+// Times on the pipeline's clock, stored one after another. A time in the past means the same as the present.
 
 export const TIMES = 36;
 /** For each register of isa/register-use.ts: when an instruction may read what was last loaded from slow memory. */
 export const READY_AT = TIMES;
 export const REGISTER_COUNT = 20;
-/** The latest of those. */
+/** The latest of the READY_AT times. */
 export const ALL_READY_AT = READY_AT + 4 * REGISTER_COUNT;
 /** When each of the last accesses to the bus ends, newest first. */
 export const BUS_DONE_AT = ALL_READY_AT + 4;
@@ -52,5 +52,5 @@ export const EXECUTING = 0;
 export const INTERLOCK = 8;
 export const FETCH_STALL = 16;
 export const DATA_STALL = 24;
-/** Four such counters for the whole run. The first is not used. */
+/** A counter of each kind for the whole run. The one for EXECUTING is not used. */
 export const STALL_TOTALS = 144;

@@ -10,7 +10,9 @@ import { discardPrefetched, finishSlot, issueUncounted } from './pipeline';
 import { endSlot, get } from './state';
 import { runStraight } from './straight-line';
 
-/** Runs from `pc`, which needs fuel. If `profiling`, it stops at a block that is translated or hot. */
+/**
+ * Runs from `pc`. The budget must not be empty. If `profiling`, it stops at a basic block that is translated or hot.
+ */
 export function runPipelineLoop(pc: i32, profiling: bool): Outcome {
   while (isFast(pc, 1, FAST_FETCH)) {
     const start = pc;

@@ -21,7 +21,7 @@ import { set } from './state';
 
 const DECLINED = -1;
 
-/** Charges a wait, and returns whether the region still has the cycles that it needs to reach its next look at the budget. */
+/** Charges a wait, and returns whether the region still has the cycles that it needs to reach its next budget check. */
 function afford(cycles: i32, needed: i32): bool {
   chargeCycles(cycles);
   return budget() >> BUDGET_SHIFT >= i64(needed);

@@ -63,8 +63,8 @@ function readCounter(record: i32, width: i32): bool {
 }
 
 /**
- * For a loop that has just read this counter, and goes on until it has moved `counts` by steps of `step`: how many turns
- * can be skipped, such that the turn after them runs whole and goes on too.
+ * Returns how many turns to skip of a loop that has just read this counter, and waits for it to move `counts` times by
+ * `step`. The turn after the skipped ones is sure to run whole and to stay in the loop.
  */
 export function turnsUntilCount(address: i32, width: i32, step: i32, counts: u32, cyclesPerTurn: i32): i32 {
   const record = recordOf(address, width);
@@ -73,7 +73,8 @@ export function turnsUntilCount(address: i32, width: i32, step: i32, counts: u32
   const untilCount = (f64(counts) - 1) * load<i32>(record, COUNTER_PERIOD);
   const untilEnd = load<f64>(record, COUNTER_END) - currentCycle();
   const cycles = min(min(untilCount, untilEnd), f64(budget() >> BUDGET_SHIFT));
-  // One turn has passed since that read, one has to follow, and the budget must cover the checks within that one.
+  // Three turns are held back: one has passed since the read, one must follow the skip, and one covers the budget
+  // checks within that last turn.
   return max(0, i32(max(cycles, 0)) / cyclesPerTurn - 3);
 }
 
@@ -91,7 +92,10 @@ export function readPublished(address: i32, width: i32, readModifyWrite: bool): 
   return true;
 }
 
-/** Passes on what the interrupt controller would choose after the write. Returns false if that has to wait. */
+/**
+ * Sets the request that the interrupt controller would choose after the write. It returns false, having done nothing,
+ * if there would be a request and `mayInterrupt` is not set.
+ */
 function driveRequest(record: i32, value: i32, mayInterrupt: bool): bool {
   const choice = record + LATCH_REQUESTS + (value & load<i32>(record, LATCH_REQUEST_BIT) ? 8 : 0);
   if (get(choice) != NO_REQUEST && !mayInterrupt) return false;

@@ -1,4 +1,4 @@
-// Says where the cycles of the pipeline timing model go. translator/pipeline/ counts the same in translated code.
+// Counts the stalls of the pipeline timing model by kind. translator/pipeline/ counts the same in translated code.
 import { addToCounter } from './counters';
 import { OBSERVE, OBSERVE_STALLS, PC, PIPELINE, SITE_CYCLES, SITE_CYCLES_SHIFT } from './layout';
 import { chargeCycles } from './budget';

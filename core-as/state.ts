@@ -1,3 +1,4 @@
+// Accessors for the CPU state that layout.ts defines.
 import { Dedicated } from '../isa/op';
 import { CONTROL, IN_SLOT, MDH, MDL, OTHER_SP, PS_S, REGISTERS, RP, SLOT_TARGET, TBR } from './layout';
 

@@ -53,8 +53,8 @@ export function writeStatus(value: i32): void {
 }
 
 /**
- * `writeStatus` for translated code, which refuses when the main loop would have to act on the change. With no request
- * pending, and another instruction sure to start before one can arrive, the lag makes no difference.
+ * Writes PS for translated code, or returns false if the main loop would have to act on the change. It need not delay a
+ * new I or ILM, because no request is pending and another instruction is sure to start before one can arrive.
  */
 export function tryWriteStatus(value: i32): bool {
   if (get(REQUEST_LEVEL) != NO_REQUEST || (value ^ get(CONTROL)) & (PS_S | PS_T)) {

@@ -1,4 +1,4 @@
-// The commonest instructions, on plain memory.
+// Runs the commonest instructions, as long as their accesses are to plain memory. It makes no calls.
 import { Op } from '../isa/op';
 import { shiftAndTrySubtracting, shiftLeft, shiftRight, shiftSigned } from './arithmetic';
 import { add, subtract, test } from './flags';

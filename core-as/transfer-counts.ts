@@ -27,7 +27,9 @@ export function countTransfer(opcode: i32, pc: i32): void {
   addToCounter(counter, 1);
 }
 
-/** Call with PC at the handler. The flow that had come to `returnAddress` stops there, until RETI arrives again. */
+/**
+ * Counts an EIT, with PC at its handler. The arrival at `returnAddress` is taken back, since RETI will count it again.
+ */
 export function countEntry(returnAddress: i32): void {
   addToCounter(countersOf(get(PC)), 1);
   addToCounter(countersOf(returnAddress), -1);

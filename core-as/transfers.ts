@@ -44,7 +44,7 @@ export function popList(lowest: i32, list: i32): void {
   for (; list; list &= list - 1, top += 4) {
     const index = lowest + ctz(list);
     setReg(index, read(top, 4));
-    // It comes last, and the loaded value wins.
+    // R15 comes last in a list, and keeps the value that was loaded into it.
     if (index == SP) return;
   }
   setReg(SP, top);

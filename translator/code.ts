@@ -1,14 +1,17 @@
+// The translator's view of guest code: instructions decoded from the pages of a request, with their profile.
 import { FUNCTION_START, GRANULE_SIZE, HOOKED, IO_SITE, SLOW_SITE, VOLATILE } from '../core-as/layout.js';
 import { decode, type Instruction } from '../isa/decode.js';
 import { registerUseOf } from '../isa/register-use.js';
 import { CODE_PAGE_SIZE, type CodePage, type PipelineSettings, type TranslationRequest } from './protocol.js';
 
 export interface SiteInstruction extends Instruction {
-  /** With the waits for fetching it. */
+  /** The instruction's cycles, including the wait cycles for fetching it. */
   readonly cost: number;
-  /** With the most that pipeline timing can add, apart from waits for slow data, which are checked where they arise. */
+  /**
+   * `cost` plus the most that pipeline timing can add. Waits for slow data are left out, and checked where they arise.
+   */
   readonly worstCost: number;
-  /** Under pipeline timing, the waits of each word fetched from where it lies. */
+  /** Under pipeline timing, the wait cycles for fetching each word of the flash that holds the instruction. */
   readonly flashWaits: number;
   /** Whether it has been seen to reach memory that is not fast. */
   readonly slow: boolean;
@@ -18,7 +21,7 @@ export interface SiteInstruction extends Instruction {
   readonly patchedAt: number | undefined;
 }
 
-/** Dearer instructions could make a stretch longer than MAX_CYCLES_BETWEEN_CHECKS. They gain little from translation anyway. */
+/** A slower instruction could exceed MAX_CYCLES_BETWEEN_CHECKS, and would gain little from translation anyway. */
 const MAX_COST = 200;
 
 /** The guest code and profile that came with a request. */
@@ -30,7 +33,9 @@ export class Code {
     this.pages = new Map(request.pages.map((page) => [page.address / CODE_PAGE_SIZE, page]));
   }
 
-  /** Absent where the translator cannot, or must not, look. */
+  /**
+   * Undefined if the instruction is outside the copied pages, is hooked, keeps being rewritten or is too slow to fetch.
+   */
   instructionAt(address: number): SiteInstruction | undefined {
     if (!this.decoded.has(address)) this.decoded.set(address, this.decode(address));
     return this.decoded.get(address);

@@ -16,9 +16,11 @@ const MAX_COMPARE_CHAIN = 4;
  */
 export class RegionEmitter {
   private readonly emit: StatementEmitter;
-  /** From 1, in order. Labels are made from these, since binaryen never frees a name. */
+  /**
+   * Each block's number, counting from 1. Labels are made from these and so get reused, as binaryen never frees a name.
+   */
   private readonly numbers = new Map<BasicBlock, number>();
-  /** Outermost first. */
+  /** The loops around each block, outermost first. */
   private readonly enclosing = new Map<BasicBlock, readonly Loop[]>();
   private readonly routed = new Map<Loop, Set<BasicBlock>>();
   private tables = 0;
@@ -112,7 +114,7 @@ export class RegionEmitter {
     const innermost = this.enclosing.get(to)?.at(-1);
     const loop = entered ?? (innermost?.head === to ? innermost : undefined);
     if (!loop) return [m.br(this.labelBefore(to))];
-    // Setting it even to 0 saves keeping it in a register through the loop.
+    // ROUTE is set on every way to the loop's top, even to 0, so that the host need not keep it alive through the loop.
     const route = this.routed.has(loop) ? [this.setRoute(loop.head === to ? 0 : this.numberOf(to))] : [];
     return [...route, m.br(entered ? this.labelBefore(entered) : `l${this.numberOf(to)}`)];
   }
@@ -178,7 +180,7 @@ export class RegionEmitter {
   private choice(from: BasicBlock, { selector, cases }: LoweredBlock): Wasm[] {
     const { m, emit } = this;
     const test = ({ value, edge }: (typeof cases)[number]): Wasm => {
-      // Targets are even, so 1 can only be a condition.
+      // Jump targets are even, so a case of 1 can only belong to a condition, which needs no comparison.
       const matches = value === 1 ? emit.expression(selector) : m.i32.eq(emit.expression(selector), m.i32.const(value));
       return m.if(matches, m.block(null, this.edge(from, edge)));
     };

@@ -60,7 +60,7 @@ export function localTypes({ i32, i64 }: Binaryen, isPipelined: boolean): binary
 const MAX_CALL_DEPTH = 200;
 
 export class StatementEmitter {
-  /** How many detours have been begun. Their labels are made from it. */
+  /** The number of detours emitted so far, which gives each its own labels. */
   private detours = 0;
 
   constructor(
@@ -192,7 +192,7 @@ export class StatementEmitter {
     return [this.saveBudget(this.budget(leave.spent)), m.return(this.expression(leave.pc))];
   }
 
-  /** What the exits of a region share, given the value of DEPARTURE. */
+  /** Emits the code that all exits share: it unpacks DEPARTURE, stores the budget and gives the next PC. */
   depart(departure: Wasm): Wasm[] {
     const { m } = this;
     const spent = m.i64.shr_u(m.local.get(DEPARTURE, this.types.i64), this.long(32));

@@ -1,4 +1,5 @@
-// Guest code in, WebAssembly out.
+// The translator's entry point: it turns a request for regions into one WebAssembly module.
+// docs/internals/translator.md describes the stages.
 import { hex } from '../common/hex.js';
 import { loadBinaryen, type Binaryen } from './binaryen.js';
 import { Code } from './code.js';

@@ -1,7 +1,11 @@
-// A thin layer over WebAssembly's 32-bit expressions, which folds constants and remembers where values came from.
+// The translator's intermediate representation (IR). It is a thin layer over WebAssembly's 32-bit expressions, which
+// folds constants and remembers where values came from.
 import type { BasicBlock } from './graph/basic-blocks.js';
 
-/** A value known as an unknown `symbol` plus an offset. With symbol 0 it is a constant. */
+/**
+ * A value described as `symbol + offset`. A symbol is a number that stands for some unknown value, so two addresses
+ * with the same symbol are a known distance apart. Symbol 0 stands for zero, which makes the value a constant.
+ */
 export interface Origin {
   readonly symbol: number;
   readonly offset: number;
@@ -29,7 +33,7 @@ export type Helper =
 export type Expression = { readonly origin?: Origin } & (
   | { readonly kind: 'const'; readonly value: number }
   | { readonly kind: 'get'; readonly local: number }
-  /** The cycles on the budget, where `spent` has yet to come off it. */
+  /** The whole cycles that are left in the budget once `spent` has been subtracted. */
   | { readonly kind: 'budgetCycles'; readonly spent: number }
   | { readonly kind: 'unary'; readonly op: UnaryOp; readonly operand: Expression }
   | { readonly kind: 'binary'; readonly op: BinaryOp; readonly left: Expression; readonly right: Expression }
@@ -59,8 +63,8 @@ export interface RegisterMasks {
 }
 
 /**
- * A loop in which registers are left in locals, and written back only on the way out. Elsewhere they are written back
- * before any possible exit. The masks have a bit for each slot.
+ * A small loop with no calls, which keeps its cached registers in locals and writes them back only when it is left.
+ * Other code writes them back before every possible exit. The masks cover the whole loop, and grow as it is lowered.
  */
 export type CachingLoop = RegisterMasks;
 
@@ -69,7 +73,7 @@ export interface Leave {
   readonly pc: Expression;
   readonly spent: number;
   readonly cachingLoop: CachingLoop | undefined;
-  /** Only a `leaveIf` may have these. They run once its condition has held. */
+  /** Statements to run just before leaving. Only a `leaveIf` may have any. */
   readonly first?: readonly Statement[];
 }
 
@@ -91,14 +95,17 @@ export type Statement =
   | { readonly kind: 'count'; readonly statistic: number }
   /** Adds to the 64-bit number at an address in the core's memory. */
   | { readonly kind: 'addTo'; readonly counter: Expression; readonly amount: Expression }
-  /** Runs `attempt`, or `fallback` instead of the rest of it once a `detourIf` there holds. */
+  /** Runs `attempt`. If a `detourIf` in it holds, the rest of `attempt` is skipped and `fallback` runs instead. */
   | { readonly kind: 'detour'; readonly attempt: readonly Statement[]; readonly fallback: readonly Statement[] }
   | { readonly kind: 'detourIf'; readonly condition: Expression }
-  /** Leaves the region as it is: the whole state, with the PC and the budget, is in memory already. */
+  /** Leaves the region without storing anything, because the registers, the PC and the budget are already in memory. */
   | { readonly kind: 'returnIf'; readonly condition: Expression }
-  /** Stores every slot that the cachingLoop changes, which is known only once all of it has been lowered. */
+  /** Writes back every register that a caching loop changes. The set is known only once the whole loop is lowered. */
   | { readonly kind: 'writeBackLoop'; readonly cachingLoop: CachingLoop }
-  /** Moves the budget between memory and its local, which runs `spent` ahead of the true reading. */
+  /**
+   * `loadBudget` and `saveBudget` copy the budget between memory and its local, whose value is too high by `spent`.
+   * `spend` subtracts `spent` from the local.
+   */
   | { readonly kind: 'loadBudget' | 'saveBudget' | 'spend'; readonly spent: number }
   /** Takes a number of cycles off the budget that is known only when the code runs. It may be negative. */
   | { readonly kind: 'stall'; readonly cycles: Expression }

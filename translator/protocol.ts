@@ -2,28 +2,28 @@
 
 export const CODE_PAGE_SIZE = 4096;
 
-/** A copy of some guest code, with what the interpreter has learnt about it. Each array has an element per halfword. */
+/** A copy of a page of guest code, with the interpreter's profile of it. Each array has an element per halfword. */
 export interface CodePage {
   readonly address: number;
-  /** As the core holds them: the two halfwords of each word are swapped. */
+  /** The code in the core's order, in which the two halfwords of each word are swapped. */
   readonly halfwords: Uint16Array;
   /** Not zero where a block has been seen to start. */
   readonly heat: Uint16Array;
-  /** The core's site marks. */
+  /** The SITE_MARKS of core-as/layout.ts. */
   readonly marks: Uint8Array;
   /** A bit for each granule that can be fetched from. */
   readonly readable: number;
   /** A bit for each granule that pipeline timing takes for flash. */
   readonly flash: number;
   readonly fetchWait: number;
-  /** Where it lies in the core's memory. */
+  /** The page's offset in the core's memory. */
   readonly offset: number;
 }
 
 export interface RegionRequest {
   /** Identifies the region in the result. */
   readonly root: number;
-  /** Whether it is for code that its function's own region has no room for, or has come too late for. */
+  /** A fragment is a region for hot code whose function's region is full, or has been translated too many times. */
   readonly isFragment: boolean;
   /** Addresses that must become entries. */
   readonly entries: readonly number[];
@@ -74,7 +74,7 @@ export interface TranslatedRegion {
   readonly refused: readonly number[];
   /** Whether it reached its size limit, which may have left out some of what was asked for. */
   readonly isFull: boolean;
-  /** The code it depends on, as start and end addresses. */
+  /** The guest code that the region was made from, as start and end addresses. */
   readonly ranges: readonly (readonly [number, number])[];
 }
 
@@ -98,5 +98,5 @@ export type ToWorker = { readonly job: number; readonly request: TranslationRequ
 export type FromWorker =
   | { readonly kind: 'ready' }
   | { readonly kind: 'done'; readonly job: number; readonly translation: CompiledTranslation }
-  /** With no job, the worker itself cannot work. */
+  /** Without a `job`, the failure is that of the worker as a whole. */
   | { readonly kind: 'failed'; readonly job?: number; readonly reason: string };

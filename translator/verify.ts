@@ -36,7 +36,7 @@ function localsRead(node: Expression): Locals {
 const readByLeaving = ({ pc, cachingLoop }: Leave): Locals => localsRead(pc) | BigInt(cachingLoop?.dirty ?? 0);
 
 class BlockChecker {
-  /** What is set on every way into the fallback of the detour that is being checked. */
+  /** The locals that are set at every `detourIf` of the current detour, and so may be read by its fallback. */
   private atDetour = ALL;
 
   constructor(private readonly block: BasicBlock) {}

@@ -26,7 +26,7 @@ async function fastestRuns(program: Program, hosts: readonly WarmRunner[]): Prom
 export const browser: Suite = {
   title: 'Chromium against Node: play(), flat out and warm',
   async run(): Promise<Report> {
-    // Not at the top, since Playwright and Vite take a second to load.
+    // This is imported on demand, since Playwright and Vite take a second to load.
     const { findChromium, launchChromium, serve } = await import('../support/browser.js');
     if (!findChromium()) return { rows: [{ 'left out': 'Chromium is not on the PATH' }], targets: [] };
     const [chromium, site] = [await launchChromium(), await serve(fileURLToPath(DIST))];

@@ -4,7 +4,7 @@ import { timeByTurns, warmJob } from '../support/measure.js';
 import { workload } from '../support/programs.js';
 import { show, type Suite } from '../support/suite.js';
 
-/** The machine comes from the bundle, so it is that copy of the class that can show its parts. */
+/** The machine comes from the bundle, so only the bundle's copy of the class can reach its private parts. */
 function startCounting(machine: Machine): Counters {
   return new Counters((machine.constructor as typeof Machine).partsOf(machine).system);
 }

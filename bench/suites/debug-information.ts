@@ -13,7 +13,7 @@ import { show, type Suite } from '../support/suite.js';
 
 const EXAMPLE = new URL('../../examples/task-shell/task-shell.elf', import.meta.url);
 const COPIES = [1, 3, 10];
-/** One reading is too brief to time, and too small to weigh. */
+/** A single reading is too brief to time, and uses too little memory to measure. */
 const READINGS = 20;
 
 type Contents = Partial<Record<SectionName, Uint8Array>>;

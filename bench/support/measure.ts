@@ -12,7 +12,7 @@ import { describeStop, watchRun } from './watch.js';
 export interface Timed<Result> {
   /** The median of the samples. */
   readonly seconds: number;
-  /** Of the last one. */
+  /** The result of the last sample. */
   readonly result: Result;
 }
 
@@ -142,7 +142,7 @@ export async function timeWarm(...how: Parameters<typeof warmJob>): Promise<Time
   return time(await warmJob(...how));
 }
 
-/** For ratios: the host's speed drifts from one second to the next, so the jobs take turns. */
+/** Times jobs whose ratio is wanted. They take turns, because the host's speed drifts from one second to the next. */
 export async function timeByTurns<Result>(jobs: readonly (() => Result)[]): Promise<Timed<Result>[]> {
   const turns = jobs.map((): Timed<Result>[] => []);
   for (let turn = 0; turn < TURNS; turn++) {

@@ -16,7 +16,7 @@ function blankComments(text: string): string {
   return text.replace(NOT_CODE, (found) => found.replace(/[^\n]/g, ' ').replace(' ', found[0] === '"' ? '"' : ' '));
 }
 
-/** Ask it only about source that has failed, since a macro may have one of these names. */
+/** Call it only for source that has failed to assemble, since valid source may have a macro with one of these names. */
 export function findSoftuneSyntax({ text, start }: SourceFile): FatalError | undefined {
   const found = SOFTUNE.exec(blankComments(text));
   if (!found) return undefined;

@@ -22,7 +22,7 @@ export class SourceError extends Error {
 /** A mistake after which going on would be pointless or unbounded. */
 export class FatalError extends SourceError {}
 
-/** Also what bounds the time spent on work that fails. */
+/** Assembly stops after this many errors, which also limits the time spent on a source that cannot succeed. */
 export const MAX_ERRORS = 20;
 
 /** Source text as a message shows it. */

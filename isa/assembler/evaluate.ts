@@ -68,6 +68,7 @@ export function checkFits(value: bigint, bits: number, place: Place): void {
   if (dropped !== 0n && dropped !== -1n) throw new SourceError(`${value} does not fit in ${bits} bits`, place);
 }
 
+/** Turns an offset in a chunk into a plain number, if the chunk has an address by now. */
 function absoluteIfPlaced(value: Value): Value {
   const address = value.chunk?.address;
   return address === undefined ? value : { number: value.number + BigInt(address) };

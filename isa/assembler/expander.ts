@@ -35,7 +35,8 @@ export class Expander {
     this.frames = [this.frameOf(source)];
   }
 
-  // Those with a body take it before its operands, so that a faulty first line does not leave the body to be assembled.
+  // A directive with a body reads the body before its operands, so that an error in those does not leave the body to be
+  // assembled as ordinary code.
   readonly directives: Directives = {
     '.macro': (cursor) => {
       const body = this.readBody(['.macro'], '.endm', cursor.statement);
@@ -174,7 +175,7 @@ export class Expander {
   }
 }
 
-/** Never 0, so that repeating nothing is bounded too. */
+/** What one expansion of a body takes from the quota. It is never 0, so that repeating an empty body is limited too. */
 function costOf(body: Body): number {
   return body.reduce((sum, { text }) => sum + text.length + 1, 0) || 1;
 }

@@ -54,7 +54,7 @@ export function assembleWithLines(
     new Parser(files, assembly, readInclude).parse(errors);
     image = finishImage(assembly, errors);
   } catch (error) {
-    // The many mistakes in a file that was meant for another tool have one cause.
+    // A file that was written for another tool has many errors with one cause, so only the cause is reported.
     const cause = error instanceof InputError && (findIn(files, findSoftuneSyntax) ?? findPreprocessorUse(main));
     throw cause ? new InputError(errors.describe(cause)) : error;
   }

@@ -21,7 +21,7 @@ export function checkLimit({ most, of }: Limit, amount: number, place: Place): v
   if (amount > most) throw new FatalError(`over the limit of ${most.toLocaleString('en-US')} ${of}`, place);
 }
 
-/** A limit on a running total. Spend before allocating. */
+/** A limit on a running total. Call `spend` before allocating, so that an excessive request is refused first. */
 export class Quota {
   private spent = 0;
 

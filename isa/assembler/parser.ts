@@ -50,7 +50,7 @@ export class Parser {
   }
 
   private isOperation(word: string): boolean {
-    // In `RELD | INTE`, a constant of that name is meant sooner than the instruction.
+    // In `RELD | INTE`, a constant named INTE takes precedence over the instruction.
     if (this.assembly.symbols.find(word)?.binding.expression) return false;
     const name = operationName(word);
     return !!formsOf(name) || this.directives.has(name) || isConditional(name) || this.expander.hasMacro(name);

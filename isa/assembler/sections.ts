@@ -19,7 +19,7 @@ export const ADDRESS_SPACE = 2 ** 32;
 
 const NO_BYTES = new Uint8Array(0);
 
-/** A run of consecutive addresses: the start of a section, or what follows an `.org`. */
+/** A part of a section at consecutive addresses. A chunk begins at the start of the section, or at an `.org`. */
 export class Chunk {
   size = 0;
   alignment = 1;
@@ -107,7 +107,7 @@ export class Sections {
     this.current = this.addChunk(this.previous, base, { offset: 0 });
   }
 
-  /** The chunk that the section of this name goes on in. A section keeps the kind it first had. */
+  /** Returns the chunk to append to for a section. A section keeps the kind that it was first given. */
   open(section: Section, place: Place): Chunk {
     const address = section.kind === 'discarded' ? 0 : undefined;
     return this.lastChunks.get(section.name) ?? this.addChunk(section, address, place);

@@ -62,7 +62,8 @@ const common: Directive = (cursor, assembly) => {
   cursor.expect(',');
   const size = assembly.readInRange(cursor, 'the size', 0, ADDRESS_SPACE);
   const alignment = cursor.accept(',') ? readAlignment(cursor, assembly) : ([4, 2].find((width) => width <= size) ?? 1);
-  // A section of their own, so that one declared in the middle of .bss does not split what stands there.
+  // Common symbols get a section of their own, so that one declared in the middle of .bss does not split the data
+  // there.
   const chunk = assembly.sections.open({ name: 'COMMON', kind: 'zeroed' }, place);
   chunk.grow(chunk.paddingTo(alignment), place);
   assembly.symbols.defineLabel(symbol.binding.name, chunk.end(), place);

@@ -8,7 +8,7 @@ import type { Statement } from './statements.js';
 /** One meaning of a name. Each `.set` makes a new one; a use before the first definition means the first. */
 export interface Binding {
   readonly name: string;
-  /** A label has it from the start, an assignment once it has been worked out. */
+  /** A label has its value from the start. An assignment has one once its expression has been evaluated. */
   value?: Value;
   expression?: Expression;
   /** For `.eqv`: where its expression starts, which is read again at each use. */
@@ -100,7 +100,7 @@ export class SymbolTable {
     return binding;
   }
 
-  /** As a linker would. */
+  /** Gives each undefined weak symbol the value 0, as a linker would. */
   zeroUndefinedWeakSymbols(): void {
     for (const { binding, definedAs, linkage } of this.all()) {
       if (!definedAs && linkage === 'weak') binding.value = { number: 0n };

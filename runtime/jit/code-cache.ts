@@ -12,6 +12,7 @@ import type { GuestMemory } from '../memory/guest-memory.js';
 import { isCurrent, pageOf } from './code-pages.js';
 
 export interface InstalledRegion extends TranslatedRegion {
+  /** The index of the region's function in the core's WebAssembly table. */
   readonly tableIndex: number;
   /** The cycle at which it was installed. */
   readonly since: number;
@@ -25,17 +26,19 @@ export interface Batch extends CompiledTranslation {
 
 export interface CacheLimits {
   readonly regions: number;
-  /** Of WebAssembly. Compiled, it takes several times as much. */
+  /** The total size of the WebAssembly modules. The host's machine code for them is several times as large. */
   readonly bytes: number;
 }
 
-/** The translations that the core can enter. When it is full it is emptied, and what is still hot comes back. */
+/**
+ * The translations that the core can enter. A full cache is emptied, and code that is still hot is translated again.
+ */
 export class CodeCache {
   /** Called when a region is dropped because its code changed. */
   onInvalidated: (region: InstalledRegion) => void = () => {};
   private readonly byRoot = new Map<number, InstalledRegion>();
   private readonly byPage = new Map<number, Set<InstalledRegion>>();
-  /** How many ranges lie in each granule. */
+  /** For each granule, how many ranges of translated code lie in it. */
   private readonly granuleUse = new Map<number, number>();
   private nextTableIndex = 1;
   private bytes = 0;
@@ -46,7 +49,7 @@ export class CodeCache {
     private readonly limits: CacheLimits,
   ) {}
 
-  /** Those that still have a region here, oldest first. */
+  /** The batches that still have a region installed, oldest first. */
   get batches(): Batch[] {
     return [
       ...new Set([...this.byRoot.values()].sort((a, b) => a.tableIndex - b.tableIndex).map(({ batch }) => batch)),
@@ -67,7 +70,9 @@ export class CodeCache {
     );
   }
 
-  /** Each region replaces the one with its root. One whose code has changed since its pages were copied is left out. */
+  /**
+   * Installs each region in place of any with the same root, unless its code has changed since its pages were copied.
+   */
   install(batch: Batch): void {
     const { module, wasm, regions, pages } = batch;
     const { core } = this;
@@ -94,7 +99,7 @@ export class CodeCache {
     }
   }
 
-  /** The code in the range has changed. */
+  /** Call it when the guest code in a range has changed. */
   invalidate(start: number, size: number): void {
     for (const region of this.drop(start, size)) this.onInvalidated(region);
   }
@@ -117,7 +122,7 @@ export class CodeCache {
     return dropped;
   }
 
-  /** For when memory has changed behind our back. */
+  /** Removes the regions whose code has changed. Call it after changing memory in a way that bypasses `invalidate`. */
   dropChangedCode(): void {
     for (const region of this.byRoot.values())
       if (!isCurrent(region, region.batch.pages, this.memory)) this.remove(region);
@@ -149,7 +154,9 @@ export class CodeCache {
     }
   }
 
-  /** Adds or removes the region's claim on its code, which is what makes stores there call `invalidate`. */
+  /**
+   * Marks or unmarks the region's guest code as translated. The marks are what make a store there call `invalidate`.
+   */
   private cover(region: InstalledRegion, change: 1 | -1): void {
     const { halfwords } = this.core;
     for (const [start, end] of region.ranges) {

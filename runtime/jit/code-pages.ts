@@ -74,7 +74,9 @@ export function pagesUnder(
   return new Map([...pages].filter(([address]) => used.has(address)));
 }
 
-/** Takes up what an earlier run learnt about a page, which this one will not see while its code runs translated. */
+/**
+ * Copies an earlier run's profile of a page into the core. This run cannot gather its own while the code is translated.
+ */
 export function adoptProfile(core: Core, { address, heat, marks }: CodePage): void {
   const site = siteOf(address);
   for (let index = 0; index < HALFWORDS; index++) {

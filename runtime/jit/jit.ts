@@ -25,7 +25,7 @@ export interface JitPolicy extends PlanningPolicy, WarmUpPolicy {
   readonly validate: boolean;
   /** Runs of a block that make it hot. At 1, it is translated there and then. */
   readonly threshold: number;
-  /** Cycles between looks at the translator. */
+  /** The cycles between checks for finished translations and for new work to submit. */
   readonly pollInterval: number;
   /**
    * Translations hold for one setting of the flash's waits. They are set aside while there is another, as after each
@@ -87,7 +87,7 @@ export class Jit {
   private readonly planner: Planner;
   private readonly jumps = new JumpTargets();
   private job: Job | undefined;
-  /** Absent once there has been translated code. */
+  /** It becomes undefined when the first translation is installed. */
   private warmUp: WarmUp | undefined;
   private hasStarted = false;
   private lastPoll = 0;
@@ -132,7 +132,7 @@ export class Jit {
   private pollAt(cycles: number): void {
     const { warmUp } = this;
     if (warmUp) {
-      // A longer gap was spent asleep, or made by a restore.
+      // A gap longer than a slice was spent asleep or made by a restore, so it does not count as running time.
       warmUp.sample(Math.min(Math.abs(cycles - this.lastPoll), MAX_SLICE));
       this.setCounting(warmUp.isCounting);
     }
@@ -156,14 +156,20 @@ export class Jit {
     core.set(PIPELINE + TRANSLATED_FLASH_WAITS, pipeline.flashWaits);
   }
 
-  /** A hook has come or gone at `address`. Translated code must end before one, and before a change to PS just ahead of it. */
+  /**
+   * Call it when a hook is added or removed at `address`. A region must end before a hooked instruction, and before a
+   * write to PS that directly precedes one, so the regions that hold either instruction are dropped.
+   */
   hookChanged(address: number): void {
     this.cache.drop(address - 2, 4);
     this.planner.forgetRefusals();
     if (this.job?.pages.has(pageOf(address))) this.job = undefined;
   }
 
-  /** Absent if there is nothing in it that did not come from `inherit`, or if it holds code for a profile or coverage. */
+  /**
+   * Returns undefined if this run has translated nothing new, or if its translations keep a flow log or coverage
+   * counts.
+   */
   archive(): TranslationArchive | undefined {
     if (!this.hasTranslated || this.system.core.get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS)) return undefined;
     return {
@@ -189,14 +195,14 @@ export class Jit {
     this.cache.dropChangedCode();
   }
 
-  /** Starts afresh: for when what was learnt about the code no longer applies. */
+  /** Drops every translation and all that the planner has learnt. */
   flush(): void {
     this.cache.clear();
     this.planner.forget();
     this.job = undefined;
   }
 
-  /** The core enters translated code only while it counts blocks. */
+  /** Turning the counting of basic blocks off also keeps the core from entering translated code. */
   private setCounting(isCounting: boolean): void {
     this.system.core.set(HOT_THRESHOLD, isCounting ? this.policy.threshold : 0);
   }

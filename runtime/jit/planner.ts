@@ -8,9 +8,11 @@ import { changesTo, pageOf } from './code-pages.js';
 import { REACH } from './request.js';
 
 export interface PlanningPolicy {
-  /** How often a function is translated afresh as more of it gets hot. After that, new code gets regions of its own. */
+  /**
+   * How many times a function is translated again as more of it gets hot. After that, new hot code goes in fragments.
+   */
   readonly maxRevisions: number;
-  /** Such code shares a region with other such code within this many bytes. */
+  /** The size of the aligned range of addresses whose hot code shares one fragment. */
   readonly fragmentSpan: number;
   /** Whether to add an entry to translated code at the first report, rather than wait to see if it is missed often. */
   readonly addEntriesAtOnce: boolean;
@@ -18,12 +20,15 @@ export interface PlanningPolicy {
   readonly worthwhileLife: number;
 }
 
-/** What is known of a guest function, or of a fragment, across its translations. */
+/**
+ * What the planner remembers about one root across its translations. A root identifies a region: it is the address of a
+ * guest function, or an odd number for a fragment.
+ */
 interface RootRecord {
   readonly seeds: Set<number>;
   readonly entries: Set<number>;
   revisions: number;
-  /** Hot reports that its present region has not served. */
+  /** The hot reports that have come since the present region was installed. */
   misses: number;
   /** Translations in a row whose code changed before they had paid off. */
   earlyInvalidations: number;
@@ -34,21 +39,24 @@ interface RootRecord {
 const MAX_REGIONS_PER_REQUEST = 192;
 /** Further translations of a function that are allowed for the sake of its slow sites. */
 const BAIL_REVISIONS = 6;
-/** See `revisionCost`. */
+/** A region is translated again after one hot report for each this many bytes of its code: see `revisionCost`. */
 const BYTES_PER_REPORT = 16;
-/** More than this is new code, rather than a patch. */
+/** A change to more halfwords than this is taken for newly loaded code, rather than a patch. */
 const MAX_PATCH_HALFWORDS = 8;
-/** Translated code is often left by chance: at the end of a slice, say. Only a way in that is missed this often counts. */
+/**
+ * Translated code is often left at a random place, as at the end of a slice. A place in it gets a new entry only if two
+ * hot reports for it come within this many cycles.
+ */
 const MAX_CYCLES_BETWEEN_REPORTS = 50e6;
 
 /** Turns the interpreter's reports of hot blocks into requests for regions, a guest function to each. */
 export class Planner {
-  /** Reports since each was last requested, by root. */
+  /** The roots that are waiting to be translated, each with the number of times that it has been asked for. */
   private readonly wanted = new Map<number, number>();
   private readonly records = new Map<number, RootRecord>();
   private readonly roots = new Map<number, number>();
   private readonly lastReports = new Map<number, number>();
-  /** The marks that each had when it was last reported. */
+  /** For each address at which translated code keeps bailing, its site marks at the last report. */
   private readonly bailSites = new Map<number, number>();
   private readonly patched = new Set<number>();
   /** The opcode that the translator refused at each address. */
@@ -84,7 +92,7 @@ export class Planner {
     if (!current || policy.addEntriesAtOnce || ++record.misses >= revisionCost(current)) this.want(root);
   }
 
-  /** Translated code keeps giving up at `address`. Have it translated for what its access has been seen to reach. */
+  /** Translated code keeps bailing at `address`. This asks for a translation that handles slow memory or I/O there. */
   noteBail(address: number): void {
     const marks = (this.core.bytes[SITE_MARKS + siteOf(address)] |= SLOW_SITE) & (SLOW_SITE | IO_SITE);
     if (this.bailSites.get(address) === marks) return;
@@ -104,7 +112,9 @@ export class Planner {
     if (this.isYoung(region)) this.notePatches([...changesTo(region, region.batch.pages, this.memory)]);
   }
 
-  /** Where a small change has ended two young translations, the next is made to allow for it. */
+  /**
+   * Marks a halfword as VOLATILE once a patch to it has ended two short-lived translations, so that the next survives.
+   */
   private notePatches(addresses: readonly number[]): void {
     for (const at of addresses.length <= MAX_PATCH_HALFWORDS ? addresses : []) {
       if (this.patched.has(at)) this.core.bytes[SITE_MARKS + siteOf(at)] |= VOLATILE;
@@ -122,7 +132,7 @@ export class Planner {
     }
   }
 
-  /** A region from an earlier run: what it covers is wanted in any that replaces it. */
+  /** Remembers the entries of a region from an earlier run, so that any region that replaces it has them too. */
   noteInherited({ root, entries }: TranslatedRegion): void {
     for (const address of entries) this.recordOf(root).entries.add(address);
   }
@@ -146,7 +156,7 @@ export class Planner {
       table.clear();
   }
 
-  /** The most wanted first. */
+  /** The regions to request, starting with the one that has been asked for most often. */
   wantedRegions(): RegionRequest[] {
     const roots = [...this.wanted].sort((a, b) => b[1] - a[1]).slice(0, MAX_REGIONS_PER_REQUEST);
     return roots.map(([root]) => this.regionRequest(root));
@@ -203,7 +213,7 @@ export class Planner {
     return root;
   }
 
-  /** Odd, so that it is never taken for a function's root. */
+  /** The root of the fragment for an address. It is odd, so that it is never taken for a function's root. */
   private fragmentOf(address: number): number {
     return address - (address % this.policy.fragmentSpan) + 1;
   }
@@ -223,7 +233,10 @@ function isFragment(root: number): boolean {
   return root % 2 === 1;
 }
 
-/** In hot reports. A new region runs slowly until the host has optimised it, and a large one for a long time. */
+/**
+ * The number of hot reports that justify replacing a region. New code runs slowly until the host has optimised it, and
+ * that takes longer for a large region.
+ */
 function revisionCost({ ranges }: InstalledRegion): number {
   return ranges.reduce((bytes, [start, end]) => bytes + end - start, 0) / BYTES_PER_REPORT;
 }

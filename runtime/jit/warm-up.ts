@@ -1,5 +1,6 @@
-// What happens before the first translation. Counting runs of blocks slows the interpreter by a third, and starting the
-// translator takes more time than a short program does, so neither is done more than it has to be.
+// Decides when to count basic blocks and when to start the translator, until there is a first translation. Counting
+// slows the interpreter by a third, and starting the translator takes longer than a short program does, so both are
+// rationed.
 
 export interface WarmUpPolicy {
   /** Hot reports before the translator is started at all. */
@@ -12,6 +13,7 @@ export interface WarmUpPolicy {
 const LUKEWARM_FACTOR = 4;
 /** An access that a peripheral serves, with the alarms that it leads to, takes about as long as this many blocks. */
 const BLOCKS_PER_ACCESS = 30;
+/** Busy peripherals can multiply `warmUpReports` by at most this much. */
 const LONGEST_DELAY_FACTOR = 4;
 /** This many of those accesses take about a second. A run that long can afford the translator, however little it computes. */
 const ACCESSES_OF_LONG_RUN = 1.5e6;

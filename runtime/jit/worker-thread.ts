@@ -16,7 +16,9 @@ const THREAD_ADDRESS_SPACE = 768 * 2 ** 20;
 /** This is undefined once a bundler has turned the library into CommonJS or a plain script. */
 const MODULE_URL: string | undefined = import.meta.url;
 
-/** Looks beside the library, then where it is from the sources, then in the package that an app's bundle came from. */
+/**
+ * Looks for the worker beside the library, then in dist/ as seen from the sources, then in the installed fr80 package.
+ */
 function findInNode(): URL {
   const { existsSync } = process.getBuiltinModule('node:fs');
   const { pathToFileURL } = process.getBuiltinModule('node:url');
@@ -65,7 +67,7 @@ function importInWorker(url: URL): Worker {
 /** The ways to start the worker, in the order in which to try them. */
 function browserStarts(place: string | undefined): (() => Worker)[] {
   const locate = (): URL => (place ? new URL(place, location.href) : new URL('worker.js', MODULE_URL));
-  // Bundlers look for the very form of the second line, and emit the worker when they see it.
+  // Bundlers emit the worker's file only if they see `new Worker(new URL(...))` written out, as in the last line here.
   const direct = place
     ? (): Worker => new Worker(locate(), { type: 'module' })
     : (): Worker => new Worker(new URL('./worker.js', import.meta.url), { type: 'module' });

@@ -4,7 +4,7 @@ import { startWorkerThread, type WorkerThread } from './worker-thread.js';
 
 const shared = new Map<string | undefined, WorkerTranslator>();
 
-/** The translator that all machines share whose worker is at `place`, or at the place where it is found by default. */
+/** Returns the one translator that all machines with the same `place` share. `place` is as for `startWorkerThread`. */
 export function sharedWorkerTranslator(place?: string): WorkerTranslator {
   const translator = shared.get(place) ?? new WorkerTranslator(() => startWorkerThread(place));
   shared.set(place, translator);

@@ -42,7 +42,10 @@ export class LineTable {
     return rows.slice(first, last + 1).filter(({ isStatement, line }) => isStatement && line > 0);
   }
 
-  /** If a line's statement begins at an address: its first instruction, unless another statement comes before that. */
+  /**
+   * For a line whose statement begins at `address`, finds the first instruction that belongs to the line. It is
+   * undefined if another statement begins before that.
+   */
   ownCodeOfStatement(address: number, { file, line }: SourceLine): number | undefined {
     const isOwn = (row: LineRow): boolean => row.line === line && row.file === file;
     if (!this.statementsAt(address).some(isOwn)) return undefined;

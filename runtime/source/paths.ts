@@ -36,7 +36,7 @@ export function mapPath(path: string, sourceMap: SourceMap): string {
   return match ? normalisePath(`${match.to}/${plain.slice(match.from.length)}`) : plain;
 }
 
-/** Of some known paths, those that a user may mean: the same path, or else those that end alike in whole names. */
+/** The known paths that a user may mean by `typed`: the same path, or else those where one is a tail of the other. */
 export function matchPaths(known: readonly string[], typed: string): string[] {
   const wanted = normalisePath(typed);
   if (known.includes(wanted)) return [wanted];

@@ -70,7 +70,10 @@ export class Sources {
     return this.entries.map((entry) => entry.lines());
   }
 
-  /** The code of each row of the line tables. Each range begins with an instruction. */
+  /**
+   * A range for each row of the line tables. Each begins with an instruction, so data among the code cannot put a
+   * decoder out of step for long.
+   */
   rangesWithLines(): AddressRange[] {
     return this.lineTables()
       .flatMap((table) => table.sequences.filter(({ start }) => this.linesAt(start) === table))

@@ -22,7 +22,7 @@ export class SymbolTable {
   private symbols: readonly ImageSymbol[] = [];
   /** Whether any code or data has been loaded. */
   hasData = false;
-  /** From a link map that was loaded ahead of its image. */
+  /** The symbols of a link map that was loaded before its image. Loading that image must not remove them. */
   private readonly awaitingData = new WeakSet<ImageSymbol>();
   private byName?: Map<string, number>;
   private spans?: readonly Span[];

@@ -83,7 +83,7 @@ export class Pipeline implements Saveable<SavedPipeline> {
     this.set(layout.EXTERNAL_CYCLES, Math.min(cycles, LONGEST_WAIT / layout.MOST_OUTSTANDING));
   }
 
-  /** Running totals. They, and `cyclesAt`, count everything only while the core has OBSERVE_STALLS. */
+  /** The stalls so far. These totals and those of `cyclesAt` are complete only while OBSERVE_STALLS is set. */
   get stalls(): Stalls {
     return this.countersAt(PIPELINE + layout.STALL_TOTALS);
   }

@@ -24,7 +24,7 @@ export interface Scenario {
   readonly idleClock?: boolean;
 }
 
-/** Its periods are not whole nanoseconds, so the file's times are rounded. */
+/** This frequency is chosen so that periods are not whole nanoseconds, which tests the rounding of the file's times. */
 export const CRYSTAL_HERTZ = 14_745_600;
 /** As after a reset. */
 export const PCLK_HERTZ = CRYSTAL_HERTZ / 8;

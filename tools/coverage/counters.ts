@@ -24,11 +24,11 @@ function isBranch({ op }: Instruction): boolean {
 }
 
 export class Counters {
-  /** Arrivals that are the host's doing: the start of the count, resets and restores. Leaving an address counts as -1. */
+  /** Arrivals that the host causes, by starting the count, resetting or restoring. Leaving an address counts as -1. */
   private readonly hostArrivals = new Map<number, number>();
   private readonly stopListening: Remove;
 
-  /** Starts counting, which a machine can do once. The host must not set the PC meanwhile, nor take the machine into its past. */
+  /** Starts counting. A machine can be counted only once, and meanwhile the host must not set its PC or rewind it. */
   constructor(private readonly system: System) {
     const { hooks, jit, milestones } = system;
     hooks.observe(OBSERVE_COUNTS, true);

@@ -97,7 +97,6 @@ function addFunctions(
   }
 }
 
-/** One for each row, so that data among the code cannot put the decoding out of step for long. */
 interface CountedFunction {
   readonly name: string;
   readonly entry: number;

@@ -8,9 +8,12 @@ import { depthOfLine, positionAt, routinesAt, startOfBody, type Position } from 
 
 export interface CodePlace extends Position {
   readonly address: number;
-  /** Whether it is one instruction, and not a statement that a branch may begin in its delay slot. */
+  /**
+   * Whether the place is exactly this instruction. Otherwise it is a statement, which may also begin in a delay slot:
+   * see stolen-starts.ts.
+   */
   readonly isInstruction?: boolean;
-  /** The line that was asked for, if the position has to be given by another. */
+  /** The line that was asked for, if `line` has to be a different one. */
   readonly wanted?: SourceLine;
 }
 

@@ -28,8 +28,9 @@ function declarationsIn(scope: Scope): SourceLine[] {
 }
 
 /**
- * A row does not say whose it is, so it is taken for the routine that is declared most closely above it. The result is 0
- * if that is not one of `routines`: a statement with no code can be marked outside the inlined call that it is in.
+ * The depth of the routine that a line belongs to. The line table does not record that, so the line is given to the
+ * routine declared most closely above it. The result is 0 if that is not one of `routines`, which happens when a
+ * statement with no code is marked outside its inlined call.
  */
 export function depthOfLine(routines: readonly Scope[], { file, line }: SourceLine): number {
   const inFile = routines.length > 0 ? declarationsIn(routines[0]).filter((declared) => declared.file === file) : [];

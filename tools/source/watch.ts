@@ -58,7 +58,7 @@ export class ValueWatch {
     private readonly expression: WatchedExpression,
   ) {
     const { hooks, milestones } = target.system;
-    // The hooks have the role of models, so that they keep track even while a debugger is only on its way somewhere.
+    // Hooks with the role `model` always run, even while the debugger replays history to reach some point.
     this.removers = [
       ...expression.code.map(({ start, end }) =>
         hooks.atAddress(start, () => this.beforeInstruction(), 'model', end - start),

@@ -4,7 +4,7 @@ import type { SiteInstruction } from '../code.js';
 /** A way out of the region. */
 export interface Exit {
   readonly kind: 'exit';
-  /** Absent where it is the target that the block has just computed. */
+  /** Where the guest goes on. It is absent if that is the target which the block's branch has just computed. */
   readonly address?: number;
 }
 
@@ -16,24 +16,26 @@ export interface BasicBlock {
    * `resume` takes up the CPU's state from memory, at an entry or after a call.
    */
   readonly kind: 'code' | 'call' | 'resume';
-  /** Where the guest is on entering it. For a call, the return address. */
+  /** The guest's PC at the start of the block. For a `call` block it is the return address. */
   readonly address: number;
-  /** Whether it is part of a copy of a callee. */
+  /** Whether the block belongs to an inlined callee. */
   readonly inlined: boolean;
-  /** Those that transfer no control. */
+  /**
+   * The instructions before the branch. The branch and its delay slot, if there are any, are in the next two fields.
+   */
   readonly instructions: SiteInstruction[];
   branch?: SiteInstruction;
   slot?: SiteInstruction;
   /**
-   * After a conditional branch: taken, then not taken. After an indirect one: one for each of `targets`, then one for
-   * any other. Otherwise there is only one.
+   * A conditional branch has two successors: taken, then not taken. A jump, call or return has one for each of
+   * `targets`, and then one for any other target. Every other block has a single successor.
    */
   successors: Successor[];
   targets: readonly number[];
 }
 
 export interface RegionGraph {
-  /** Resume blocks, in the order of their selectors. */
+  /** The `resume` blocks at which the region can be entered. An entry's index is the selector that the core passes. */
   readonly entries: readonly BasicBlock[];
   readonly blocks: readonly BasicBlock[];
 }

@@ -1,8 +1,13 @@
+// Chooses the basic blocks that check the budget. Each check covers the longest path to the next check, so translated
+// code never runs past the deadline.
 import { extraCyclesIfTaken } from '../../isa/decode.js';
 import { allInstructions, blockSuccessors, type BasicBlock } from './basic-blocks.js';
 import type { Loop } from './structure.js';
 
-/** The last stretch before an event does not fit, and is interpreted. Shorter ones mean less of that, but more checks. */
+/**
+ * Once the budget is too small for a check to pass, the interpreter runs the code up to the deadline. A lower number
+ * here leaves it less to do, but makes more checks.
+ */
 const TARGET_CYCLES_BETWEEN_CHECKS = 40;
 
 function exitsOf({ blocks }: Loop): BasicBlock[] {
@@ -10,24 +15,25 @@ function exitsOf({ blocks }: Loop): BasicBlock[] {
   return blocks.flatMap(blockSuccessors).filter((next) => next.kind === 'code' && !inside.has(next));
 }
 
-/** The code from the start of a block up to the next check of the budget. */
+/** What a basic block needs of the budget. */
 export interface BudgetNeed {
-  /** The most that it can take. */
+  /** The most cycles that can pass between the start of the block and the next check. */
   readonly cycles: number;
   /** Whether the block itself checks that so many are left. Otherwise an earlier check covers it. */
   readonly isChecked: boolean;
 }
 
 /**
- * Chooses the blocks that check the budget, so that every loop and every way in has one. `order` has every branch going
- * forward, except to the heads of `loops`. The result is in the same order.
+ * Gives every loop and every entry a check. In `order`, every branch must go forward unless it goes to the head of one
+ * of `loops`. The result is in the same order.
  */
 export function planBudgetChecks(
   order: readonly BasicBlock[],
   loops: readonly Loop[],
   isPipelined = false,
 ): Map<BasicBlock, BudgetNeed> {
-  // Checking on the way out of an innermost loop lets it run translated right up to an event.
+  // With checks at its exits, an innermost loop need not reserve cycles for the code after it, so it can stay in
+  // translated code right up to the deadline.
   const chosen = new Set(
     loops.flatMap((loop) => [loop.head, ...(loop.items.every(({ kind }) => kind !== 'loop') ? exitsOf(loop) : [])]),
   );

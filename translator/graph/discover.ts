@@ -1,4 +1,4 @@
-// Finds the code of a region, with copies of its small callees, and joins it into a graph of blocks.
+// Finds the code of a region, inlines its small callees, and builds the graph of basic blocks.
 import { Op } from '../../isa/op.js';
 import type { Code } from '../code.js';
 import type { RegionRequest, TranslatedRegion } from '../protocol.js';
@@ -6,18 +6,18 @@ import { newBlock, type BasicBlock, type RegionGraph, type Successor } from './b
 import { searchDepthFirst } from './search.js';
 import { emptyWalk, extendWalk, flowOf, type Step, type Walk } from './walk.js';
 
-// Limits on the weight of a walk. The host takes more than linear time to compile a large function.
+// These limit `Walk.weight`, because the host takes more than linear time to compile a large function.
 const MAX_FUNCTION_WEIGHT = 6000;
-/** For each address asked for. A fragment often repeats code that has been translated already. */
+/** The limit for each requested address of a fragment. It is low, as a fragment often repeats translated code. */
 const MAX_FRAGMENT_WEIGHT = 600;
 const MAX_CALLEE_WEIGHT = 180;
-/** In all, for one region. */
+/** The limit for all the inlined callees of one region together. */
 const MAX_INLINED_WEIGHT = 1800;
 const MAX_INLINE_DEPTH = 2;
-/** The budget is only checked between blocks. */
+/** The most cycles in one basic block. The budget is checked only between blocks, so a long run has to be split. */
 const MAX_BLOCK_COST = 100;
 
-/** The function itself, or one copy of a callee. */
+/** The region's own function, or one inlined copy of a callee. */
 interface Frame {
   readonly walk: Walk;
   readonly blocks: Map<number, BasicBlock>;
@@ -46,7 +46,9 @@ class GraphBuilder {
     return block;
   }
 
-  /** It becomes an entry too, unless it is in a copy of a callee or leads nowhere. */
+  /**
+   * Makes a `resume` block. That is also an entry, unless it is in an inlined callee or its address is not translated.
+   */
   resumeAt(frame: Frame, address: number): BasicBlock {
     const isEntry = frame.depth === 0 && frame.walk.steps.has(address);
     const known = isEntry && this.entries.get(address);
@@ -71,7 +73,7 @@ class GraphBuilder {
     let address = block.address;
     for (let step = steps.get(address); step; step = leaders.has(address) ? undefined : steps.get(address)) {
       const { instruction } = step;
-      // A little leeway keeps a division in one piece.
+      // A run of DIV1 may exceed the limit, since only an unbroken run of 32 becomes one host division.
       if (cost >= MAX_BLOCK_COST + (instruction.op === Op.DivideStep ? 32 : 0)) break;
       if (flowOf(instruction) !== 'plain') return this.endWithBranch(block, frame, step);
       block.instructions.push(instruction);
@@ -166,7 +168,7 @@ export function discoverRegion(
   const frame: Frame = { walk, blocks: new Map(), depth: 0 };
   for (const start of [...starts, ...walk.waypoints]) if (walk.steps.has(start)) builder.resumeAt(frame, start);
   builder.fillBlocks();
-  // A loop must be an entry, or it could not be taken up again after an interrupt or the end of a slice.
+  // Each loop needs an entry, so that it can go on in translated code after an interrupt or the end of a slice.
   for (const head of loopHeads([...builder.entries.values()])) if (!head.inlined) builder.resumeAt(frame, head.address);
   return {
     entries: [...builder.entries.values()],

@@ -8,7 +8,7 @@ export interface Loop {
   /** The first of its items, and the only target of a backward branch. */
   readonly head: BasicBlock;
   readonly items: readonly Item[];
-  /** With those of its inner loops, in order. */
+  /** All the loop's blocks in order, including those of its inner loops. */
   readonly blocks: readonly BasicBlock[];
 }
 
@@ -64,8 +64,8 @@ export function structure({ blocks, entries }: RegionGraph): Item[] {
 }
 
 /**
- * Moves each block that only takes up the state at an entry down into the loops that it leads into, as far as `mayEnter`
- * allows. What it loads then need not be carried through the tops of those loops, which would keep it alive all round them.
+ * Moves each entry block down into the loops around its target, as far as `mayEnter` allows. The registers that the
+ * entry loads then need not pass through the tops of those loops, which would keep them alive for every turn.
  */
 export function sinkEntries(items: readonly Item[], mayEnter: (loop: Loop) => boolean): Item[] {
   const reached = new Set(items.flatMap(blocksOf).flatMap(blockSuccessors));

@@ -24,7 +24,7 @@ export interface Walk {
   readonly refused: Set<number>;
   /** How much work it will be to translate and compile, in plain instructions. */
   weight: number;
-  /** False if it ran into its size limit. */
+  /** False if the walk stopped at its limit of weight. */
   complete: boolean;
 }
 
@@ -57,7 +57,10 @@ export function flowOf(instruction: SiteInstruction): Flow {
   }
 }
 
-/** The loads, stores and read-modify-writes. Instructions that use the stack, and XCHB, bail instead of taking a detour. */
+/**
+ * Whether the instruction can take a detour, as loads, stores and read-modify-writes can. Pushes, pops and XCHB bail
+ * instead.
+ */
 export function mayDetour({ op }: SiteInstruction): boolean {
   return (
     (op >= Op.AndWord && op <= Op.BitTestHigh) ||
@@ -105,14 +108,18 @@ function stepAt(code: Code, address: number, constants: (number | undefined)[]):
     if (!slot || !fitsDelaySlot(slot) || writesStatus(slot.op)) return undefined;
     next += slot.size;
   }
-  // Translated code ignores the lag of I and ILM, which shows if the run can stop before the next instruction.
+  // A new I or ILM takes effect one instruction late, and translated code does not track that delay. The delay would
+  // show if the run could stop before the next instruction, as it can at a hook.
   if (writesStatus(instruction.op) && !code.instructionAt(next)) return undefined;
   return { instruction, slot, next, targets: targetsOf(code, instruction, next, constants) };
 }
 
-/** Adds to `walk` what can be reached from `start`, short of `stops`, until its weight is `limit`. */
+/**
+ * Adds to `walk` the code that can be reached from `start` without passing `stops`, until its weight reaches `limit`.
+ */
 export function extendWalk(walk: Walk, code: Code, start: number, limit: number, stops?: ReadonlySet<number>): Walk {
-  // What each register was last loaded with. Only a guess at a jump's target, which the translated code checks.
+  // The constant that each register was last loaded with. It is only a guess at a jump's target, and the translated
+  // code checks it.
   const constants: (number | undefined)[] = [];
   const pending = [start];
   for (let address = pending.pop(); address !== undefined; address = pending.pop()) {
@@ -147,7 +154,7 @@ export function extendWalk(walk: Walk, code: Code, start: number, limit: number,
         walk.leaders.add(step.next);
       }
       address = step.next;
-      // Two ways into one instruction, one of them through the middle of another.
+      // Falling into an instruction that the walk already has makes a second way into it, so it must start a block.
       if (walk.steps.has(address)) walk.leaders.add(address);
     }
   }

@@ -16,7 +16,7 @@ export interface Limit {
 
 export interface CountedLoop {
   readonly turn: Turn;
-  /** For each of the turn's inputs. */
+  /** How far each of the turn's inputs moves in one turn. */
   readonly steps: ReadonlyMap<Variable, number>;
   /** Values that must be zero on entry for those steps to hold. */
   readonly assumptions: readonly Linear[];
@@ -25,7 +25,10 @@ export interface CountedLoop {
   readonly instructions: number;
 }
 
-/** An input either steps by itself, or is worked out from others and so follows their steps, if it starts in line. */
+/**
+ * Finds each input's step. An input either has a constant added to it, or is computed from other inputs. The second
+ * kind has a constant step only if its first value fits the pattern, and `assumptions` tests that on entry.
+ */
 function findSteps({ inputs, assigned }: Turn): Pick<CountedLoop, 'steps' | 'assumptions'> | undefined {
   const steps = new Map<Variable, number>();
   const assumptions: Linear[] = [];
@@ -65,7 +68,10 @@ function limitOf(flags: Flags, condition: number, steps: ReadonlyMap<Variable, n
   return { low: leftIsLow ? left : right, high: leftIsLow ? right : left, order, step };
 }
 
-/** Cells have to stay where they are. A stream has to go up through memory with no gaps, as a fill or a plain copy. */
+/**
+ * Whether the accesses allow skipping. A cell's address must be the same in every turn. A stream must go up through
+ * memory with no gaps, and be a fill or a plain copy.
+ */
 function usesMemorySimply({ cells, load, store }: Turn, steps: ReadonlyMap<Variable, number>): boolean {
   if (!store) return !load && cells.every((address) => stepOf(address, steps) === 0);
   const movesByUnits = (address: Linear): boolean => stepOf(address, steps) === store.width;

@@ -8,7 +8,7 @@ import { BEGIN_TURN, LAST_TURN_CYCLES } from '../pipeline/turns.js';
 import { followPath, orderOf, type Path } from './path.js';
 import { COUNT, Turn } from './turn.js';
 
-/** For the edge that goes round a loop in a cachingLoop. It is empty unless the loop is such a wait. */
+/** Returns statements for the back edge of a caching loop, or none if the loop is not such a wait. */
 export function skipWait(path: Path, isPipelined: boolean): Statement[] {
   const { instructions, condition } = path;
   const cycles = isPipelined ? LAST_TURN_CYCLES : path.cycles;
@@ -30,7 +30,7 @@ export function skipWait(path: Path, isPipelined: boolean): Statement[] {
   const mustRise = countIsLeft === leftIsLow;
   let distance = sub(high, low);
   if (known !== -1) {
-    // A value that has been cut short may wrap around before it gets there.
+    // A value that was truncated to a byte or halfword may wrap around before it reaches the limit.
     const room = mustRise ? sub(known, low) : high;
     distance = select(binary('lt_u', room, distance), room, distance);
   }

@@ -1,4 +1,4 @@
-// The way round a loop that has only one.
+// Finds the instructions of one turn, for a loop that has a single path round it and a single exit.
 import { extraCyclesIfTaken } from '../../isa/decode.js';
 import type { SiteInstruction } from '../code.js';
 import { allInstructions, type BasicBlock } from '../graph/basic-blocks.js';
@@ -19,7 +19,9 @@ const ORDERS: Partial<Record<number, Order>> = {
   [LESS_OR_EQUAL]: 'lt_s',
 };
 
-/** Undefined unless the condition compares sizes. An even one then holds while the left side is the lower. */
+/**
+ * Undefined unless the condition tests which side is greater. The even code of a pair holds while the left is lower.
+ */
 export function orderOf(condition: number): Order | undefined {
   return ORDERS[condition & ~1];
 }
@@ -27,7 +29,10 @@ export function orderOf(condition: number): Order | undefined {
 export interface Path {
   readonly instructions: readonly SiteInstruction[];
   readonly cycles: number;
-  /** Each by the instruction after which the flow changes: the branch itself, or its delay slot. */
+  /**
+   * The branches taken in a turn. The key is the last instruction before the flow changes: the branch or its delay
+   * slot.
+   */
   readonly takenBranches: ReadonlyMap<SiteInstruction, SiteInstruction>;
   /** The condition under which the one conditional branch stays in the loop. */
   readonly condition: number;

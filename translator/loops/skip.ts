@@ -1,5 +1,6 @@
-// Makes as many turns of a counted loop at once as are sure to stay in it, and fit the budget. The state afterwards is
-// exactly what those turns would have left, so the loop's own code carries on from its top.
+// Emits code that performs many turns of a counted loop at once: as many as fit the budget and are sure not to end the
+// loop. The state afterwards is exactly what those turns would have left, so the loop's own code carries on from its
+// top.
 import { FAST_READ, FAST_WRITE, BUDGET_SHIFT, NZ_FROM_DIFFERENCE, NZ_FROM_LEFT } from '../../core-as/layout.js';
 import {
   add,
@@ -27,7 +28,7 @@ import type { CountedLoop } from './counted-loop.js';
 import { variable, type Linear, type Variable } from './linear.js';
 import { FIRST_CELL, LOADED, type Value } from './turn.js';
 
-/** Fewer turns are quicker to run than to set up. */
+/** With fewer turns than this, running them is quicker than setting up the skip. */
 const FEWEST_TURNS = 12;
 const TURNS = FIRST_TEMPORARY;
 
@@ -105,7 +106,9 @@ class Skip {
     return helper('copyUnits', to, this.evaluate((source ?? store).address), store.width, turns);
   }
 
-  /** Cells go first, since their addresses are worked out from registers that may be moving in opposite directions. */
+  /**
+   * Moves each input on by `turns` steps. Cells go first, while the registers in their addresses are still unchanged.
+   */
   private advanceInputs(turns: Expression): Statement[] {
     return [...this.loop.steps]
       .filter(([, step]) => step !== 0)
@@ -135,7 +138,9 @@ class Skip {
   }
 }
 
-/** For an edge into the top of the loop, which must lie in a cachingLoop, so that its registers are all in locals there. */
+/**
+ * Returns statements for an edge into the loop's head. It must be a caching loop, so that its registers are in locals.
+ */
 export function skipTurns(loop: CountedLoop, stalls?: TurnStalls): Statement[] {
   return new Skip(loop, stalls).statements();
 }

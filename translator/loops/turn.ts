@@ -6,7 +6,7 @@ import { constantOf, fixed, plus, variable, type Linear, type Variable } from '.
 
 type Width = 1 | 2 | 4;
 
-/** The unit that the turn's one streaming load has read. */
+/** Stands for the value that a turn of a copying loop has loaded. */
 export const LOADED = 'loaded';
 export type Value = Linear | typeof LOADED;
 
@@ -24,10 +24,13 @@ export interface StreamAccess {
 
 export const FIRST_CELL: Variable = 16;
 
-/** What the turn's one load has read from a register that counts. */
+/** Stands for the value that the turn has read from a timer's count. */
 export const COUNT: Variable = -1;
 
-/** Whether a turn's accesses are taken as variables at fixed addresses, as a walk through arrays, or as a read of a counter. */
+/**
+ * How a turn's accesses are modelled. `cells` are words at fixed addresses, which act as extra variables. `streams`
+ * move through arrays. `counter` is a single read of a timer's count.
+ */
 export type MemoryUse = 'cells' | 'streams' | 'counter';
 
 type Addressing = 'register' | 'indexed' | 'frame' | 'stack';
@@ -61,12 +64,15 @@ export class Turn {
   load: StreamAccess | undefined;
   store: (StreamAccess & { readonly value: Value }) | undefined;
   flags: Flags | undefined;
-  /** For the values that depend on one that was cut to its low bits: which bits still hold, and whether the rest are 0. */
+  /**
+   * For each value derived from a truncated one: `known` masks the bits for which its linear form is still right, and
+   * `isCut` says whether all its other bits are zero.
+   */
   readonly precisions = new Map<Linear, { readonly known: number; readonly isCut: boolean }>();
 
   constructor(private readonly memoryUse: MemoryUse) {}
 
-  /** Returns false if the instruction is beyond it. */
+  /** Applies one instruction to the symbolic state. It returns false if the instruction cannot be modelled. */
   follow(instruction: SiteInstruction): boolean {
     const { op, i, j, operand, patchedAt } = instruction;
     switch (op) {
@@ -175,7 +181,7 @@ export class Turn {
     return isStore || this.set(i, LOADED);
   }
 
-  /** Undefined unless the word is known to be the same as each earlier one, or apart from it. */
+  /** The variable for the word at an address. It is undefined if that word might overlap an earlier cell by chance. */
   private cellAt(address: Linear): Variable | undefined {
     const distances = this.cells.map((cell) => constantOf(plus(address, cell, -1)));
     const isPlain = [...address.factors.keys()].every((name) => name < FIRST_CELL);

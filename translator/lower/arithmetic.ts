@@ -1,4 +1,4 @@
-// Instructions that work on registers alone.
+// Lowers the instructions that work on registers alone.
 import { Op } from '../../isa/op.js';
 import type { SiteInstruction } from '../code.js';
 import {
@@ -20,10 +20,11 @@ import type { Builder } from './builder.js';
 import { carry, setAdditionFlags, setOverflowFlag, setResultFlags, setSubtractionFlags } from './flags.js';
 import { MDH, MDL } from './locals.js';
 
+/** Emits the IR for one instruction through the builder `b`. */
 export type Lowering = (b: Builder, instruction: SiteInstruction) => void;
 export type Lowerings = Partial<Record<Op, Lowering>>;
 
-/** Does something to Ri with `source`, which may read Ri itself. */
+/** Combines `source` with register Ri. The expression `source` may itself read Ri. */
 type Operation = (b: Builder, i: number, source: Expression) => void;
 
 const withRegister =
@@ -94,7 +95,7 @@ function multiply(signed: boolean): Operation {
     b.set(MDH, { kind: 'productHigh', signed, left, right });
     b.set(MDL, binary('mul', left, right));
     const [high, low] = [b.get(MDH), b.get(MDL)];
-    // Only a signed product's Z takes in the high word.
+    // For a signed product, Z is set only if both words are zero. For an unsigned one, the low word alone decides.
     setResultFlags(b, signed ? or(low, binary('ne', high, 0)) : low, shl(carry(b), 31));
     setOverflowFlag(b, shl(binary('ne', high, signed ? binary('shr_s', low, 31) : 0), 31));
   };
@@ -159,6 +160,6 @@ export const ARITHMETIC: Lowerings = {
   [Op.Immediate32]: loadLongImmediate,
   [Op.Move]: withRegister(move),
   [Op.Nop]: () => {},
-  // Only reached in a delay slot.
+  // An undefined instruction is translated only in a delay slot, where it acts as NOP.
   [Op.Undefined]: () => {},
 };

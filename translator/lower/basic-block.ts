@@ -1,4 +1,4 @@
-// Lowers one block: its instructions, then the choice of where to go next.
+// Lowers one basic block to IR: first its instructions, then the choice of the block that comes next.
 import { BAIL, BUDGET_SHIFT } from '../../core-as/layout.js';
 import { branchTarget, extraCyclesIfTaken } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
@@ -23,10 +23,10 @@ import { TRANSFERS } from './transfers.js';
 const LOWERINGS: Lowerings = { ...ARITHMETIC, ...DIVISION, ...TRANSFERS };
 const ONE_CYCLE = 1 << BUDGET_SHIFT;
 
-/** How a block is entered. */
+/** What a basic block inherits from the edge that leads to it. */
 export interface Arrival {
   readonly known: KnownState;
-  /** What the branch that leads here chose by. A call block calls it. */
+  /** The value that the preceding branch tested or jumped to. A block of kind `call` calls this address. */
   readonly selector: Expression;
 }
 
@@ -37,11 +37,11 @@ interface Context {
   readonly timer: PipelineTimer | undefined;
 }
 
-/** Makes the edge to a block. More statements are added to it once the state at that block is known. */
+/** Makes the edge to a block. region.ts adds statements to the edge later, once it knows what that block assumes. */
 export type Connect = (from: BasicBlock, to: BasicBlock, arrival: Arrival, statements: Statement[]) => Edge;
 
 function needsDetour(code: Code, instruction: SiteInstruction, address: Expression): boolean {
-  // Pipeline timing has to know before the address is, so it goes only by what the instruction has been seen to do.
+  // Pipeline timing must decide before the address is worked out, so it relies on the profile alone.
   if (code.pipeline) return isTimedSite(instruction, code.pipeline);
   return (
     mayDetour(instruction) && (instruction.reachesIo || (address.kind === 'const' && code.isInIoArea(address.value)))
@@ -80,7 +80,7 @@ function lowerInstructions(context: Context, instructions: readonly SiteInstruct
   }
 }
 
-/** Where a delayed branch leads once its slot has run, given what `lowerBranch` has worked out. */
+/** The address at which execution goes on after a delay slot. `selector` is the result of `lowerBranch`. */
 function destinationOf(branch: SiteInstruction, selector: Expression): Expression {
   const flow = flowOf(branch);
   if (flow !== 'conditional' && flow !== 'direct') return selector;
@@ -94,7 +94,10 @@ function noteTaken(way: Builder, branch: SiteInstruction, timer: PipelineTimer |
   timer?.noteTaken(way, branch);
 }
 
-/** Returns a conditional branch's even condition, or the target of an indirect branch or a call. */
+/**
+ * Lowers a branch with its delay slot, and returns the selector that decides where it goes. That is the result of
+ * `evenCondition` for a conditional branch, and the target address for a jump, call or return.
+ */
 function lowerBranch(context: Context, branch: SiteInstruction, slot: SiteInstruction | undefined): Expression {
   const { b, code, timer } = context;
   b.begin(branch);
@@ -140,7 +143,8 @@ export function lowerBlock(
   if (need.isChecked) {
     if (b.known.spent > 0) b.emit({ kind: 'spend', spent: b.known.spent });
     b.known.spent = 0;
-    // One cycle more covers the instructions' own count, and leaves the interpreter enough to start another.
+    // The extra cycle covers the count of instructions in the budget's low bits, and ensures that the interpreter can
+    // start one more instruction if the region is left.
     b.emit({
       kind: 'leaveUnlessAffordable',
       needed: (need.cycles + 1) * ONE_CYCLE,

@@ -25,36 +25,45 @@ export function unknownOrigin(): Origin {
   return { symbol: ++lastSymbol, offset: 0 };
 }
 
-/** Collects a block's statements. Slots are loaded when first used, and written back when they could be seen. */
+/**
+ * Collects the IR statements of one basic block. It loads a cached register into its local at the first use, and writes
+ * the register back to memory only where other code could look at it.
+ */
 export class Builder {
   readonly statements: Statement[] = [];
-  /** Whether the current instruction is at a slow site. */
+  /** Whether the current instruction has been seen to reach memory that has no fast path. */
   slow = false;
-  /** Offered each access of the current instruction. Returns the detour to make it through, if it is I/O. */
+  /** Called with the address of each access of the current instruction. It returns a detour if that may be I/O. */
   detourFor: (address: Expression) => Detour | undefined = () => undefined;
-  /** Gives what has to be done on the way to a bail, and on no other. */
+  /** Gives statements that must run only if the current instruction bails. */
   beforeBail: () => Statement[] = () => [];
-  /** The registers that the current instruction has set. */
+  /** A mask of the cached registers that the current instruction has set. */
   written = 0;
-  /** Where the interpreter takes over if the current instruction cannot go on, and what had been spent before it. */
+  /** The address at which the interpreter takes over after a bail, and the value of `known.spent` at that address. */
   private restart = { address: 0, spent: 0 };
   private nextTemporary = FIRST_TEMPORARY;
-  /** Assignments that nothing has read yet. Most flags are overwritten in this state. */
+  /**
+   * The last assignment to each register, if nothing has read it yet. Such an assignment is dropped when the register
+   * is set again, which removes most of the work on flags.
+   */
   private unread: (SetStatement | undefined)[] = [];
 
-  /** `cyclesToNextCheck` is the most that can pass, after the current instruction, before the budget is next checked. */
+  /** `cyclesToNextCheck` is the most cycles that can pass between the current instruction and the next budget check. */
   constructor(
     readonly known: KnownState,
     public cyclesToNextCheck = 0,
   ) {}
 
-  /** Until the instruction has passed its last `bailIf`, it may change nothing that running it again would not redo. */
+  /**
+   * Starts an instruction. A bail makes the interpreter run it again from the beginning, so until its last `bailIf` the
+   * instruction may make only changes that are harmless to repeat.
+   */
   begin(instruction: SiteInstruction): void {
     this.restart = { address: instruction.address, spent: this.known.spent };
     this.beginSlot(instruction);
   }
 
-  /** As `begin`, but a bail goes back to the branch. */
+  /** Starts the instruction in a delay slot. A bail from it makes the interpreter start again at the branch. */
   beginSlot({ slow, cost }: SiteInstruction): void {
     this.slow = slow;
     this.written = 0;
@@ -67,7 +76,7 @@ export class Builder {
     this.statements.push(...statements);
   }
 
-  /** The result reads the register's local, so use it before the register is next set. */
+  /** Returns an expression for a register's value. It reads the local, so use it before the register is next set. */
   get(register: number): Expression {
     const { known } = this;
     if ((known.origins[register] ??= unknownOrigin()).symbol !== 0) {
@@ -91,7 +100,7 @@ export class Builder {
     masks.dirty |= 1 << register;
   }
 
-  /** Evaluates `value` now, and returns something that holds it to the end of the instruction. */
+  /** Evaluates `value` into a local now, and returns an expression that is valid to the end of the instruction. */
   hold(value: Expression, local: number = this.temporary()): Expression {
     if (value.kind === 'const') return value;
     this.emit({ kind: 'set', local, value });
@@ -105,10 +114,10 @@ export class Builder {
     return this.nextTemporary++;
   }
 
-  /** Makes memory current for these registers. */
+  /** Writes the registers in a mask back to the core's memory. A mask of -1 means all of them. */
   commit(registers: number): void {
     const { known } = this;
-    // In a cachingLoop, a register may have been changed further on, in an earlier turn of the loop.
+    // In a caching loop, code that has not been lowered yet may have changed a register in the previous turn.
     if (known.cachingLoop) known.cachingLoop.loaded |= registers;
     else registers &= known.dirty;
     this.emit(...writeBack(known, registers));
@@ -117,7 +126,7 @@ export class Builder {
       if (known.origins[register]?.symbol !== 0) this.unread[register] = undefined;
   }
 
-  /** Keeps the assignments so far from being dropped as unread, since a way out may store what they have set. */
+  /** Keeps the assignments so far from being dropped as unread, since an exit may write their results to memory. */
   keepAssignments(): void {
     this.unread = [];
   }
@@ -145,7 +154,7 @@ export class Builder {
     this.emit(onlyIf(condition, [giveReason, { kind: 'leaveIf', condition: constant(1), ...leave }]));
   }
 
-  /** Calls a function of the core that reads or changes `registers` in memory. `use` emits the statement that calls it. */
+  /** Calls a function of the core that reads or changes `registers` in memory. `use` emits the calling statement. */
   callHelper(
     name: Helper,
     args: Operand[],

@@ -1,4 +1,4 @@
-// The step-by-step division instructions. They follow core-as/arithmetic.ts.
+// Lowers the step-by-step division instructions. The results must match those of core-as/arithmetic.ts.
 import { CONTROL, PS_D0, PS_D1 } from '../../core-as/layout.js';
 import { Op } from '../../isa/op.js';
 import type { SiteInstruction } from '../code.js';
@@ -11,7 +11,7 @@ import { FLAG_REGISTERS, MDH, MDL, PRODUCT_REGISTERS } from './locals.js';
 const signOf = (value: Expression): Expression => binary('shr_s', value, 31);
 const quotientIsNegative = (): Expression => and(load(field(CONTROL)), PS_D1);
 
-/** Each sign is all ones or all zeros. */
+/** Lowers DIV0S or DIV0U. Each of the two signs is -1 for negative and 0 otherwise. */
 function setUp(b: Builder, dividendSign: Expression, quotientSign: Expression): void {
   const others = and(load(field(CONTROL)), ~(PS_D0 | PS_D1));
   b.emit({
@@ -22,20 +22,23 @@ function setUp(b: Builder, dividendSign: Expression, quotientSign: Expression): 
   b.set(MDH, dividendSign);
 }
 
-/** All 32 steps straight after a set-up, as one division. A negative dividend is divided in ones' complement. */
+/**
+ * Lowers 32 DIV1 that directly follow their set-up as one host division. A negative dividend is divided in ones'
+ * complement.
+ */
 function divideWhole(b: Builder, i: number, isSigned: boolean): void {
   const divisorSign = isSigned ? b.hold(signOf(b.get(i))) : constant(0);
   const magnitude = b.hold(sub(xor(b.get(i), divisorSign), divisorSign));
   const sign = b.hold(b.get(MDH));
   const dividend = b.hold(xor(b.get(MDL), sign));
-  // A divisor of zero fits at every step, and must not reach the host's division.
+  // On the FR80 a divisor of zero fits at every step, giving all ones. WebAssembly's division would trap on it.
   b.set(MDL, select(magnitude, binary('div_u', dividend, select(magnitude, magnitude, 1)), -1));
   b.set(MDH, xor(sub(dividend, binary('mul', b.get(MDL), magnitude)), sign));
   const lastStepFitted = shl(b.get(MDL), 31);
   setZeroAndCarryFlags(b, unary('eqz', b.get(MDH)), xor(xor(lastStepFitted, -1), divisorSign));
 }
 
-/** A run of `count` DIV1 with the divisor in register `i`. `previous` is the instruction before it in its block. */
+/** Lowers a run of `count` DIV1 whose divisor is register `i`. `previous` is the instruction before the run. */
 export function divideSteps(b: Builder, i: number, count: number, previous?: SiteInstruction): void {
   const isSigned = previous?.op === Op.DivideSetUpSigned && previous.i === i;
   if (count === 32 && (isSigned || previous?.op === Op.DivideSetUp)) divideWhole(b, i, isSigned);

@@ -1,5 +1,5 @@
-// N, Z, V and C in the deferred form of core-as/layout.ts. The mode is nearly always known while translating, so a
-// compare and its branch fold into one comparison.
+// Sets and tests N, Z, V and C, which are kept as the operands that produced them: see FLAG_MODE in core-as/layout.ts.
+// The mode is nearly always known while translating, so a compare and its branch fold into one comparison.
 import {
   CARRY_SEPARATE,
   NZ_BOTH_SET,
@@ -50,7 +50,7 @@ export function setResultFlags(b: Builder, result: Expression, carry?: Operand):
   b.set(FLAG_RESULT, result);
 }
 
-/** Sets V from the sign of `overflow`. C must be held separately already. */
+/** Sets V from the sign of `overflow`. This overwrites FLAG_LEFT and FLAG_RIGHT, so C must be in FLAG_CARRY already. */
 export function setOverflowFlag(b: Builder, overflow: Expression): void {
   b.set(FLAG_LEFT, and(overflow, 1 << 31));
   b.set(FLAG_RIGHT, 1);
@@ -69,7 +69,7 @@ function nzSource(b: Builder): Expression {
   return b.known.nzSource === undefined ? and(b.get(FLAG_MODE), NZ_SOURCE) : constant(b.known.nzSource);
 }
 
-/** As `select`, but loads only the registers that are needed. */
+/** Works like `select`, but a constant condition builds only its own arm, so the other arm loads no registers. */
 function choose(condition: Expression, ifTrue: () => Expression, ifFalse: () => Expression): Expression {
   if (condition.kind === 'const') return condition.value ? ifTrue() : ifFalse();
   return select(condition, ifTrue(), ifFalse());
@@ -96,7 +96,7 @@ function negative(b: Builder): Expression {
   return or(binary('lt_s', result(b), 0), binary('eq', nzSource(b), NZ_BOTH_SET));
 }
 
-/** With NZ_BOTH_SET, the result is zero. */
+/** Gives Z. NZ_BOTH_SET needs no case of its own, because FLAG_RESULT is zero in that mode. */
 export function zero(b: Builder): Expression {
   return unary('eqz', result(b));
 }
@@ -120,7 +120,10 @@ export function packedFlags(b: Builder): Expression {
 
 const less = (b: Builder): Expression => xor(overflow(b), negative(b));
 
-/** By even condition code: how to test it, and the comparison that it amounts to after a plain subtraction. */
+/**
+ * For each even condition code: a function that tests the flags, and the single comparison of the operands that gives
+ * the same answer after a subtraction.
+ */
 const CONDITIONS: Record<number, [(b: Builder) => Expression, BinaryOp?]> = {
   0x2: [zero, 'eq'],
   0x4: [carry, 'lt_u'],
@@ -131,7 +134,7 @@ const CONDITIONS: Record<number, [(b: Builder) => Expression, BinaryOp?]> = {
   0xe: [(b) => or(carry(b), zero(b)), 'le_u'],
 };
 
-/** 1 if the even condition holds, else 0. */
+/** Gives 1 if an even condition code holds, and 0 if not. Each odd code is the opposite of the even one below it. */
 export function evenCondition(b: Builder, code: number): Expression {
   const [test, comparison] = CONDITIONS[code];
   const mode = b.known.origins[FLAG_MODE];

@@ -12,7 +12,10 @@ export function noteStackPointer(b: Builder): void {
   b.emit({ kind: 'store', ...field(LOWEST_SP), value: select(binary('lt_u', now, lowest), now, lowest) });
 }
 
-/** Call once the branch and its slot have been charged for. `computed` is the target of one that has no offset. */
+/**
+ * Logs a call, return or jump. Call it once the cycles of the branch and its delay slot have been counted. `computed`
+ * is the target of a call, a return or a jump through a register.
+ */
 export function logBranch(b: Builder, code: Code, branch: SiteInstruction, link: number, computed: Expression): void {
   const flow = flowOf(branch);
   if (flow === 'conditional' || (flow === 'direct' && conditionOf(branch) !== 0)) return;

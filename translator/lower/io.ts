@@ -1,5 +1,6 @@
-// Accesses to I/O registers. The core serves those that the runtime has published. Any other takes a detour: the core's
-// general path runs the whole instruction, and the region goes on afterwards unless something has happened meanwhile.
+// Lowers accesses to I/O registers. A register that the runtime has published is served without calling the host. Any
+// other access takes a detour: the core's general path runs the whole instruction, and the region then goes on unless
+// an interrupt is due, the budget has run short or the host has changed something that the region relies on.
 import { IN_SLOT, BUDGET_SHIFT, SLOT_TARGET, VALUE_READ } from '../../core-as/layout.js';
 import { Op } from '../../isa/op.js';
 import { registerUseOf } from '../../isa/register-use.js';
@@ -30,7 +31,7 @@ export interface PendingBranch {
   readonly target: Expression;
 }
 
-/** Collects the quick way to run one instruction, and wraps it with the detour that it falls back on. */
+/** Lowers one I/O instruction as an attempt to use a published register, with the detour as the fallback. */
 export class Detour {
   private readonly firstStatement: number;
   private readonly loadedBefore: number;
@@ -60,12 +61,13 @@ export class Detour {
     return { read: () => value, write: (operand) => this.write(record, b.hold(expression(operand))) };
   }
 
-  /** Under pipeline timing. A site that has reached only memory goes straight to the core. */
+  /** Lowers the access under pipeline timing. An instruction that has reached only memory skips the in-line attempt. */
   private timedPointer(timer: PipelineTimer, record: PublishedRecord, use: Use): Pointer {
     const { b, instruction } = this;
     const { address, width } = record;
     const mayBePublished = instruction.reachesIo || !instruction.slow;
-    // The core could not take back the first of two accesses if the second had to go to the host.
+    // A memory-to-memory DMOV always takes the detour. If its second access needed the host, its first could not be
+    // undone.
     if (instruction.op >= Op.CopyFromDirectWord) b.emit({ kind: 'detourIf', condition: constant(1) });
     if (use === 'read') {
       const { late } = registerUseOf(instruction);
@@ -121,7 +123,7 @@ export class Detour {
     ];
   }
 
-  /** Call once the instruction has been lowered. */
+  /** Wraps the statements emitted since the constructor with their fallback. Call it after lowering the instruction. */
   finish(): void {
     const { b, instruction, branch } = this;
     const { known, written } = b;

@@ -1,4 +1,4 @@
-// What is known about the guest's state at a point in a region.
+// What the translator knows about the guest's state at one point in a region, and how that combines where paths meet.
 import {
   constant,
   load,
@@ -13,23 +13,27 @@ import type { CheckedRange } from './memory.js';
 import { homeOf, CACHED_REGISTER_COUNT, registersIn } from './locals.js';
 
 export interface KnownState {
-  /** In a cachingLoop, the cachingLoop's masks stand in for the two below. */
+  /** The caching loop around this point, if there is one. Its masks are then used in place of `loaded` and `dirty`. */
   cachingLoop: CachingLoop | undefined;
-  /** The registers whose locals are valid, and those of them whose memory is not. */
+  /** These two mean the same as in `RegisterMasks`. */
   loaded: number;
   dirty: number;
-  /** What has been used but not yet taken off the budget. */
+  /** The cost of the instructions that have run but have not yet been subtracted from the budget, in its units. */
   spent: number;
+  /** For each cached register, its value as a symbol plus an offset, where that is known. */
   readonly origins: (Origin | undefined)[];
-  /** Known more often than FLAG_MODE as a whole is. */
+  /** The NZ_SOURCE bits of FLAG_MODE. They are kept apart because they are often known when its other bit is not. */
   nzSource: number | undefined;
+  /** The ranges of guest memory that have already passed the check for fast access. */
   checked: readonly CheckedRange[];
-  /** For pipeline timing: the bounds of the PREFETCHED register, and the registers that may be loading from slow memory. */
+  /**
+   * For pipeline timing: the bounds of PREFETCHED, and a mask of the registers that may be loading from slow memory.
+   */
   prefetched: Bounds;
   slowLoads: number;
 }
 
-/** Every instruction gives the prefetching at least one cycle. */
+/** The bounds of PREFETCHED when nothing is known. Every instruction leaves at least one cycle for prefetching. */
 export const ANY_PREFETCHED: Bounds = { least: 1, most: Infinity };
 
 export function nothingKnown(cachingLoop: CachingLoop | undefined): KnownState {
@@ -58,7 +62,7 @@ function sameOrigin(a: Origin | undefined, b: Origin | undefined): boolean {
   return a?.symbol === b?.symbol && a?.offset === b?.offset;
 }
 
-/** What holds on all the ways into a block. Any cachingLoops that they come from must be complete. */
+/** Keeps what holds on every edge into a block. A caching loop that an edge leaves must be fully lowered by now. */
 export function merge(ways: readonly KnownState[], cachingLoop: CachingLoop | undefined): KnownState {
   const [first] = ways;
   const loaded = ways.reduce((mask, way) => mask & masksOf(way).loaded, -1);
@@ -80,7 +84,7 @@ export function merge(ways: readonly KnownState[], cachingLoop: CachingLoop | un
   };
 }
 
-/** A register's value. Unless it is a constant, its local must be valid. */
+/** An expression for a register's value. Unless the value is a known constant, the register must be loaded. */
 export function valueOf({ origins }: KnownState, register: number): Expression {
   const origin = origins[register];
   return origin?.symbol === 0 ? constant(origin.offset) : { kind: 'get', local: register, origin };
@@ -98,7 +102,7 @@ export function reload(registers: number): Statement[] {
   return registersIn(registers).map((register) => ({ kind: 'set', local: register, value: load(homeOf(register)) }));
 }
 
-/** What an edge must do to turn the state that it leaves into the one that its target assumes. */
+/** The loads, stores and budget change that turn the state at an edge's start into the one that its target assumes. */
 export function reconcile(from: KnownState, to: KnownState): Statement[] {
   const [have, want] = [masksOf(from), masksOf(to)];
   const spend: Statement[] = from.spent === to.spent ? [] : [{ kind: 'spend', spent: from.spent - to.spent }];

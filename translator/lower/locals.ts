@@ -1,4 +1,6 @@
-// Slots are the words of CPU state that translated code holds in locals. A register's number is also its local's.
+// The numbering of the IR's locals. The first ones are the cached registers: the words of CPU state that translated
+// code keeps in locals. They are R0 to R15, RP, MDH, MDL, the flags' operands and two words for pipeline timing, in the
+// order of core-as/layout.ts. A cached register's number is its local's number, and also its bit in a mask.
 import * as layout from '../../core-as/layout.js';
 import { field, type Location } from '../ir.js';
 
@@ -26,13 +28,17 @@ export const PRODUCT_REGISTERS = (1 << MDH) | (1 << MDL);
 
 /** Holds a branch's condition or target while its delay slot runs. */
 export const BRANCH_LOCAL = CACHED_REGISTER_COUNT;
-/** These last for one instruction. */
+/** A temporary keeps its value only until the end of the instruction that set it. */
 export const FIRST_TEMPORARY = BRANCH_LOCAL + 1;
 export const END_OF_TEMPORARIES = FIRST_TEMPORARY + 7;
-/** For pipeline timing: when the last turn of a loop that waits for a counter began, and then those of pipeline/timer.ts. */
+/**
+ * For pipeline timing: the time at which a loop that waits for a counter began its last turn. The locals of
+ * pipeline/timer.ts follow it.
+ */
 export const TURN_START = END_OF_TEMPORARIES;
 export const FIRST_TIMING_LOCAL = TURN_START + 1;
 
+/** Where a cached register is stored in the core's memory. */
 export function homeOf(register: number): Location {
   return field(layout.CPU + 4 * register);
 }

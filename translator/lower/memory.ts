@@ -1,5 +1,6 @@
-// Guest memory accesses. Unless a site is known to reach slow memory or I/O, an access that is not to plain memory bails,
-// so the usual path holds no call. Accesses at nearby offsets from one value share a single check, which the first makes.
+// Lowers accesses to guest memory. An access that turns out not to be to plain memory bails, so the usual path contains
+// no call. Only an instruction that is known to reach slow memory or I/O gets code for those. Accesses at nearby
+// offsets from one value share a single check, which is placed at the first of them.
 import {
   FAST_READ,
   FAST_WRITE,
@@ -33,10 +34,10 @@ import { FP, SP } from './locals.js';
 type Width = Location['width'];
 export type Use = 'read' | 'write' | 'modify';
 
-/** Bytes at offsets from a symbol. */
+/** A range of guest memory, as offsets from a symbol: see `Origin` in ir.ts. */
 interface Span {
   low: number;
-  /** Exclusive. */
+  /** The offset just after the range. */
   high: number;
   /** The symbol plus `alignedAt` is a multiple of `alignment`. */
   alignment: Width;
@@ -44,6 +45,7 @@ interface Span {
   writes: boolean;
 }
 
+/** A span whose check has been emitted. A later access nearby may widen the span, which rewrites `check` in place. */
 export interface CheckedRange extends Span {
   readonly symbol: number;
   /** The symbol's value, at the place of the check. */
@@ -53,7 +55,7 @@ export interface CheckedRange extends Span {
   readonly builder: Builder;
 }
 
-/** Units of guest memory that may be accessed with no further check. */
+/** An array of bytes, halfwords or words in guest memory that has been checked, and can be read or written by index. */
 export interface Pointer {
   read(index?: number): Expression;
   write(value: Operand, index?: number): void;
@@ -69,12 +71,14 @@ function checkOf({ base, low, high, alignment, alignedAt, writes, bail }: Checke
   if (!inOneGranule) flags = and(flags, granuleFlags(add(base, high - 1)));
   const failures = [unary('eqz', and(flags, writes ? FAST_WRITE : FAST_READ))];
   if (alignment > 1) failures.push(and(add(base, alignedAt & (alignment - 1)), alignment - 1));
-  // Statements on the way out would be repeated for each condition.
+  // If the bail has statements of its own, the conditions are joined so that those are emitted only once.
   const conditions = bail.first?.length ? [failures.reduce((a, b) => or(a, b))] : failures;
   return conditions.map((condition) => ({ kind: 'leaveIf', condition, ...bail }));
 }
 
-/** The smallest span that includes both, if its two ends are enough to check it. */
+/**
+ * The smallest span that includes both. It is undefined if testing two granules and one alignment would not cover it.
+ */
 function union(a: Span, b: Span): Span | undefined {
   const [coarse, fine] = a.alignment >= b.alignment ? [a, b] : [b, a];
   const [low, high] = [Math.min(a.low, b.low), Math.max(a.high, b.high)];
@@ -84,7 +88,8 @@ function union(a: Span, b: Span): Span | undefined {
 
 function ensureChecked(b: Builder, address: Expression, symbol: number, wanted: Span): CheckedRange {
   const { origins, checked } = b.known;
-  // Widening a check made before a branch is a bet that the access will be valid even if it is not made.
+  // Widening the check of an earlier basic block makes it bail for an access that might never have been made. That risk
+  // is taken only for the stack, where such a check nearly always passes.
   const isStack = symbol !== 0 && (symbol === origins[SP]?.symbol || symbol === origins[FP]?.symbol);
   for (const range of checked) {
     const joined = range.symbol === symbol && union(range, wanted);
@@ -110,7 +115,10 @@ function ensureChecked(b: Builder, address: Expression, symbol: number, wanted: 
   return range;
 }
 
-/** Moves a small constant out of a checked address and into the instruction, where it cannot wrap around. */
+/**
+ * Moves a small constant from the address into the offset field of the WebAssembly load or store. That field does not
+ * wrap around at 2^32, which is safe because a checked address is at least LOWEST_FAST_ADDRESS.
+ */
 function locate(address: Expression, width: Width): Location {
   if (address.kind === 'binary' && address.op === 'add' && address.right.kind === 'const') {
     const offset = address.right.value;
@@ -126,7 +134,7 @@ function pointerTo(b: Builder, locationOf: (index: number) => Location): Pointer
   };
 }
 
-/** Has the core find the memory, which may be outside the window, have wait cycles, or lie beside code. */
+/** Asks the core where the memory is. That also covers pool pages, wait cycles and data beside translated code. */
 function slowPointer(b: Builder, address: Expression, width: Width, use: Use, count: number): Pointer {
   const rights = (use === 'write' ? 0 : READABLE) | (use === 'read' ? 0 : WRITABLE);
   const { spent } = b.known;
@@ -137,7 +145,10 @@ function slowPointer(b: Builder, address: Expression, width: Width, use: Use, co
   return pointerTo(b, (index) => ({ width, base: xor(add(offset, index * width), 4 - width), offset: 0 }));
 }
 
-/** Checks `count` units from `address` up. The registers that `address` reads must not be set until the last access. */
+/**
+ * Checks `count` units of `width` bytes from `address` up, and returns a pointer to them. The registers that `address`
+ * reads must not be set until after the last access through the pointer.
+ */
 export function access(b: Builder, address: Expression, width: Width, use: Use, count = 1): Pointer {
   const detour = b.detourFor(address);
   if (detour) return detour.pointer(address, width, use);

@@ -1,4 +1,5 @@
-// Serves steady values and plain latches in line, as core-as/published.ts serves them.
+// Emits in-line code for reading a published value and for writing a latch that needs no time. It must behave as
+// core-as/published.ts does.
 import {
   LATCH_FIXED_BITS,
   LATCH_VALUE,
@@ -33,7 +34,7 @@ import {
 
 type Width = Location['width'];
 
-/** The statements make the access, and may run only if the register is offered for it. */
+/** An in-line access to a published register. Its statements may run only if `isOffered` is true at run time. */
 export interface ServedAccess {
   readonly isOffered: Expression;
   readonly statements: readonly Statement[];
@@ -65,7 +66,7 @@ export class PublishedRecord {
     return binary('eq', and(this.get(RECORD_TAG), ~RECORD_INDEX_BITS | offer), wanted);
   }
 
-  /** `keep` makes the statement that stores the value. */
+  /** `keep` is given the value that is read, and returns the statement that stores it. */
   servedRead(isModifying: boolean, keep: (value: Expression) => Statement): ServedAccess {
     const [offer, value, latchBits] = isModifying
       ? [OFFERS_MODIFY, MODIFY_VALUE, MODIFY_LATCH_BITS]

@@ -26,14 +26,17 @@ interface IncomingEdge extends Arrival {
   readonly edge: Edge;
 }
 
-/** A larger cachingLoop keeps so many registers alive that the host runs out of registers. */
+/** A larger caching loop would keep so many locals alive that the host CPU would run out of registers. */
 const MAX_CACHING_LOOP_BRANCHES = 40;
 
 function loopsIn(items: readonly Item[]): Loop[] {
   return items.flatMap((item) => (item.kind === 'loop' ? [item, ...loopsIn(item.items)] : []));
 }
 
-/** The outermost small loops that make no calls. `loops` has each loop before those within it. */
+/**
+ * Picks the outermost loops that are small and make no calls, and maps each of their blocks to its loop. `loops` must
+ * list each loop before the loops inside it.
+ */
 function chooseCachingLoops(loops: readonly Loop[]): Map<BasicBlock, CachingLoop> {
   const cachingLoops = new Map<BasicBlock, CachingLoop>();
   for (const { head, blocks } of loops) {
@@ -49,7 +52,7 @@ function chooseCachingLoops(loops: readonly Loop[]): Map<BasicBlock, CachingLoop
   return cachingLoops;
 }
 
-/** Adds to the edges of a loop in a cachingLoop what skips its turns, if it is of a kind that allows that. */
+/** If a caching loop is a counted loop or a wait for a counter, this adds code to its edges that skips its turns. */
 function addSkipping({ pipeline }: Code, loop: Loop, incoming: ReadonlyMap<BasicBlock, readonly IncomingEdge[]>): void {
   const path = pathOf(loop);
   if (!path) return;

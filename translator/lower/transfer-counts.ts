@@ -12,7 +12,7 @@ function countersOf(address: Expression): Expression {
   return add(shl(site, TRANSFER_COUNT_SHIFT), TRANSFER_COUNTS);
 }
 
-/** Call after the branch's slot. `selector` is a conditional branch's even condition, or a call's or a jump's target. */
+/** Counts one branch. Call it after lowering the delay slot. `selector` is the result of `lowerBranch`. */
 export function countTransfer(b: Builder, branch: SiteInstruction, next: number, selector: Expression): void {
   const flow = flowOf(branch);
   const isOdd = conditionOf(branch) % 2 === 1;

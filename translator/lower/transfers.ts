@@ -1,4 +1,4 @@
-// Instructions that reach memory, the dedicated registers or PS.
+// Lowers the instructions that reach memory, the dedicated registers or PS.
 import { CONTROL, ILM_SHIFT, OTHER_SP, PS_ILM, PS_S, TBR } from '../../core-as/layout.js';
 import { registerList } from '../../isa/decode.js';
 import { Dedicated, Op } from '../../isa/op.js';
@@ -47,7 +47,7 @@ const CACHED_DEDICATED: Partial<Record<Dedicated, number>> = {
   [Dedicated.MDL]: MDL,
 };
 
-/** As `select`, by whether the stack pointer `which` is R15 at the moment. */
+/** Gives `active` if the stack pointer `which` is the one in R15 when the code runs, and `inactive` otherwise. */
 function ifActive(which: Dedicated, active: Expression, inactive: Expression): Expression {
   const usesUserStack = and(load(field(CONTROL)), PS_S);
   return which === Dedicated.USP ? select(usesUserStack, active, inactive) : select(usesUserStack, inactive, active);
@@ -73,7 +73,10 @@ function writeStatus(b: Builder, value: Expression): void {
   b.callHelper('tryWriteStatus', [value], FLAG_REGISTERS, (helper) => b.bailIf(unary('eqz', helper)));
 }
 
-/** For an instruction that can still bail after this check, and so must not be charged wait cycles by it. */
+/**
+ * An access that never takes the slow path. That path charges wait cycles at once, so an instruction that bails
+ * afterwards would be charged for them twice.
+ */
 function fastAccess(b: Builder, ...how: [Expression, Width, 'read' | 'write']): Pointer {
   b.slow = false;
   return access(b, ...how);
@@ -138,7 +141,7 @@ const popList: Lowering = (b, { op, operand }) => {
   if (!registers.includes(SP)) bump(b, SP, 4 * registers.length);
 };
 
-/** Memory to memory, moving `register` by `step` afterwards. */
+/** Lowers a copy from memory to memory, which adds `step` to `register` afterwards. */
 function copy(from: Source, to: Source, width: Width, register: number, step: number): Lowering {
   return (b, instruction) => {
     const source = fastAccess(b, from(b, instruction), width, 'read');

@@ -1,4 +1,4 @@
-// Numbers of cycles that may be known only when the code runs. Their bounds settle most comparisons beforehand.
+// Numbers of cycles that may be known only when the code runs. Their bounds decide most comparisons while translating.
 import { add, binary, constant, select, sub, type Expression } from '../ir.js';
 
 export interface Bounds {

@@ -1,4 +1,4 @@
-// The time of an access to a register that the region serves in line. It follows core-as/pipeline-bus.ts.
+// Emits the bus timing for an access that a region serves in line. It must behave as core-as/pipeline-bus.ts does.
 import { PIPELINE } from '../../core-as/layout.js';
 import * as layout from '../../core-as/pipeline-layout.js';
 import { add, binary, constant, field, load, local, select, type Expression, type Statement } from '../ir.js';
@@ -10,9 +10,9 @@ export type BusUse = 'load' | 'read' | 'write' | 'modify';
 export interface BusTiming {
   /** How long the access holds the instruction up. */
   readonly wait: Expression;
-  /** Whether the rest holds. It does not for a load that would have to wait for room on the bus. */
+  /** Whether the other two fields apply at run time. They do not for a load that must wait for room on the bus. */
   readonly holds: Expression;
-  /** They put the access on the bus. */
+  /** The statements that record the access as being on the bus. */
   readonly statements: Statement[];
 }
 
@@ -33,7 +33,7 @@ function timeOfLoad(now: Expression, destination: number): BusTiming {
   const ready = add(word(BUS_DONE_AT), LOAD_TO_USE_CYCLES);
   return {
     wait: constant(0),
-    // A read that takes no time at all is not a slow load, which only the core allows for.
+    // A read that takes no bus time is not a slow load. That special case is left to the core.
     holds: select(word(IO_READ_CYCLES), binary('le_s', cyclesUntil(BUS_DONE_AT + 4 * older.length, now), 0), 0),
     statements: [
       ...older.toReversed().map((time) => setWord(time + 4, word(time))),
@@ -48,7 +48,7 @@ function timeOfLoad(now: Expression, destination: number): BusTiming {
 export function timeOnBus(use: BusUse, now: Expression, destination: number, waitLocal: number): BusTiming {
   if (use === 'load') return timeOfLoad(now, destination);
   const wait = add(cyclesLeft(layout.BUS_DONE_AT, now), use === 'write' ? 0 : word(layout.IO_READ_CYCLES));
-  // After that wait every earlier access has ended, so their times need not move along.
+  // Every earlier access has ended after that wait, so only the newest time in BUS_DONE_AT needs setting.
   const posting = setWord(layout.BUS_DONE_AT, add(add(now, local(waitLocal)), word(layout.IO_WRITE_CYCLES)));
   return { wait, holds: constant(1), statements: use === 'read' ? [] : [posting] };
 }

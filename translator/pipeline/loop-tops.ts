@@ -36,7 +36,7 @@ function keepsPrefetched(
   return flow === 'conditional' ? successors[1] === to : flow === 'direct' && conditionOf(branch) !== 0;
 }
 
-/** `entering` is what is known on each way in from before the loop. */
+/** The bounds of PREFETCHED at a loop's head. `entering` has the known state on each edge from outside the loop. */
 export function prefetchedAtTop(
   { head, blocks }: Loop,
   entering: readonly KnownState[],

@@ -1,4 +1,4 @@
-// What pipeline timing makes of single instructions, wherever they stand.
+// Facts about pipeline timing that depend on one instruction alone, and not on the code around it.
 import { PREFETCHED_AT_TARGET } from '../../core-as/pipeline-layout.js';
 import { branchTarget } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
@@ -23,7 +23,10 @@ export function discardsPrefetched(branch: SiteInstruction, { flashWaits }: Pipe
   return flashWaits > 0 && (branch.op !== Op.BranchDelayed || branchTarget(branch) !== branch.address + 4);
 }
 
-/** With at most one word prefetched, only the first instruction has a stall that is not a constant. */
+/**
+ * The bounds of PREFETCHED that a region requires on entry. With at most one word prefetched, only the first
+ * instruction has a stall that is not a constant.
+ */
 export function prefetchedAtEntry({ flashWaits }: PipelineSettings): Bounds {
   return { least: PREFETCHED_AT_TARGET, most: flashWaits + 1 };
 }

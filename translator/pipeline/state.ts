@@ -7,8 +7,9 @@ import { and, binary, constant, type Expression } from '../ir.js';
 import { bounded, difference, exactly, larger, smaller, sum, type Bounded } from './bounded.js';
 
 /**
- * Along a run, the cycles prefetched are `min(max(base, floor) + shift, ceiling)`, where only `base`, what had been
- * prefetched at its start, may be unknown. To have come this far, the run has stalled for whatever `base` lacked of `floor`.
+ * The pipeline's state after a run of instructions. PREFETCHED is `min(max(base, floor) + shift, ceiling)`, where
+ * `base` is its value at the start of the run and is the only term that may be unknown. If `base` was below `floor`,
+ * the run has stalled for the difference.
  */
 export interface PipelineState {
   readonly lateRegister: Expression;
@@ -20,7 +21,7 @@ export interface PipelineState {
   readonly stalled: Bounded;
 }
 
-/** Works out a value now, and returns something that holds it. */
+/** Evaluates a value into a local, and returns a value that reads that local. */
 export type Hold = (value: Bounded) => Bounded;
 
 export function stateOf(lateRegister: Expression, prefetched: Bounded, stalled = exactly(0)): PipelineState {

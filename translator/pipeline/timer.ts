@@ -21,8 +21,9 @@ import type { PipelineState } from './state.js';
 
 const [SCRATCH, DATA_WAIT, FIRST_HELD] = [0, 1, 2].map((index) => FIRST_TIMING_LOCAL + index);
 /**
- * These are used in turn. An instruction takes up to three, and a state refers to at most those of the last instruction
- * that took any. A bail from a delay slot needs the state from before the branch, so three instructions' must be kept.
+ * How many locals hold parts of the formula. They are reused in rotation. An instruction takes up to three, and a state
+ * refers only to those of the last instruction that took any. A bail from a delay slot needs the state from before the
+ * branch, so the locals of three instructions must survive.
  */
 const HELD_LOCALS = 9;
 export const END_OF_TIMING_LOCALS = FIRST_HELD + HELD_LOCALS;
@@ -33,11 +34,11 @@ interface InLineAccess extends ServedAccess {
 }
 
 export class PipelineTimer {
-  /** Absent while the registers and the budget are up to date. */
+  /** The state that has not been written out yet. It is undefined while the registers and the budget are up to date. */
   private state: PipelineState | undefined;
-  /** What a bail has to leave: the state before the current instruction, or before the branch whose delay slot it is. */
+  /** The state that a bail must write out: the one before the current instruction, or before its delayed branch. */
   private stateAtRestart: PipelineState | undefined;
-  /** They count the cycles of the instructions that have been begun, and must wait until those cannot bail. */
+  /** Updates of the stall counters, held back until their instructions can no longer bail and be counted again. */
   private counts: Statement[] = [];
   private localsHeld = 0;
 
@@ -49,8 +50,8 @@ export class PipelineTimer {
   }
 
   /**
-   * Call where the region takes up the state from memory. The code that follows assumes that no load is under way, and
-   * that little has been prefetched, as after any branch. Otherwise the interpreter goes on to the next entry.
+   * Call it at a `resume` block. The code after that assumes that no slow load is under way and that at most one word
+   * has been prefetched, as after any branch. If that is not so, the region bails and the interpreter goes on.
    */
   leaveIfPipelineIsBusy(address: number): void {
     const { b, settings } = this;
@@ -68,7 +69,8 @@ export class PipelineTimer {
     const { b, settings } = this;
     if (!isInSlot) this.stateAtRestart = this.state;
     const slowLoadWait = this.awaitSlowLoads(instruction);
-    // A detour starts from the state in memory, and from a delay slot it does not run the branch again.
+    // A detour times the instruction from the state in memory, and does not run a preceding branch again, so the state
+    // has to be written out first.
     if (isTimedSite(instruction, settings)) this.writeOut();
     const before = this.state ?? this.stateInRegisters();
     const interlock = this.hold(larger(shortInterlock(before, instruction), slowLoadWait));
@@ -154,7 +156,7 @@ export class PipelineTimer {
     return stateOf(b.get(LATE_REGISTER), prefetched);
   }
 
-  /** Leaves out a register that is known to hold its value already. */
+  /** The assignments that set the two pipeline registers, leaving out one that is known to hold its value already. */
   private changesTo(
     lateRegister: Expression,
     prefetched: Expression,
@@ -173,14 +175,14 @@ export class PipelineTimer {
     this.state = undefined;
   }
 
-  /** As `writeOut`, as statements for a way out of the region. */
+  /** Returns statements that do the work of `writeOut` on the way out of the region. */
   private writingOut(state: PipelineState | undefined): Statement[] {
     if (!state) return [];
     const { cachingLoop } = this.b.known;
     const stalls = stallsIn(state);
     const statements: Statement[] = stalls.most > 0 ? [{ kind: 'stall', cycles: stalls.value }] : [];
     for (const [register, value] of this.changesTo(state.lateRegister, prefetchedIn(state).value)) {
-      // A cachingLoop stores its registers from their locals as it is left.
+      // A caching loop writes its registers back from their locals when it is left, so the local is the place to set.
       if (cachingLoop)
         Object.assign(cachingLoop, {
           loaded: cachingLoop.loaded | (1 << register),
@@ -197,12 +199,15 @@ export class PipelineTimer {
     return this.b.known.spent - (cost << BUDGET_SHIFT) - 1;
   }
 
-  /** What has to be left on the budget, after a wait, for the region to go on from the start of the instruction. */
+  /** The cycles that must be left in the budget to get from the start of this instruction to the next check. */
   private cyclesNeeded({ cost }: SiteInstruction): number {
     return cost + this.b.cyclesToNextCheck + 1;
   }
 
-  /** Such a wait was not allowed for when the budget was last checked, so the region is left unless it fits too. */
+  /**
+   * Returns how long the instruction waits for registers that are loading from slow memory. The last budget check did
+   * not allow for this wait, so the region bails unless the wait fits too.
+   */
   private awaitSlowLoads(instruction: SiteInstruction): Bounded {
     const { b, state } = this;
     const { reads, writes } = registerUseOf(instruction);

@@ -21,12 +21,15 @@ import {
 
 /** The stalls of a loop whose accesses are all to RAM. Its first turn depends on what came before, and the rest do not. */
 export interface TurnStalls {
-  /** Whether what follows holds, on the way into the loop. */
+  /** Whether the other fields apply, which they do if no slow load is under way as the loop is entered. */
   readonly holds: Expression;
   readonly perTurn: number;
   /** The most by which the first turn can be longer than the others. */
   readonly mostExtra: number;
-  /** For after at least one turn has been skipped: they charge that difference, and leave the state as a turn does. */
+  /**
+   * Statements to run once turns have been skipped. They charge the first turn's extra cycles, and set the pipeline's
+   * state to what a turn leaves.
+   */
   readonly afterSkipping: readonly Statement[];
 }
 
@@ -47,7 +50,7 @@ function afterTurn(
   }, before);
 }
 
-/** For an edge into the top of a loop in a cachingLoop, where the registers are in locals. */
+/** The result is for an edge into the head of a caching loop, where the pipeline's registers are in locals. */
 export function stallsOfTurns(path: Path, settings: PipelineSettings): TurnStalls {
   // Only the first instruction's interlock is not a constant, so there is too little to be worth holding in locals.
   const asItIs: Hold = (value) => value;
@@ -73,8 +76,9 @@ export function stallsOfTurns(path: Path, settings: PipelineSettings): TurnStall
   };
 }
 
-// A loop that reads a register has turns whose length depends on the clocks, so it measures one. That turn must have
-// begun at the top of the loop with nothing under way. Any other is made to seem so long that none would be skipped.
+// The turns of a loop that reads an I/O register depend on the clock settings, so the loop measures one as it runs. The
+// measurement is valid only if the turn began at the loop's head with no access under way. Any other turn gets a start
+// time this far in the past, which makes it seem too long for any turn to be skipped.
 
 const ENDLESS_TURN = 1 << 24;
 

@@ -20,7 +20,7 @@ interface Row {
   readonly rules: Map<number, number | 'elsewhere'>;
 }
 
-/** The first three have an operand in their low six bits. */
+/** The call frame instructions. The first three have an operand in their low six bits. */
 enum Cfa {
   AdvanceLoc = 0x40,
   Offset = 0x80,

@@ -18,7 +18,10 @@ interface Abbreviation {
 const DW_UT_COMPILE = 1;
 /** The code that walks the tree is recursive. */
 const MAX_NESTING = 200;
-/** A concrete instance refers to an abstract one, and that to a declaration. */
+/**
+ * How many references to follow for an inherited attribute: a concrete instance refers to an abstract one, and that to
+ * a declaration.
+ */
 const MAX_ORIGINS = 4;
 
 /** A debugging information entry. A getter gives undefined if the attribute is missing or of another class. */
@@ -52,7 +55,7 @@ export class Entry {
     return typeof value === 'number' ? value : undefined;
   }
 
-  /** Safe to print. */
+  /** Invisible characters are escaped, so the text is safe to print. */
   string(attribute: Attribute): string | undefined {
     const value = this.value(attribute);
     return typeof value === 'string' ? escapeInvisible(value) : undefined;
@@ -82,7 +85,7 @@ export class Entry {
   }
 }
 
-/** Only the header and the first entry are read at once. */
+/** A unit of .debug_info. The constructor reads only the header and the first entry, and the rest is read on demand. */
 export class Unit {
   readonly version: number;
   readonly end: number;
@@ -116,7 +119,10 @@ export class Unit {
       : this.sections.attempt(() => readLineProgram(this.sections, offset, folder));
   });
 
-  /** By offset. A damaged tree is dropped whole, since the part before the damage could hide a name's true meaning. */
+  /**
+   * The entries by offset. A damaged tree is dropped whole, since a part of one could resolve a name to the wrong
+   * thing.
+   */
   private readonly entries = once(() => this.sections.attempt(() => this.readTree()));
 
   get children(): readonly Entry[] {

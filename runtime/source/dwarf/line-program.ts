@@ -6,7 +6,7 @@ import type { Reader } from './reader.js';
 import type { Sections } from './sections.js';
 
 export interface LineProgram {
-  /** By the number that rows and entries give. */
+  /** The source files, indexed by the file numbers that rows and entries use. */
   readonly files: readonly (string | undefined)[];
   run(): LineSequence[];
 }

@@ -31,7 +31,7 @@ function readItem(reader: Reader, base: number, kinds: typeof RANGE_KINDS): Item
   return { start, end: start + reader.uleb() };
 }
 
-/** Stops after each range, so that the caller can read what goes with it. */
+/** Yields after reading each range, so that the caller can read the data that follows it from the same reader. */
 function* rangesIn(unit: Unit, reader: Reader, kinds: typeof RANGE_KINDS): Generator<AddressRange> {
   let base = unit.root.address(Attribute.LowPc) ?? 0;
   for (let item; (item = unit.version === 5 ? readItem(reader, base, kinds) : readOldItem(reader, base));) {

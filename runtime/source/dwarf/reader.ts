@@ -77,7 +77,7 @@ export class Reader {
     return this.section.subarray(this.skip(count), this.offset);
   }
 
-  /** Up to a zero byte. */
+  /** Reads a string that ends with a zero byte. */
   string(): string {
     const length = this.section.subarray(this.offset, Math.min(this.end, this.offset + MAX_STRING_BYTES)).indexOf(0);
     if (length < 0) throw this.error('a string with no end');
@@ -89,7 +89,7 @@ export class Reader {
     return new Reader(this.section, this.name, this.skip(count), this.offset);
   }
 
-  /** The same for a record that begins with its own length. */
+  /** Passes over a record that begins with its own length, and returns a reader of its contents. */
   record(): Reader {
     const length = this.u32();
     if (length >= FIRST_RESERVED_LENGTH) throw this.error('a 64-bit or impossible length');

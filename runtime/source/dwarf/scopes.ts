@@ -84,7 +84,7 @@ class UnitReader {
   }
 }
 
-/** Every entry under some, outer ones first. Types may be defined inside functions. */
+/** The given entries and all their descendants, outer ones first. Types may be defined inside functions. */
 function withDescendants(entries: readonly Entry[]): Entry[] {
   const all = [...entries];
   for (const { children } of all) for (const child of children) all.push(child);

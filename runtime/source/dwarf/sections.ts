@@ -49,7 +49,10 @@ export class Sections {
     return contains(this.code, address);
   }
 
-  /** Entries can share lists and tables, so a damaged file could otherwise ask for work out of all proportion. */
+  /**
+   * Counts work against a limit. Entries can share lists and tables, so a small damaged file could otherwise ask for a
+   * huge amount of it.
+   */
   spend(steps: number): void {
     this.stepsLeft -= steps;
     if (this.stepsLeft < 0) throw new DwarfError('it describes far more than a file of its size can');

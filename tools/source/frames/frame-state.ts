@@ -81,7 +81,7 @@ export class FrameState {
     return differing.length > 0 || unshared.length > 0 || stopsCounting;
   }
 
-  /** What the calling convention lets a callee do. */
+  /** Forgets all that the calling convention lets a callee change. */
   afterCall(): void {
     for (const register of this.registers.keys())
       if (register !== SP && !CALLEE_SAVED.includes(register)) this.registers[register] = undefined;

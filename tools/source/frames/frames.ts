@@ -8,14 +8,17 @@ export interface Frame {
   readonly activation: Activation;
   /** Undefined in code with no debug information. */
   readonly routine: Routine | undefined;
-  /** As in a Position. It is above 1 in an inlined call. */
+  /** The depth of inlining, as in `Position`. It is above 1 in an inlined call. */
   readonly depth: number;
   readonly line: SourceLine | undefined;
   /** The routine's body and the blocks in it that are open, innermost first. */
   readonly scopes: readonly Scope[];
   /** The function that holds the code, which is the routine itself unless that is inlined. */
   readonly holder: Scope | undefined;
-  /** If `line` begins at this address: whether other statements do too, and whether the next instruction is its own. */
+  /**
+   * Present if a statement of `line` begins at this address. It says whether that is the only statement to begin there,
+   * whether it is the last to do so, and whether the instruction there belongs to it.
+   */
   readonly statement: { readonly isAlone: boolean; readonly isLast: boolean; readonly hasCode: boolean } | undefined;
 }
 
@@ -29,8 +32,9 @@ function scopesAround(sources: Sources, address: number, depth: number): Scope[]
 }
 
 /**
- * The same for a position. A statement may begin with instructions that the optimiser has moved in from outside its block.
- * Its names must still mean what they do in the source, so the blocks are taken from the line's own first instruction.
+ * Works like `scopesAround` for a position. A statement may begin with instructions that the optimiser has moved in
+ * from outside its C block. Its names must still mean what they do in the source, so the scopes are taken from the
+ * line's own first instruction.
  */
 export function scopesOfRoutine(sources: Sources, address: number, { depth, line }: Position): Scope[] {
   const open = scopesAround(sources, address, depth);
@@ -63,7 +67,10 @@ export function framesOf(
   });
 }
 
-/** If a position is that of a statement with no code, the last statement that begins at its address in the same routine. */
+/**
+ * A statement with no code shares its address with the next. For such a position, this gives the last statement that
+ * begins at the address in the same routine.
+ */
 export function laterPosition(sources: Sources, address: number, { depth, line }: Position): Position | undefined {
   const last = statementAt(sources, address, routinesAt(sources, address), depth);
   const begins = sources

@@ -31,7 +31,7 @@ export class FunctionAnalysis {
     this.deepestSp = [...this.states.values()].reduce((lowest, { spOffset = 0 }) => Math.min(lowest, spOffset), 0);
   }
 
-  /** Before the instruction at an address runs. Undefined if no way leads there. */
+  /** The state just before the instruction at an address runs. It is undefined if no path leads there. */
   stateAt(address: number): FrameState | undefined {
     return this.states.get(address);
   }
@@ -41,7 +41,7 @@ export class FunctionAnalysis {
     if (this.note(address, state)) this.pending.push(address);
   }
 
-  /** Returns whether that is news. */
+  /** Merges a state into what is known at an address, and returns whether that changed anything. */
   private note(address: number, state: FrameState): boolean {
     const known = this.states.get(address);
     if (known) return known.merge(state);

@@ -23,7 +23,7 @@ type Registers = (RegisterHome | undefined)[];
 
 /** A call of a function that is not inlined, or a run of a handler. */
 export interface Activation {
-  /** Where it will go on. */
+  /** The address at which it will resume. */
   readonly pc: number;
   /** Whether it waits for a call to return. Otherwise it is running, or was interrupted. */
   readonly isCalling: boolean;
@@ -35,7 +35,7 @@ export interface Activation {
   readonly registers: Readonly<Registers>;
   /** Its frame in the shadow stack. */
   readonly shadow: OpenFrame | undefined;
-  /** What its code shows, if that could be followed to `pc`. */
+  /** What `FunctionAnalysis` has found, if it could follow the code as far as `pc`. */
   readonly analysis: { readonly state: FrameState; readonly deepestSp: number } | undefined;
 }
 
@@ -103,7 +103,7 @@ export class Unwinder {
     return registers;
   }
 
-  /** At a call, GCC's own account is right and is preferred. Anywhere else only the code can tell. */
+  /** At a call, GCC's call frame information is right and is preferred. Anywhere else the code has to be analysed. */
   private describe(
     pc: number,
     address: number,

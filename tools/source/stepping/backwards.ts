@@ -22,7 +22,7 @@ interface Visit {
   /** Names the invocation and the line. */
   readonly key: string;
   readonly position: Position;
-  /** Whether something else is known to have run just before it. If not, it may have begun in an earlier span. */
+  /** Whether another line is known to have run just before it. If not, the visit may have begun in an earlier span. */
   readonly isWhole: boolean;
 }
 
@@ -122,7 +122,7 @@ export class BackwardStepper {
       const hasUndoneReturn = top && !invocation.isRunning(calls()) && !invocation.hasEnded(calls());
       if (ending.reason !== 'limit' || !hasUndoneReturn) return { ending };
       const arrival = await this.leave(top);
-      // An interrupt is no instruction, so the one before it is still to be undone.
+      // Undoing a handler undoes no instruction of the interrupted code, so in that case the loop goes on.
       if (arrival.ending.reason !== 'limit' || system.cpu.pc !== top.returnAddress) return arrival;
     }
   }
@@ -143,7 +143,7 @@ export class BackwardStepper {
     return ending.reason === 'limit' && found === undefined ? this.undoEntry() : { ending };
   }
 
-  /** From the first instruction of a function or handler. A delayed call and its slot are two steps. */
+  /** Steps back from the first instruction of a function or handler. A delayed call and its slot take two steps. */
   private undoEntry(): ReverseArrival {
     const { calls, system } = this.target;
     const { top } = calls();

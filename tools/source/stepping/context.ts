@@ -29,7 +29,9 @@ export class Invocation {
     return task === this.task && (top?.enteredAt ?? -1) === this.enteredAt;
   }
 
-  /** Whether what is running is a function that it called, directly or not. */
+  /**
+   * Whether the running function was called by this invocation, directly or not. An interrupt handler does not count.
+   */
   isCalling({ task, top }: CallStack): boolean {
     if (task !== this.task || !top || top.enteredAt <= this.enteredAt) return false;
     let frame: OpenFrame | undefined = top;
@@ -38,7 +40,7 @@ export class Invocation {
     return (frame?.enteredAt ?? -1) === this.enteredAt && !isInterrupted;
   }
 
-  /** Whether what is running is one of its callers. */
+  /** Whether this invocation has ended, so that one of its callers is running. */
   hasEnded({ task, top }: CallStack): boolean {
     return task === this.task && (top?.enteredAt ?? -1) < this.enteredAt;
   }

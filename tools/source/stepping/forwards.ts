@@ -21,19 +21,21 @@ import {
   type Origin,
 } from './context.js';
 
-/** How a move ended: as `limit` if it went all the way. `position` is where it is, if the address alone does not tell. */
+/**
+ * How a step ended. The reason is `limit` if it completed. `position` is given where the address alone is ambiguous.
+ */
 export interface Arrival<Ending> {
   readonly ending: Ending | Stop;
   readonly position?: Position;
 }
 
-/** An address to run to, and whether being there counts. */
+/** An address to run to, and a test of whether an arrival there should end the run. */
 type Goal = readonly [address: number, counts: () => boolean];
 
 /** Gives the position at which a step from an origin ends if it comes to an address. */
 type StopRule = (origin: Origin, address: number) => Position | undefined;
 
-/** A search for the ways out of a line gives up here, and goes on once the program has come that far. */
+/** The most instructions that one search for a line's exits follows. The step runs that far and then searches again. */
 const MAX_WALK = 2000;
 const DONE = { reason: 'limit' } as const;
 
@@ -61,7 +63,10 @@ export class ForwardStepper<Ending extends { reason: string }> {
     );
   }
 
-  /** Runs until the inlined call at a depth is over. Its caller's instructions may be mixed in, so that takes a statement. */
+  /**
+   * Runs until the inlined call at a depth is over. The optimiser may mix the caller's instructions into it, so only
+   * the start of a statement outside the call counts as its end.
+   */
   async leaveInlinedCall(depth: number): Promise<Arrival<Ending>> {
     const { sources } = this;
     const first = originAt(sources, sourcePc(this.target.system), { depth, line: undefined });
@@ -126,7 +131,7 @@ export class ForwardStepper<Ending extends { reason: string }> {
     return line !== undefined && enters(line.file);
   }
 
-  /** From a function's first instruction to the start of its body. */
+  /** Runs from a function's first instruction to the start of its body. */
   private async runToBody(): Promise<Arrival<Ending>> {
     const { cpu } = this.target.system;
     const scope = routinesAt(this.sources, cpu.pc).at(0);
@@ -136,7 +141,10 @@ export class ForwardStepper<Ending extends { reason: string }> {
     return { ending, position: cpu.pc === body.address ? body : undefined };
   }
 
-  /** The places at which to look again: where the step would stop, and where the code alone does not say what is next. */
+  /**
+   * The addresses to put hooks on: those where the step would stop, and those where the next address depends on a
+   * register.
+   */
   private waysOut(isStop: (address: number) => boolean, enters: Enters | undefined): Goal[] {
     const { calls, system } = this.target;
     const { cpu, core, memory, symbols } = system;
@@ -187,14 +195,14 @@ export class ForwardStepper<Ending extends { reason: string }> {
     return !isCall(op) || (enters && this.wouldEnter(address, enters)) ? address : undefined;
   }
 
-  /** Undefined if it reached a goal and nothing else wanted to stop there. */
+  /** Runs to one of the goals. It returns undefined if it reached one, or else the reason why the run stopped. */
   private async runTo(goals: readonly Goal[]): Promise<Ending | undefined> {
     const { system } = this.target;
     const { hooks, runner, core } = system;
     const startCycle = core.cycles;
     let hasArrived = false;
     const arrive = (counts: () => boolean): void => {
-      // The user's breakpoints were set before these hooks, so any at this address has had its say.
+      // The user's breakpoints were set before these hooks, so any at this address has already asked for its stop.
       if (core.cycles === startCycle || runner.stopWanted || !counts()) return;
       hasArrived = true;
       runner.requestBreak();

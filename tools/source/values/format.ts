@@ -39,7 +39,7 @@ function formatFloat(value: number, size: number): string {
   return String(size === 4 ? Number(value.toPrecision(digits)) : value);
 }
 
-/** A value that is no constant's may be a set of flags. */
+/** A value that matches no enumerator is shown as a combination of flags, if it can be. */
 function formatEnum(enumerators: ReadonlyMap<string, bigint>, value: bigint): string {
   const all = [...enumerators];
   const exact = all.find(([, constant]) => constant === value);
@@ -87,7 +87,8 @@ class Formatter {
     switch (type.kind) {
       case 'struct':
       case 'array':
-        // One answer for a variable that is wholly gone is clearer than one for each member.
+        // This empty read throws if the whole variable is optimised out, which is clearer than saying so for each
+        // member.
         value.storage.read(value.offset, 0);
         if (nesting > MAX_NESTING || this.readsLeft <= 0) return '{...}';
         return type.kind === 'array' ? this.array(value, type, nesting) : this.structure(value, type, nesting);

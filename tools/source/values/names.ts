@@ -19,7 +19,7 @@ export type Evaluator = (environment: Environment) => Value;
 
 export interface NamingPlace {
   readonly address: number;
-  /** Those that are open there, innermost first. */
+  /** The scopes that are open at the place, innermost first. */
   readonly scopes: readonly Scope[];
   readonly line?: SourceLine;
 }
@@ -50,7 +50,7 @@ export function peripheralValue(register: PeripheralRegister): Value {
   };
 }
 
-/** By its name without the dollar. */
+/** Looks up a CPU register by its name without the dollar sign. */
 function cpuRegister(name: string): Evaluator | undefined {
   const type = POINTER_REGISTERS.includes(name) ? pointerTo(VOID) : name === 'ps' ? UNSIGNED : INT;
   const valueIn = (word: Parameters<typeof wordStorage>[0] | undefined): Value =>
@@ -76,12 +76,12 @@ function standardMacro(name: string): Evaluator | undefined {
   return name === 'true' || name === 'false' ? () => integerValue(INT, Number(name === 'true')) : undefined;
 }
 
-/** Every copy of a function among some scopes and those inside them. It may have none but inlined ones. */
+/** Every copy of a function among some scopes and their inner scopes. A function may have only inlined copies. */
 function bodiesNamed(scopes: readonly Scope[], name: string): Scope[] {
   return scopes.flatMap((scope) => (scope.routine?.name === name ? [scope] : bodiesNamed(scope.inner, name)));
 }
 
-/** Those of a scope and its blocks, but not those of the calls that are inlined there. */
+/** The variables of a scope and its inner blocks, but not those of the calls that are inlined there. */
 function variablesOf({ variables, inner }: Scope): Variable[] {
   return [...variables, ...inner.filter(({ routine }) => !routine).flatMap(variablesOf)];
 }
@@ -89,7 +89,7 @@ function variablesOf({ variables, inner }: Scope): Variable[] {
 export class Names {
   /** The variables that have been looked up and that live in a frame. */
   readonly localsUsed: Variable[] = [];
-  /** The scope of the innermost of those. */
+  /** The innermost scope that declares one of `localsUsed`. */
   narrowestScope: Scope | undefined;
   private readonly unit: CompilationUnit | undefined;
   private readonly scopes: readonly Scope[];
@@ -151,7 +151,7 @@ export class Names {
     return this.firstOf((other) => other.typeNamed(name));
   }
 
-  /** This place's own unit first. */
+  /** All the compilation units, starting with the one for this place. */
   private units(): CompilationUnit[] {
     const others = this.target.system.symbols.sources.units().filter((unit) => unit !== this.unit);
     return this.unit ? [this.unit, ...others] : others;

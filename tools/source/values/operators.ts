@@ -60,7 +60,7 @@ export function addressOfValue(value: Value): Value {
   const address = addressOf(value);
   if (value.bits) throw new InputError('a bit field has no address');
   if (address !== undefined) return integerValue(pointerTo(value.type), address);
-  // A value that is gone says so itself.
+  // This empty read throws OptimisedOut for a value that is optimised out, which is the more useful message.
   value.storage.read(value.offset, 0);
   throw new InputError('that value is not in memory, so it has no address');
 }

@@ -1,7 +1,8 @@
-// Finds the registers that a function has overwritten behind the back of its own debug information.
+// Finds the registers that a function has overwritten although its debug information says that they hold variables.
 //
-// GCC fills the delay slot of a conditional branch with an instruction from one of the two ways on, provided that the
-// other way has no use for the register that it writes. By then it has already said which variables the register holds.
+// GCC fills the delay slot of a conditional branch with an instruction from one of the two paths after it, provided
+// that the other path does not need the register that it writes. GCC has already fixed the variables' locations by
+// then.
 import { hasDelaySlot } from '../../../isa/decode.js';
 import { Op } from '../../../isa/op.js';
 import type { GuestMemory } from '../../../runtime/memory/guest-memory.js';

@@ -20,7 +20,7 @@ export function isName(token: string | undefined): token is string {
   return token !== undefined && /^[\p{L}_$]/u.test(token);
 }
 
-/** It has the first type of C's list for its base and suffix that can hold it. */
+/** As in C, the literal gets the first type that its base and suffix allow and that can hold its value. */
 function integerLiteral(digits: string, suffix: string): Value | undefined {
   const isDecimal = /^[1-9]/.test(digits);
   const value = BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);

@@ -17,7 +17,7 @@ export interface Storage {
   /** Throws OptimisedOut for bytes that are not known. */
   read(offset: number, length: number): Uint8Array;
   readonly write?: (offset: number, bytes: Uint8Array) => void;
-  /** Of offset 0, if the bytes are together in the guest's address space. */
+  /** The guest address of offset 0, if the bytes lie together in memory. */
   readonly address?: number;
 }
 

@@ -31,7 +31,10 @@ const WORD_BYTES = 4;
 /** The widest constant that DWARF gives as a number. */
 const MAX_CONSTANT_BYTES = 8;
 
-/** A caller is looked up just before its return address, which is how GCC marks what does not survive the call. */
+/**
+ * A caller's variables are looked up one byte before the return address. GCC ends a location there if the call destroys
+ * it.
+ */
 function lookupAddress({ activation: { pc, address, isCalling } }: Frame): number {
   return isCalling ? pc - 1 : address;
 }
