@@ -21,6 +21,7 @@ describe('each kind of stop has its status and its JSON', () => {
         code: 3,
         chip: 'flat',
         engine: 'interp',
+        timing: 'basic',
         cycles: 34,
         instructions: 13,
         translatedInstructions: 0,
