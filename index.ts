@@ -2,6 +2,7 @@
 
 // Making and loading a machine
 export { createMachine, type Machine } from './api/machine.js';
+export { suggestChip } from './chips/choice.js';
 export { InputError } from './common/input-error.js';
 export type { MachineOptions, SemihostingOptions } from './api/setup/build-machine.js';
 export type { LoadOptions } from './api/bring-up/loading.js';

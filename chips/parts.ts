@@ -1,8 +1,6 @@
 // The chips that can be emulated. Memory maps: manual 3.1.
 import { InputError } from '../common/input-error.js';
 import type { ChipDescription, Evidenced } from '../runtime/chip.js';
-import type { Firmware } from '../runtime/loaders/index.js';
-import { hasResetVector } from '../runtime/loaders/load.js';
 import { IO_MAP } from './io-map.js';
 import { VECTORS } from './vectors.js';
 
@@ -53,7 +51,7 @@ const CHIPS: Record<ChipName, ChipDescription> = {
 export const CHIP_NAMES = Object.keys(CHIPS) as ChipName[];
 export const DEFAULT_CHIP: ChipName = 'mb91f662';
 
-export function chipNamed(name: string): ChipDescription {
+export function chipNamed(name: string = DEFAULT_CHIP): ChipDescription {
   const key = String(name).toLowerCase();
   if (Object.hasOwn(CHIPS, key)) return CHIPS[key as ChipName];
   throw new InputError(`unknown chip ${JSON.stringify(name)}: use ${CHIP_NAMES.join(', ')}`);
@@ -61,21 +59,4 @@ export function chipNamed(name: string): ChipDescription {
 
 export function isMb91660({ name }: ChipDescription): boolean {
   return name !== 'flat' && name !== 'bare';
-}
-
-/** The default part's memory includes that of the others. */
-export function fitsDefaultChip({ segments }: Firmware): boolean {
-  const { memory } = CHIPS[DEFAULT_CHIP];
-  return segments.every(
-    ({ address, bytes }) =>
-      memory === 'flat' || memory.some(({ start, size }) => address >= start && address + bytes.length <= start + size),
-  );
-}
-
-/** The chip for firmware whose user has named none. Stock GCC output fits no real part, and runs on `flat`. */
-export function suggestChip(firmware: Firmware): ChipName {
-  const { hasElf, segments } = firmware;
-  // A large program that runs on from RAM or below covers the reset vector only by chance.
-  const bootable = hasResetVector(segments.filter(({ address }) => address >= RAM_END));
-  return hasElf && !fitsDefaultChip(firmware) && !bootable ? 'flat' : DEFAULT_CHIP;
 }

@@ -64,6 +64,7 @@ setAdvice({
   baseAddress: 'give its address with --base',
   entryPoint: 'say where it starts with --entry, or give its link map too',
   grantDirectory: 'grant it a directory with --dir DIR',
+  symbolsOnly: 'give it with --symbols',
 });
 
 // An open stdin would keep the process alive.

@@ -16,7 +16,6 @@ export interface LoadOptions {
 const NO_FIRMWARE: Firmware = {
   segments: [],
   symbols: [],
-  hasElf: false,
   debugInfo: [],
   warnings: [],
   describeOrigin: () => '',

@@ -2,7 +2,7 @@
 import type { ChipDescription } from '../../runtime/chip.js';
 import { checkLimit } from '../../runtime/loaders/limits.js';
 import { decodeText } from '../../runtime/loaders/text.js';
-import { CHIP_NAMES, chipNamed, DEFAULT_CHIP, type ChipName } from '../parts.js';
+import { CHIP_NAMES, chipNamed, type ChipName } from '../parts.js';
 import { CLOCK } from './clock.js';
 import { Entry } from './entry.js';
 import type { ChipFile } from './format.js';
@@ -40,7 +40,7 @@ function versionIn(entry: Entry): number {
 }
 
 function baseChip(entry: Entry, asked: string | undefined): ChipDescription {
-  if (!entry.given) return chipNamed(asked ?? DEFAULT_CHIP);
+  if (!entry.given) return chipNamed(asked);
   const name = entry.text("a chip's name");
   if (!CHIP_NAMES.includes(name.toLowerCase() as ChipName)) throw entry.unknown('chip', name, CHIP_NAMES);
   const [base, wanted] = [chipNamed(name), chipNamed(asked ?? name)];
@@ -65,7 +65,7 @@ export function describeChip(
   file?: string | Uint8Array | ChipFile,
   fileName = 'chip file',
 ): ChipDescription {
-  if (file === undefined) return chipNamed(name ?? DEFAULT_CHIP);
+  if (file === undefined) return chipNamed(name);
   const root = openChipFile(file, fileName);
   // First, since a newer file may well have keys that we do not know.
   const version = versionIn(root.at('version'));

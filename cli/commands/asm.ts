@@ -55,7 +55,7 @@ export const asm: Command = {
 
   async run(args, output) {
     if (args.operands.length !== 1) throw args.usageError('asm takes one source file');
-    const { output: path, base, chip = DEFAULT_CHIP } = args.of(OPTIONS);
+    const { output: path, base, chip } = args.of(OPTIONS);
     const image = assembleFile(args, base ?? assemblyBaseOf(chipNamed(chip)), output);
     if (!path) return output.print([writeSRecords(image).trimEnd()]);
 

@@ -1,10 +1,11 @@
-import { CHIP_NAMES, chipNamed, DEFAULT_CHIP } from '../../chips/parts.js';
+import { CHIP_NAMES, DEFAULT_CHIP } from '../../chips/parts.js';
 import { InputError } from '../../index.js';
 import type { Command } from '../command.js';
 import type { OptionTable } from '../options.js';
 import { cHeader } from '../project/c-header.js';
 import { listMap } from '../project/chip-map.js';
-import { CHIP_FILE_OPTIONS, readChipFile } from '../session/session.js';
+import { readChip } from '../session/input-files.js';
+import { CHIP_FILE_OPTIONS } from '../session/machine-options.js';
 
 const OPTIONS = { header: { help: 'Print it as a C header' } } satisfies OptionTable;
 
@@ -19,11 +20,9 @@ export const chip: Command = {
 
   async run(args, output) {
     if (args.operands.length > 1) throw args.usageError('give one chip at most');
-    const name = args.operands.at(0);
-    const chipFile = readChipFile(args, name);
-    const chip = chipFile?.chip ?? chipNamed(name ?? DEFAULT_CHIP);
+    const { chip, bytes } = readChip(args, args.operands.at(0));
     if (!args.of(OPTIONS).header) return output.print(listMap(chip));
     if (chip.memory === 'flat') throw new InputError('the flat chip has no map to put in a header');
-    return output.print(await cHeader(chip, chipFile?.bytes));
+    return output.print(await cHeader(chip, bytes));
   },
 };

@@ -4,7 +4,8 @@ import { Context } from '../debug/context.js';
 import { beginOutputs } from '../files/output-file.js';
 import type { Arguments, OptionTable } from '../options.js';
 import { loadStimulus, STIMULUS_OPTIONS } from '../run-features/stimulus.js';
-import { MACHINE_OPTIONS, openSession } from '../session/session.js';
+import { MACHINE_OPTIONS } from '../session/machine-options.js';
+import { openSession } from '../session/session.js';
 import type { Output } from '../terminal/output.js';
 import { COUNT } from '../values.js';
 

@@ -1,3 +1,4 @@
+import { readForDefaultChip } from '../../chips/choice.js';
 import { hex } from '../../common/hex.js';
 import type { ImageSymbol } from '../../common/image.js';
 import { InputError } from '../../index.js';
@@ -5,7 +6,8 @@ import { disassembleImage } from '../../isa/disassemble.js';
 import { Sources } from '../../runtime/source/sources.js';
 import type { Command } from '../command.js';
 import type { OptionTable } from '../options.js';
-import { combineFirmware, FIRMWARE_OPTIONS, readFirmwareFiles } from '../session/session.js';
+import { readFirmwareFiles } from '../session/input-files.js';
+import { FIRMWARE_OPTIONS } from '../session/machine-options.js';
 import { unknownSymbol } from '../terminal/wording.js';
 import { ADDRESS_OR_SYMBOL } from '../values.js';
 
@@ -40,7 +42,7 @@ export const disasm: Command = {
   options: [FIRMWARE_OPTIONS, OPTIONS],
 
   async run(args, output) {
-    const image = combineFirmware(readFirmwareFiles(args));
+    const image = readForDefaultChip(readFirmwareFiles(args));
     const places = args.of(OPTIONS);
     const range = { start: addressOf(places.start, image.symbols), end: addressOf(places.end, image.symbols) };
     const [firstLine] = disassembleImage(image, range);

@@ -1,13 +1,14 @@
 import { existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { CHIP_NAMES, chipNamed, DEFAULT_CHIP } from '../../chips/parts.js';
+import { CHIP_NAMES, DEFAULT_CHIP } from '../../chips/parts.js';
 import { escapeInvisible } from '../../common/escape.js';
 import { InputError } from '../../index.js';
 import type { Command } from '../command.js';
 import { attempt } from '../files/files.js';
 import type { OptionTable } from '../options.js';
 import { projectFiles, type ProjectFiles } from '../project/project-files.js';
-import { CHIP_FILE_OPTIONS, readChipFile } from '../session/session.js';
+import { readChip } from '../session/input-files.js';
+import { CHIP_FILE_OPTIONS } from '../session/machine-options.js';
 import { quote } from '../terminal/wording.js';
 import { oneOf } from '../values.js';
 
@@ -61,13 +62,11 @@ export const init: Command = {
   async run(args, output) {
     if (args.operands.length !== 1 || args.operands[0] === '') throw args.usageError('give one folder for the project');
     const [folder] = args.operands;
-    const { chip: name } = args.of(OPTIONS);
-    const chipFile = readChipFile(args, name);
-    const chip = chipFile?.chip ?? chipNamed(name ?? DEFAULT_CHIP);
+    const { chip, bytes } = readChip(args, args.of(OPTIONS).chip);
     if (chip.name === 'bare') {
       throw new InputError('there is no project for the bare chip: fr80 chip --header gives its map for C');
     }
-    writeProject(folder, await projectFiles(chip, chipFile?.bytes));
+    writeProject(folder, await projectFiles(chip, bytes));
     return output.print([`Wrote a project for the ${chip.name} chip. Next:`, '', ...nextSteps(folder)]);
   },
 };

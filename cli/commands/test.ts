@@ -9,7 +9,7 @@ import { TEST_FEATURES } from '../scenario/features.js';
 import { describeOutcome, junitReport, summarise } from '../scenario/report.js';
 import { runScenario, type Outcome } from '../scenario/run-scenario.js';
 import { FIRMWARE_OVERRIDE, readScenarioFile } from '../scenario/scenario-file.js';
-import { MACHINE_OPTIONS } from '../session/session.js';
+import { MACHINE_OPTIONS } from '../session/machine-options.js';
 import { catchEndSignals } from '../session/signals.js';
 import { Status } from '../status.js';
 import { quote } from '../terminal/wording.js';

@@ -4,7 +4,7 @@ import { DEBUG_OPTIONS, openContext } from '../commands/debug.js';
 import type { Context } from '../debug/context.js';
 import { Arguments } from '../options.js';
 import { STIMULUS_OPTIONS } from '../run-features/stimulus.js';
-import { MACHINE_OPTIONS } from '../session/session.js';
+import { MACHINE_OPTIONS } from '../session/machine-options.js';
 import type { Output } from '../terminal/output.js';
 import { nearest, quote, reasonOf } from '../terminal/wording.js';
 

@@ -6,7 +6,6 @@ import type { LineStep } from '../../tools/source/stepping/context.js';
 import { formatResult } from '../../tools/source/values/format.js';
 import { returnedValue } from '../../tools/source/values/result.js';
 import { runInSlices } from '../session/run-loop.js';
-import { OutputFull } from '../session/session.js';
 import { grouped } from '../terminal/wording.js';
 import { countOf, type Context, type DebugCommand, type DebugCommands } from './context.js';
 import { placesNamed } from './locations.js';
@@ -70,12 +69,8 @@ async function repeat({ context, operands, signal }: Move, step: () => Promise<O
     if (done > 0 && points.stopsHere) break;
     if (done > 0 && machine.cycles >= lastCycle) return { reason: 'run-limit' };
     if (!(await context.breathe(signal))) return { reason: 'interrupted' };
-    try {
-      const ending = await step();
-      if (ending.reason !== 'limit') return ending;
-    } catch (error) {
-      if (!(error instanceof OutputFull)) throw error;
-    }
+    const ending = await step();
+    if (ending.reason !== 'limit') return ending;
   }
   return { reason: 'limit' };
 }

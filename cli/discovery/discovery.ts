@@ -8,16 +8,17 @@ import { describeAddress } from '../../runtime/run/fault-report.js';
 import { encodeSnapshot } from '../../runtime/state/snapshot-format.js';
 import { takeSnapshot } from '../../runtime/state/snapshot.js';
 import type { System } from '../../runtime/system.js';
-import { draftChipFile, formatChipFile } from '../../tools/discovery/draft.js';
+import { draftChipFile, formatChipFile, hasUserEdits } from '../../tools/discovery/draft.js';
 import { gatherFindings, type Findings } from '../../tools/discovery/findings.js';
 import { findPoll, type Poll } from '../../tools/discovery/polling.js';
 import { UnknownSpace } from '../../tools/discovery/unknown-space.js';
-import { finishOutput, isSameFile } from '../files/files.js';
+import { finishOutput, isSameFile, readInputFile } from '../files/files.js';
 import { ReplaceableFile } from '../files/replaceable-file.js';
 import type { Arguments } from '../options.js';
 import { SAVE_STATE_OPTIONS } from '../run-features/save-state.js';
 import type { Ending, Verdict } from '../session/run-loop.js';
-import { MACHINE_OPTIONS, type Session } from '../session/session.js';
+import { MACHINE_OPTIONS } from '../session/machine-options.js';
+import type { Session } from '../session/session.js';
 import { quote } from '../terminal/wording.js';
 import { DISCOVERY_OPTIONS } from './options.js';
 import { describeFindings } from './report.js';
@@ -27,6 +28,17 @@ const QUIET_CYCLES = 200e6;
 const QUIET_ACCESSES = 1e6;
 /** After these endings the guest could still go on, so it may be waiting for something. */
 const ENDINGS_IN_MID_RUN: readonly Ending['reason'][] = ['idle', 'limit', 'interrupted', 'nothing-new'];
+
+function isEditedChipFile(path: string): boolean {
+  try {
+    const bytes = readInputFile(path);
+    describeChip(undefined, bytes);
+    return hasUserEdits(openChipFile(bytes, path).value as ChipFile);
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
 
 export class Discovery {
   private readonly system: System;
@@ -56,6 +68,10 @@ export class Discovery {
       throw new InputError(`cannot write ${quote(path)}: it is an input file`);
     }
     this.file = new ReplaceableFile(path);
+    if (this.file.existed && !(ownChipFile && isSameFile(ownChipFile, path)) && isEditedChipFile(path)) {
+      const advice = 'give it as --chip-file too, to keep them, or choose another name';
+      throw new InputError(`cannot write ${quote(path)}: it is a chip file with edits of your own; ${advice}`);
+    }
     this.space = new UnknownSpace(this.system);
     this.space.lastNewsAt = session.machine.cycles;
   }

@@ -1,4 +1,5 @@
 // --baseline: compares a measurement with one that `fr80 measure --json` wrote earlier.
+import { parseJson } from '../../chips/chip-file/json.js';
 import { escapeInvisible } from '../../common/escape.js';
 import { InputError, type TimingModel } from '../../index.js';
 import { decodeText } from '../../runtime/loaders/text.js';
@@ -88,15 +89,13 @@ export class Baseline {
   }
 
   private parse(text: string): SavedResult | null {
-    try {
-      return JSON.parse(text) as SavedResult | null;
-    } catch {
-      throw text.trim() === '' ? this.error('is empty') : this.notAResult();
-    }
+    if (text.trim() === '') throw this.error('is empty');
+    return parseJson(text, `${this.notAResult().message}: ${escapeInvisible(this.path)}`) as SavedResult | null;
   }
 
   private add(saved: SavedFunction | null): void {
     if (typeof saved?.symbol !== 'string') throw this.notAResult();
+    if (this.functions.has(saved.symbol)) throw this.error(`has two results for ${quote(saved.symbol)}`);
     if (saved.own === undefined) throw this.error(`has no timed call of ${quote(saved.symbol)}`);
     const [mean, max] = FIGURES.map((figure) => saved.own?.cycles?.[figure]);
     if (!(typeof mean === 'number' && typeof max === 'number' && mean > 0 && max < Infinity && max >= mean))

@@ -1,7 +1,7 @@
 import { TRACE_KINDS } from '../../tools/trace/tracer.js';
 import { OutputFile } from '../files/files.js';
 import type { OptionTable } from '../options.js';
-import { OutputFull, type Session } from '../session/session.js';
+import type { Session } from '../session/session.js';
 import { ADDRESS_OR_SYMBOL, FILE, listOf, oneOf, WHEN } from '../values.js';
 import type { RunFeature } from './feature.js';
 
@@ -24,23 +24,23 @@ const OPTIONS = {
   'trace-file': { value: FILE, help: 'Write the trace to a file instead' },
 } satisfies OptionTable;
 
-/** Takes lines, and throws OutputFull to let the run loop wait for the reader, or look for Ctrl-C. */
+/** Takes lines. It pauses the run after each batch, so that the run loop can wait for a slow reader and notice Ctrl-C. */
 interface Sink {
   add(line: string): void;
   finish?(): void;
 }
 
-function stderrSink({ output }: Session): Sink {
+function stderrSink({ output, pause }: Session): Sink {
   output.closeWithStderr();
   return {
     add(line): void {
       output.report(line);
-      if (output.isFull) throw new OutputFull();
+      if (output.isFull) pause.request();
     },
   };
 }
 
-function fileSink({ output, paths }: Session, path: string): Sink {
+function fileSink({ output, paths, pause }: Session, path: string): Sink {
   const file = new OutputFile(path, paths);
   let batch = '';
   function flush(): void {
@@ -52,7 +52,7 @@ function fileSink({ output, paths }: Session, path: string): Sink {
       batch += `${line}\n`;
       if (batch.length < BATCH_CHARACTERS) return;
       flush();
-      throw new OutputFull();
+      pause.request();
     },
     finish(): void {
       flush();

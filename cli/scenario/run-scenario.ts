@@ -2,8 +2,10 @@
 import { InputError, type Machine } from '../../index.js';
 import { beginOutputs, finishOutput } from '../files/output-file.js';
 import { hostNow } from '../session/host-clock.js';
+import type { Pause } from '../session/pause.js';
 import type { Ending, RunResult } from '../session/run-loop.js';
-import { MACHINE_OPTIONS, openSession, type Session } from '../session/session.js';
+import { MACHINE_OPTIONS } from '../session/machine-options.js';
+import { openSession, type Session } from '../session/session.js';
 import { describeWhereabouts } from '../session/whereabouts.js';
 import type { Output } from '../terminal/output.js';
 import { Failure } from './failure.js';
@@ -57,7 +59,7 @@ async function openAttempt(
 ): Promise<Attempt> {
   let trial!: Trial;
   const streams = {
-    connect: (machine: Machine) => void (trial = new Trial(machine, output, explains)),
+    connect: (machine: Machine, pause: Pause) => void (trial = new Trial(machine, pause, output, explains)),
     stdin: () => void (trial.awaitsStdin = true),
   };
   const session = await openSession(args, output, streams).catch((error: unknown) => {

@@ -9,7 +9,7 @@ import type { Setting, Step } from '../../tools/stimulus/scenario.js';
 import { atLine } from '../../tools/stimulus/words.js';
 import { readInputFile } from '../files/files.js';
 import type { Arguments, OptionTable } from '../options.js';
-import { MACHINE_OPTIONS } from '../session/session.js';
+import { MACHINE_OPTIONS } from '../session/machine-options.js';
 import { FILE, FILES } from '../values.js';
 
 export const FIRMWARE_OVERRIDE = {

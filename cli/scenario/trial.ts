@@ -5,7 +5,7 @@ import type { Stop } from '../../index.js';
 import type { System } from '../../runtime/system.js';
 import { drainOutputs, isAnyOutputLost } from '../files/output-file.js';
 import { hostNow } from '../session/host-clock.js';
-import { OutputFull } from '../session/session.js';
+import type { Pause } from '../session/pause.js';
 import { endRequested } from '../session/signals.js';
 import { Transcript, type Piece } from '../session/transcript.js';
 import type { Output } from '../terminal/output.js';
@@ -51,6 +51,7 @@ export class Trial {
   /** One that `explains` also follows calls and writes, which is slow, so that a failure can say what led to it. */
   constructor(
     readonly machine: Machine,
+    private readonly pause: Pause,
     private readonly output: Output,
     readonly explains: boolean,
   ) {
@@ -106,16 +107,12 @@ export class Trial {
   }
 
   private runSlice(deadline: number): void {
-    const { machine } = this;
+    const { pause } = this;
     const until = { time: deadline / 1e9 };
     this.awaitsStdin = false;
-    try {
-      this.stop = machine.run({ cycles: SLICE_CYCLES, until, untilIdle: true });
-      // Nothing more can happen, so the rest of the wait takes no host time.
-      if (this.stop.reason === 'idle' && !this.awaitsStdin) machine.run({ until });
-    } catch (error) {
-      if (!(error instanceof OutputFull)) throw error;
-    }
+    this.stop = pause.run({ cycles: SLICE_CYCLES, until, untilIdle: true }) ?? { reason: 'limit' };
+    // Nothing more can happen, so the rest of the wait takes no host time.
+    if (this.stop.reason === 'idle' && !this.awaitsStdin) pause.run({ until });
     const { stop } = this;
     if (stop.reason !== 'fault') return;
     // The fault's own message has the PC.

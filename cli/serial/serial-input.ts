@@ -3,31 +3,30 @@
 // or a TCP port, a guest that is mostly idle is held to real time.
 import { Machine } from '../../api/machine.js';
 import type { SerialPort, Stop } from '../../index.js';
+import type { Pause } from '../session/pause.js';
 import type { Input } from '../terminal/input.js';
 import type { TcpLinks } from './tcp-links.js';
 
-/** Thrown through `Machine.run` to end it after the current instruction. */
-const PAUSE = new Error('the guest waits for serial input');
 /** Of guest time, between looks at live input while the guest has little else to do. */
 const RESTING_STEP_SECONDS = 0.02;
 
 export class SerialInput {
   /** How long the host may sleep, unless input comes, before the guest falls behind real time. */
   restSeconds = 0;
-  private running = false;
   /** The latest bytes sent, among which are all that the guest has yet to read. */
   private sent: Uint8Array = new Uint8Array();
 
   /** With no port, it only runs the machine. */
   constructor(
     private readonly machine: Machine,
+    private readonly pause: Pause,
     private readonly port: SerialPort | undefined,
     private readonly input: Input,
     private readonly forcedLive: boolean,
     private readonly tcp: TcpLinks,
   ) {
     port?.onAwaitInput(() => {
-      if (this.running && !input.isExhausted) throw PAUSE;
+      if (!input.isExhausted) pause.request();
     });
   }
 
@@ -96,14 +95,6 @@ export class SerialInput {
   }
 
   private run(cycles: number, time: number, untilIdle: boolean): Stop | undefined {
-    this.running = true;
-    try {
-      return this.machine.run({ cycles, until: { time }, untilIdle });
-    } catch (error) {
-      if (error === PAUSE) return undefined;
-      throw error;
-    } finally {
-      this.running = false;
-    }
+    return this.pause.run({ cycles, until: { time }, untilIdle });
   }
 }

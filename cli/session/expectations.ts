@@ -2,7 +2,8 @@
 import type { Arguments, OptionTable } from '../options.js';
 import { anyText } from '../values.js';
 import type { Verdict } from './run-loop.js';
-import { MACHINE_OPTIONS, type Session } from './session.js';
+import { MACHINE_OPTIONS } from './machine-options.js';
+import type { Session } from './session.js';
 import { bytesOfText, searchStreams, Transcript, type Piece } from './transcript.js';
 
 const TEXT = anyText('TEXT', 'some text');

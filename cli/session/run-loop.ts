@@ -6,7 +6,7 @@ import type { OptionTable } from '../options.js';
 import { grouped } from '../terminal/wording.js';
 import { COUNT } from '../values.js';
 import { hostNow } from './host-clock.js';
-import { OutputFull, type Session } from './session.js';
+import type { Session } from './session.js';
 
 export const LIMIT_OPTIONS = {
   'max-cycles': { value: COUNT, help: 'Stop after this many cycles: 1_000, 1e9 or 0x400' },
@@ -44,7 +44,7 @@ const PROGRESS_AFTER_MS = 1000;
 
 /** Undefined if there is more to run. */
 function runSlice(
-  { machine, input, serial }: Session,
+  { machine, input, serial, pause, output }: Session,
   lastCycle: number,
   time: number,
   verdict: RunLimits['verdict'],
@@ -52,18 +52,13 @@ function runSlice(
   const until = hostNow() + SLICE_MS;
   const cyclesLeft = (): number => Math.max(0, lastCycle - machine.cycles);
   const hasLimit = Math.min(lastCycle, time) !== Infinity;
-  try {
-    do {
-      let stop = serial.step(Math.min(STEP_CYCLES, cyclesLeft()), time, hasLimit);
-      if (input.isAwaited || (stop?.reason === 'idle' && serial.restUntilInput())) return undefined;
-      if (!stop) continue;
-      // Nothing more can happen, so the rest of the limit takes no host time.
-      if (stop.reason === 'idle' && hasLimit) stop = machine.run({ cycles: cyclesLeft(), until: { time } });
-      if (stop.reason !== 'limit' || stop.matched || cyclesLeft() === 0) return stop;
-    } while (serial.restSeconds === 0 && hostNow() < until && !verdict?.());
-  } catch (error) {
-    if (!(error instanceof OutputFull)) throw error;
-  }
+  do {
+    let stop = serial.step(Math.min(STEP_CYCLES, cyclesLeft()), time, hasLimit);
+    if (input.isAwaited || (stop?.reason === 'idle' && serial.restUntilInput())) return undefined;
+    // Nothing more can happen, so the rest of the limit takes no host time.
+    if (stop?.reason === 'idle' && hasLimit) stop = pause.run({ cycles: cyclesLeft(), until: { time } });
+    if (stop && (stop.reason !== 'limit' || stop.matched || cyclesLeft() === 0)) return stop;
+  } while (serial.restSeconds === 0 && !output.isFull && hostNow() < until && !verdict?.());
   return undefined;
 }
 

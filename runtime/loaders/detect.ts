@@ -8,6 +8,8 @@ export type Format =
 const SAMPLE_BYTES = 65_536;
 const COMMENT_LINE = /^[ \t]*(?:[;#*]|\/\/).*/gm;
 const ABS_HEADER_BYTES = 64;
+/** A map that was copied from a web page or an e-mail may have no-break spaces, whose UTF-8 bytes are C2 A0. */
+const SOFTUNE_HEADING = /SOFTUNE[ \xC2\xA0]+Linker/i;
 /** A GNU map begins with whichever of these lists it has. */
 const GNU_MAP_HEADING =
   /^\W*(?:Archive member included|Allocating common symbols|Discarded input sections|Memory Configuration|Linker script and memory map)/m;
@@ -25,7 +27,7 @@ export function detectFormat(bytes: Uint8Array, name: string, hasBase: boolean):
   // Some tools name their S-records .s too.
   const uncommented = text.replace(COMMENT_LINE, '').trimStart();
   if (/\.(s|asm)$/i.test(name)) return recordFormat(uncommented, /^(S|:)[\dA-F]{9,}\s*[\r\n]/i) ?? 'assembly';
-  if (/SOFTUNE Linker/i.test(uncommented)) return 'softune-map';
+  if (SOFTUNE_HEADING.test(uncommented)) return 'softune-map';
   // A record on any line will do, so that the reader can point at whatever is wrong before it.
   const records = recordFormat(uncommented, /^[ \t]*(S|:)[\dA-F]{9}/im);
   if (records) return records;

@@ -12,7 +12,7 @@ import { ADDRESS_SPACE, checkLimit, MIB } from './limits.js';
 import { mergePieces, originOf, pieceAt, wholePiece, type Contents } from './pieces.js';
 import { readSRecords } from './s-records.js';
 import { readSoftuneMap } from './softune-map.js';
-import { readGnuMap, readNmOutput } from './symbol-lists.js';
+import { checkNmFitsImage, readGnuMap, readNmOutput } from './symbol-lists.js';
 import { decodeText } from './text.js';
 
 export interface FirmwareFile {
@@ -32,7 +32,6 @@ export interface FirmwareFile {
 }
 
 export interface Firmware extends Image {
-  readonly hasElf: boolean;
   /** As `entry`, but without that of assembly source, which may be no more than its first instruction. */
   readonly statedEntry?: number;
   readonly debugInfo: readonly LoadedDebugInfo[];
@@ -56,13 +55,16 @@ export function readFirmware(files: readonly FirmwareFile[], options: FirmwareOp
   );
   const contents = files.map((file, index) => readFile(file, names[index], options));
   const pieces = contents.flatMap((file) => file.pieces);
+  const segments = mergePieces(pieces);
   return {
-    segments: mergePieces(pieces),
+    segments,
     symbols: contents.flatMap((file) => file.symbols),
     entry: contents.find((file) => file.entry !== undefined)?.entry,
     statedEntry: contents.find((file) => file.entry !== undefined && file.format !== 'assembly')?.entry,
-    warnings: contents.flatMap((file) => file.warnings ?? []),
-    hasElf: contents.some((file) => file.format === 'elf'),
+    warnings: contents.flatMap((file, index) => [
+      ...(file.warnings ?? []),
+      ...(file.format === 'nm' ? checkNmFitsImage(file.symbols, segments, names[index]) : []),
+    ]),
     debugInfo: contents.flatMap(({ debugInfo: unread }, index) =>
       unread ? [{ unread, fileName: names[index], sourceMap: { ...files[index].sourceMap } }] : [],
     ),

@@ -1,3 +1,4 @@
+import { advice } from '../../common/advice.js';
 import { hex } from '../../common/hex.js';
 import type { ImageSymbol, Segment } from '../../common/image.js';
 import { InputError } from '../../common/input-error.js';
@@ -93,6 +94,11 @@ function byAddress(a: Piece, b: Piece): number {
   return a.address - b.address || Number(a.executable === undefined) - Number(b.executable === undefined);
 }
 
+/** Only the ELF reader describes a piece's place with a phrase. */
+function isFromElf({ place }: Piece): boolean {
+  return typeof place === 'string';
+}
+
 function conflict(pieces: readonly Piece[], address: number): InputError {
   const claims = new Map<number, Piece>();
   for (const piece of pieces) {
@@ -102,5 +108,8 @@ function conflict(pieces: readonly Piece[], address: number): InputError {
     if (!claims.has(value)) claims.set(value, piece);
   }
   const [first, second] = [...claims].map(([value, piece]) => `${originOf(piece)} has ${hex(value, 2)}`);
-  return new InputError(`conflicting data at ${hex(address)}: ${first} but ${second}`);
+  // The usual cause is an image that was patched after linking, given with its ELF file.
+  const isImageWithElf = [...claims.values()].filter(isFromElf).length === 1;
+  const hint = isImageWithElf ? `; to take only the ELF file's names, ${advice('symbolsOnly')}` : '';
+  return new InputError(`conflicting data at ${hex(address)}: ${first} but ${second}${hint}`);
 }

@@ -5,7 +5,7 @@ import { checkLimit } from './limits.js';
 import type { Contents } from './pieces.js';
 import { decodeText } from './text.js';
 
-const PAGE_HEADER = /SOFTUNE Linker (\w+)/i;
+const PAGE_HEADER = /SOFTUNE\s+Linker\s+(\w+)/i;
 /**
  * Value, type, origin and name, as in ` 00081318(ABS)  Addr.  OM/LM @_InitPorts` or `(U;04C7)  EQU  OM/LM @_kick`. A value
  * in the second form has 2, 4 or 8 digits.

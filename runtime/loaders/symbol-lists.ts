@@ -1,6 +1,6 @@
 // The GNU tools' lists of symbols: the linker's map (ld -Map), and the output of nm.
 import { escapeInvisible } from '../../common/escape.js';
-import type { ImageSymbol } from '../../common/image.js';
+import type { ImageSymbol, Segment } from '../../common/image.js';
 import { InputError } from '../../common/input-error.js';
 import { checkLimit } from './limits.js';
 import type { Contents } from './pieces.js';
@@ -101,4 +101,24 @@ export function readNmOutput(bytes: Uint8Array, file: string): Contents {
   const others = unread.length > 1 ? `, nor are ${unread.length - 1} more after it` : '';
   const warnings = unread.length > 0 ? [`${file} line ${unread[0]}: this is not a row of nm's output${others}`] : [];
   return { pieces: [], symbols: list.symbols, warnings };
+}
+
+/**
+ * Some of nm's options print decimal, octal or a size where the address belongs, and such a row looks like any other. What
+ * gives it away is that the addresses miss the image. Returns a warning if they all do.
+ */
+export function checkNmFitsImage(
+  symbols: readonly ImageSymbol[],
+  segments: readonly Segment[],
+  file: string,
+): string[] {
+  const addresses = symbols.filter(({ kind }) => kind !== 'constant').map(({ address }) => address);
+  if (addresses.length === 0 || segments.length === 0) return [];
+  // Both lists are in order of address, so one pass over them is enough.
+  let index = 0;
+  for (const address of addresses.sort((a, b) => a - b)) {
+    while (index < segments.length && segments[index].address + segments[index].bytes.length <= address) index++;
+    if (index < segments.length && segments[index].address <= address) return [];
+  }
+  return [`${file}: none of its symbols is in the image; make it from the same program with nm -S, and no -t option`];
 }

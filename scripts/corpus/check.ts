@@ -3,9 +3,8 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { differences, differencesFrom, type Expected, type Outcome } from '../../bench/support/programs.js';
 import { watchRun } from '../../bench/support/watch.js';
-import { suggestChip } from '../../chips/parts.js';
+import { suggestChip } from '../../chips/choice.js';
 import { readInputFile } from '../../cli/files/files.js';
-import { combineFirmware } from '../../cli/session/session.js';
 import type { EngineName, ProfileReport } from '../../index.js';
 
 export interface Job {
@@ -23,7 +22,7 @@ const MAX_PROFILED_CYCLES = 2e8;
 
 async function check({ path, maxCycles, expected }: Job): Promise<string[]> {
   const file = { name: basename(path), bytes: readInputFile(path) };
-  const chip = suggestChip(combineFirmware([file]));
+  const chip = suggestChip([file]);
   const problems: string[] = [];
 
   async function run(

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { describeChip } from '../../chips/chip-file/index.js';
-import { bareChipAround, draftChipFile } from '../../tools/discovery/draft.js';
+import { bareChipAround } from '../../chips/choice.js';
+import { draftChipFile } from '../../tools/discovery/draft.js';
 import { gatherFindings } from '../../tools/discovery/findings.js';
 import { findPoll } from '../../tools/discovery/polling.js';
 import { UnknownSpace } from '../../tools/discovery/unknown-space.js';
@@ -110,7 +111,10 @@ test("the guide's steps bring the stand-in up", () => {
   const chip = space.json('chip.json');
   chip.stubs.push({ kind: 'interrupt', vector: 68, period: '1ms' });
   const last = workspace({ 'a.s': STAND_IN, 'chip.json': JSON.stringify(chip) });
-  expect(last.fr80('run a.s --chip-file chip.json --discover chip.json').stderr).toContain('used for the stack');
+  const { stderr } = last.fr80('run a.s --chip-file chip.json --discover chip.json');
+  expect(stderr).toContain('used for the stack');
+  expect(stderr, 'vector 68 now has its stub').not.toContain('handlers of their own');
+  expect(last.fr80('run a.s --discover chip.json').stderr).toContain('it is a chip file with edits of your own');
   expect(last.fr80('run a.s --chip-file chip.json --strict')).toMatchObject({ status: 0, stdout: OUTPUT });
 });
 

@@ -125,6 +125,28 @@ describe('files of symbols', () => {
     expect(warnings).toEqual(["n line 7: this is not a row of nm's output"]);
   });
 
+  test.each([
+    ['hexadecimal', '00080002 T main', 0],
+    ['decimal', '00524290 T main', 1],
+    ['octal', '02000002 T main', 1],
+    ['sizes in place of addresses', '00000006 T main', 1],
+  ])("nm's output with %s gets a warning only if it misses the image", (_, row, count) => {
+    const { warnings } = read(IMAGE, textFile('n', row, '00034000 B buffer'));
+    expect(warnings).toEqual(Array(count).fill(expect.stringContaining('n: none of its symbols is in the image')));
+  });
+
+  test('a Softune map with no-break spaces is still a map, even where a base address would make it a raw binary', () => {
+    const text = new TextDecoder().decode(MAP.bytes).replaceAll(' ', '\u00a0');
+    const { segments, symbols } = read({ bytes: new TextEncoder().encode(text), base: 0x80000 });
+    expect([segments, symbols[0]]).toEqual([[], { name: '__start', address: 0x80002 }]);
+  });
+
+  test('an image that conflicts with its ELF file gets advice to take only the names', () => {
+    const elf = fixture('sample.elf');
+    const [{ address, bytes }] = read(elf).segments;
+    expect(refusal(elf, { bytes: Uint8Array.of(~bytes[0]), base: address })).toMatch(/with the symbolsOnly option$/);
+  });
+
   test('an image that was patched after linking keeps its own bytes, and gets names and lines from the ELF file', () => {
     const elf = readFileSync('test/fixtures/source/steps-O0.elf');
     const whole = openMachine({ chip: 'flat' }).machine;

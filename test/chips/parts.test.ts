@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { IO_MAP } from '../../chips/io-map.js';
-import { suggestChip } from '../../chips/parts.js';
 import { VECTORS } from '../../chips/vectors.js';
 import { firmware } from '../support/firmware.js';
 import { boot, EXIT } from '../support/machines.js';
@@ -42,17 +41,4 @@ test('each request has one vector, among those with an ICR', () => {
   const requests = VECTORS.flatMap((row) => row.requests);
   expect(new Set(requests).size).toBe(requests.length);
   expect(VECTORS.filter(({ vector }) => vector < 16 || vector > 63)).toEqual([]);
-});
-
-const span = (address: number, size: number) => ({ address, bytes: new Uint8Array(size) });
-
-test.each([
-  ['stock GCC output', true, [span(0x10000, 0x4000)], 'flat'],
-  ['stock GCC output so large that it covers the reset vector', true, [span(0x10000, 0x120000)], 'flat'],
-  ['an ELF that fits', true, [span(0x80000, 0x100)], 'mb91f662'],
-  ['an ELF for a smaller part', true, [span(0x3c000, 4), span(0xe0000, 0x20000)], 'mb91f662'],
-  ['an ELF with a reset vector that does not fit', true, [span(0x70000, 4), span(0xffffc, 4)], 'mb91f662'],
-  ['a text image that does not fit', false, [span(0x10000, 0x4000)], 'mb91f662'],
-])('the chip suggested for %s', (_, hasElf, segments, chip) => {
-  expect(suggestChip({ hasElf, segments, symbols: [], describeOrigin: () => '' })).toBe(chip);
 });

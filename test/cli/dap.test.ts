@@ -2,7 +2,7 @@ import { DebugClient } from '@vscode/debugadapter-testsupport';
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { MACHINE_OPTIONS } from '../../cli/session/session.js';
+import { MACHINE_OPTIONS } from '../../cli/session/machine-options.js';
 import { fixture, FIXTURES } from '../source/support.js';
 import { CLI, exit, SPIN, withResetVector, workspace, write } from './support.js';
 

@@ -169,6 +169,8 @@ describe('fr80 measure', () => {
     ['', 'is empty'],
     ['[1', 'is not a result of fr80 measure --json'],
     ['{"version":1,"functions":[null]}', 'is not a result of fr80 measure --json'],
+    ['{"version":1,\n"version":1}', 'is not a result of fr80 measure --json: base.json:2:1: "version" is given twice'],
+    [`{"version":1,"functions":[${Array(2).fill('{"symbol":"chase","own":{"cycles":{"mean":4,"max":4}}}')}]}`, 'has two results for "chase"'],
     ['{"version":2}', 'has version 2, which needs a newer fr80'],
     ['{"version":1,"symbol":"chase","own":{"cycles":{"mean":4,"max":4}}}', 'was measured with basic timing, and this run has pipeline timing'],
     ['{"version":1,"timing":"pipeline","symbol":"poke","own":{"cycles":{"mean":4,"max":4}}}', 'has no result for "chase"'],

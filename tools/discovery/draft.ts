@@ -1,8 +1,6 @@
 // Writes the chip file that a run past unknown I/O suggests.
 import type { ChipFile, Stub } from '../../chips/chip-file/format.js';
 import { hex } from '../../common/hex.js';
-import type { Segment } from '../../common/image.js';
-import { GRANULE_SIZE, PAGE_SIZE, WINDOW } from '../../core-as/layout.js';
 import type { Findings } from './findings.js';
 
 type Region = NonNullable<ChipFile['memory']>[number];
@@ -13,22 +11,6 @@ function freshName(stem: string, taken: readonly string[]): string {
   let name = stem;
   for (let number = 2; isTaken(name); number++) name = `${stem}${number}`;
   return name;
-}
-
-/** A bare chip with ROM wherever the image has data. A gap of under a page is taken for erased ROM. */
-export function bareChipAround(segments: readonly Segment[]): ChipFile {
-  const spans: { start: number; end: number }[] = [];
-  for (const { address, bytes } of segments) {
-    const unit = address + bytes.length > WINDOW ? PAGE_SIZE : GRANULE_SIZE;
-    const [start, end] = [address - (address % unit), Math.ceil((address + bytes.length) / unit) * unit];
-    const last = spans.at(-1);
-    if (last && start - last.end < PAGE_SIZE) last.end = end;
-    else spans.push({ start, end });
-  }
-  const memory = spans.map(({ start, end }, index): Region => {
-    return { name: `ROM${index === 0 ? '' : index + 1}`, kind: 'rom', start: hex(start), size: hex(end - start, 1) };
-  });
-  return { version: 2, extends: 'bare', memory };
 }
 
 function stubsFor({ ranges, consoles, poll, pollNeedsStub }: Findings): Stub[] {
@@ -69,6 +51,13 @@ export function draftChipFile(base: ChipFile, regionNames: readonly string[], fi
     [...(base.stubs ?? []), ...stubsFor(findings)],
   ];
   return { ...base, version: 2, ...(memory.length > 0 && { memory }), stubs };
+}
+
+/** Whether a chip file has something that `draftChipFile` never adds, so that a person must have written it. */
+export function hasUserEdits(file: ChipFile): boolean {
+  const isDrafted = ({ kind }: Stub): boolean => ['hold', 'bits', 'console'].includes(kind);
+  const draftedKeys = ['version', 'extends', 'memory', 'entry', 'stubs'];
+  return Object.keys(file).some((key) => !draftedKeys.includes(key)) || !(file.stubs ?? []).every(isDrafted);
 }
 
 function onOneLine(value: unknown): string {

@@ -16,7 +16,7 @@ export interface Findings {
   readonly poll: Poll | undefined;
   /** Whether a stub is the cure for the poll. It is not for a register that we model, or bits that a stub already forces. */
   readonly pollNeedsStub: boolean;
-  /** While interrupts are enabled: the vectors that have a handler of their own. */
+  /** While interrupts are enabled: the vectors that have a handler of their own, and no stub to run it. */
   readonly handlers: readonly { readonly vector: number; readonly address: number }[];
 }
 
@@ -50,7 +50,7 @@ function textOf({ bytesWritten }: Touch): string | undefined {
 }
 
 /** A table's unused vectors share one default handler, so an address that many have is not counted. */
-function handlersOf({ cpu, memory, start }: Core): Findings['handlers'] {
+function handlersOf({ chip, cpu, memory, start }: Core): Findings['handlers'] {
   if (!(cpu.ps & PS_I)) return [];
   const entries: { vector: number; address: number }[] = [];
   for (let vector = FIRST_REQUEST_VECTOR; vector < VECTOR_LIMIT; vector++) {
@@ -59,7 +59,9 @@ function handlersOf({ cpu, memory, start }: Core): Findings['handlers'] {
     if (address !== 0 && address % 2 === 0 && start.holdsCode(address)) entries.push({ vector, address });
   }
   const sharersOf = (address: number): number => entries.filter((entry) => entry.address === address).length;
-  return entries.filter(({ address }) => sharersOf(address) <= 2);
+  const hasStub = (vector: number): boolean =>
+    chip.stubs?.some((stub) => stub.kind === 'interrupt' && stub.vector === vector) === true;
+  return entries.filter(({ vector, address }) => sharersOf(address) <= 2 && !hasStub(vector));
 }
 
 function needsStub({ io }: Core, { address, width, releases }: Poll): boolean {

@@ -7,7 +7,7 @@ const latin1File = (text: string) => ({ name: 'a.s', bytes: Buffer.from(text, 'l
 test.each(['a.s', 'a.S', 'A.ASM'])('%s is assembled at the default base, or at its own', (name) => {
   const firmware = read(textFile(name, SOURCE));
   expect(dump(firmware)).toEqual([[0x10000, '9fa09720']]);
-  expect(firmware).toMatchObject({ entry: 0x10000, hasElf: false, symbols: [{ name: '_start', address: 0x10000 }] });
+  expect(firmware).toMatchObject({ entry: 0x10000, symbols: [{ name: '_start', address: 0x10000 }] });
   expect(firmware.describeOrigin(0x10002)).toBe(name);
   expect(dump(read({ ...textFile(name, SOURCE), base: 0 }))).toEqual([[0, '9fa09720']]);
 });

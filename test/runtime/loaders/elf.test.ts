@@ -22,7 +22,7 @@ test('loads sections at their load addresses, without the headers or .bss', () =
   const firmware = read(fixture('sample.elf'));
   expect(dump(firmware)).toEqual([[0x80094, SAMPLE_TEXT], [0x800b0, SAMPLE_RODATA], ...SAMPLE_DUMP.slice(1)]);
   expect(firmware.segments.map(({ executable }) => executable)).toEqual([true, false, false, false]);
-  expect(firmware).toMatchObject({ entry: SAMPLE_ENTRY, hasElf: true });
+  expect(firmware).toMatchObject({ entry: SAMPLE_ENTRY });
   expect(firmware.describeOrigin(0x90001)).toBe('sample.elf section .data');
 });
 

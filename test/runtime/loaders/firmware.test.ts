@@ -35,7 +35,7 @@ describe('several files', () => {
   test('may hold the same bytes, and keep what the ELF file knows', () => {
     const firmware = read(fixture('objcopy.hex'), fixture('sample.elf'), fixture('objcopy.srec'));
     expect(firmware.segments).toEqual(read(fixture('sample.elf')).segments);
-    expect(firmware).toMatchObject({ hasElf: true, entry: SAMPLE_ENTRY });
+    expect(firmware).toMatchObject({ entry: SAMPLE_ENTRY });
   });
 
   test('take the first entry point that is given', () => {

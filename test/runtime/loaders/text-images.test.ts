@@ -6,7 +6,7 @@ const linesOf = (name: string) => fixture(name).bytes.toString().trim().split(/\
 test.each(['objcopy.srec', 'objcopy.hex', 'srec_cat.s37', 'srec_cat.hex'])('reads %s', (name) => {
   const firmware = read({ bytes: fixture(name).bytes });
   expect(dump(firmware)).toEqual(SAMPLE_DUMP);
-  expect(firmware).toMatchObject({ entry: SAMPLE_ENTRY, symbols: [], hasElf: false });
+  expect(firmware).toMatchObject({ entry: SAMPLE_ENTRY, symbols: [] });
 });
 
 describe.each([
