@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { boot } from '../support/machines.js';
 import { C, CODE, ENGINES, N, rig, testCases, V, Z, type Case } from './rig.js';
 
-/** Shows in R9 if it runs. */
+/** An instruction that changes R9, so that a test can tell whether it ran. */
 const SKIPPED = 'ldi:8 #0,r9';
 
 const WITHOUT_SLOT: Case[] = [

@@ -10,7 +10,7 @@ export type TestedEngine = (typeof ENGINES)[number];
 export const CODE = 0x10000;
 export const [C, V, Z, N] = [1, 2, 4, 8];
 
-/** The core steps through young code in search of idle loops. This keeps it busy until it seldom looks. */
+/** A new machine often single-steps in search of idle loops. This runs it until those probes have become rare. */
 const WARM_UP = 'ldi:20 #100000,r1 | 1: add2 #-1,r1 | bne 1b | inte';
 
 async function buildRig(engine: TestedEngine) {

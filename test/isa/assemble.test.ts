@@ -1,4 +1,4 @@
-// What GNU leaves to its linker, or does otherwise.
+// Tests what GNU's assembler leaves to its linker, and where ours differs from it.
 import { describe, expect, test } from 'vitest';
 import { assemble } from '../../isa/assembler/index.js';
 import { bytesOf, segmentsOf } from './helpers.js';

@@ -61,7 +61,7 @@ async function start(source: string, settings: Settings, options: MachineOptions
   return machine;
 }
 
-/** Which way the program goes does not depend on timing, so a run under basic timing can say. */
+/** The program's path does not depend on timing, so a run under basic timing can supply it. */
 function follow(machine: Machine, listed: readonly Listed[]): Executed[] {
   const byAddress = new Map(listed.map((each, index) => [machine.symbols.address(`i${index}`), each]));
   const addresses: number[] = [];
