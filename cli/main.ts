@@ -12,7 +12,7 @@ import { Output } from './terminal/output.js';
 import { nearest, quote } from './terminal/wording.js';
 
 function version(): string {
-  // The path holds both from this folder and from the bundle in dist/.
+  // This relative path is right both from this folder and from the bundle in dist/.
   return (JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as { version: string }).version;
 }
 

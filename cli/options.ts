@@ -15,13 +15,13 @@ export interface ValueType<Value> {
 export interface Option {
   readonly help: string;
   readonly short?: string;
-  /** A flag has none. */
+  /** The type of the option's value. A flag has none. */
   readonly value?: ValueType<unknown>;
   /** For an option whose value is a list: it may be given again, to add to that list. */
   readonly repeats?: boolean;
 }
 
-/** By name, without the dashes. */
+/** Options by their names, without the dashes. */
 export type OptionTable = Readonly<Record<string, Option>>;
 
 export type OptionValues<Table extends OptionTable> = {
@@ -64,7 +64,7 @@ export class Arguments {
         { type: value ? 'string' : 'boolean', ...(short && { short }) } as const,
       ]),
     );
-    // Not strict, because its own messages run to several lines and suggest nothing.
+    // parseArgs is not made strict, because its own errors run to several lines and suggest no correction.
     const { tokens, positionals } = parseArgs({ args: [...argv], options, strict: false, tokens: true });
     this.operands = positionals;
     for (const token of tokens) {
@@ -89,7 +89,7 @@ export class Arguments {
     return derived;
   }
 
-  /** Leaves the others, which are then all firmware files. */
+  /** Removes the last operand and returns it. Those that remain are firmware files. */
   takeLastOperand(): string {
     const last = this.operands[this.operands.length - 1];
     this.operands = this.operands.slice(0, -1);

@@ -1,4 +1,7 @@
-/** The exit statuses that are ours rather than the guest's. The last two are what a shell shows for those signals. */
+/**
+ * The exit statuses that are ours and not the guest's. Those for Ctrl-C and a closed pipe are what a shell shows for
+ * SIGINT and SIGPIPE.
+ */
 export const Status = {
   ok: 0,
   /** The firmware has failed a test. */

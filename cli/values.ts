@@ -45,7 +45,8 @@ export const FREQUENCY: ValueType<number> = {
   expected: `a whole number of hertz up to ${FASTEST_CRYSTAL_HERTZ / 1e6}MHz, such as 8MHz, 32.768kHz or 32768`,
   parse(text) {
     const [, digits, unit = ''] = /^(.*?) ?([km]?hz)?$/.exec(text.toLowerCase()) ?? [];
-    // As an exponent, since multiplying would not always give a whole number.
+    // The unit is applied as a decimal exponent, since floating-point multiplication would not always give a whole
+    // number.
     const scaled = /^[\d_.]+$/.test(digits) ? `${digits}e${HERTZ_EXPONENTS[unit] ?? 0}` : unit ? '' : text;
     return wholeNumber(scaled, [SCIENTIFIC], FASTEST_CRYSTAL_HERTZ) || undefined;
   },
@@ -104,7 +105,7 @@ export const WHEN: ValueType<TimeWindow['from']> = {
   },
 };
 
-/** Spaces part the words, except between single or double quotes. Nothing else is special. */
+/** Spaces separate the words, except between single or double quotes. No other character is special. */
 export const WORDS: ValueType<string[]> = {
   placeholder: 'WORDS',
   expected: 'words with spaces between them, and both quotes around any that has a space in it',

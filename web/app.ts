@@ -10,7 +10,7 @@ const FRAME_MS = 30;
 export interface Firmware {
   readonly name: string;
   readonly files: FirmwareFile[];
-  /** If it is one file of assembly. */
+  /** Its text, if the firmware is one file of assembly source. */
   readonly source?: string;
   /** If it was compiled: the text of its source files, by their names. */
   readonly sources?: ReadonlyMap<string, string>;
@@ -28,20 +28,20 @@ export interface LoadOptions {
 interface Events {
   loaded: [loaded: Loaded, firmware: Firmware];
   frame: [frame: Frame];
-  /** The machine has set off. */
+  /** The machine has started to run. */
   started: [];
-  /** The machine has come to rest somewhere new. */
+  /** The machine has stopped at a new position. */
   stopped: [frame: Frame];
   /** The call whose line and variables are wanted, which at each stop is the innermost. */
   'call-chosen': [call: Call, index: number];
   breakpoints: [all: readonly Breakpoint[]];
   /** Code that the user wants to see. */
   reveal: [address: number];
-  /** Something to tell the user, or nothing any more. */
+  /** A message to show the user, or undefined to clear the last one. */
   problem: [message: string | undefined];
 }
 
-/** What the panels share: the line to the emulator, and the frames that come back on it. */
+/** What the panels share: the connection to the emulator's worker, and the frames of state that it sends back. */
 export class App {
   readonly view: View = { leds: [], waves: { pins: [], span: 1, back: 0, columns: 1 } };
   chip: ChipChoice = 'auto';
@@ -49,7 +49,7 @@ export class App {
   /** In these files a step is a line, and elsewhere it is an instruction. */
   filesSteppedByLine: readonly string[] = [];
   frame: Frame | undefined;
-  /** None while the machine runs. */
+  /** The call whose line and variables are shown. Undefined while the machine runs. */
   chosenCall: Call | undefined;
   private readonly emulator: Remote<Emulator>;
   private readonly listeners: { [Name in keyof Events]: ((...values: Events[Name]) => unknown)[] } = {
@@ -84,7 +84,7 @@ export class App {
     return result;
   }
 
-  /** Does a job, shows its effect, and reports its failure. */
+  /** Queues a job whose result is not needed. The page is refreshed after it, and shows any error. */
   tell(job: (emulator: Remote<Emulator>) => Promise<unknown>): void {
     this.ask(job).catch((error) => this.report(messageOf(error)));
     this.refresh();
@@ -112,7 +112,7 @@ export class App {
     this.emit('problem', message);
   }
 
-  /** Loads firmware and runs it. On an error, which it throws, what was running goes on. */
+  /** Loads firmware and runs it. If loading fails it throws, and the previous firmware keeps running. */
   async load(
     firmware: Firmware,
     { chip = this.chip, chipFile = this.chipFile, breakAtLines = [] }: LoadOptions = {},
@@ -122,7 +122,8 @@ export class App {
     this.report(undefined);
     this.emit('loaded', loaded, firmware);
     this.emit('breakpoints', loaded.breakpoints);
-    // A frame first, so that the probes are in place for the first instruction.
+    // A frame is requested before the run starts, because that attaches the pin probes, which must see the first
+    // instruction.
     this.tell((emulator) => this.showFrame(emulator));
     this.tell((emulator) => emulator.move('run'));
   }

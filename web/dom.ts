@@ -1,4 +1,5 @@
-// The page is built with these alone. Strings become text nodes and never markup, so firmware's text stays text.
+// Helpers that build all of the page's elements. Strings become text nodes and never markup, so text from firmware
+// cannot inject HTML.
 type Child = Node | string;
 type Tags = HTMLElementTagNameMap;
 

@@ -26,14 +26,17 @@ export function fromSource(name: string, source: string, probes?: readonly strin
   return { name, source, probes, files: [{ name, bytes: new TextEncoder().encode(source) }] };
 }
 
-/** Such firmware talks to a device that its script attaches, or is a library under test. */
+/**
+ * Whether an example works only with its host script, because it talks to a device that the script attaches or is a
+ * library under test.
+ */
 function needsScript(path: string): boolean {
   const folder = path.replace(/[^/]*$/, '');
   const isAlone = Object.keys(sources).filter((other) => other.startsWith(folder)).length === 1;
   return scripts.some((script) => script.startsWith(isAlone ? folder : path.replace(/s$/, '')));
 }
 
-/** The opening one comes first, and then the one in C. */
+/** The example that the page opens with comes first, and then the one in C. */
 export const EXAMPLES: readonly Firmware[] = Object.entries(sources)
   .filter(([path]) => !needsScript(path))
   .map(([path, source]) => [path.replace('../examples/', ''), source])

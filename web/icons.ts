@@ -1,4 +1,4 @@
-/** Strokes on a grid of 16. */
+/** The icons, as SVG paths to stroke on a 16 by 16 grid. */
 const PATHS = {
   run: 'M4.5 2.8v10.4L13 8z',
   pause: 'M5.5 3v10M10.5 3v10',

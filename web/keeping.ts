@@ -13,7 +13,7 @@ export interface Sketch {
 const SKETCH_KEY = 'fr80/1/sketch/';
 const LAST_KEY = 'fr80/1/last';
 const LINK_PREFIX = '#v1=';
-/** A short link could otherwise unpack to gigabytes. */
+/** Limits the size of a decompressed link, since a short one could unpack to gigabytes. */
 const MOST_LINKED_CHARACTERS = 4_000_000;
 
 function parseSketch(json: string): Sketch {
@@ -34,7 +34,7 @@ function attempt<Result>(work: () => Result): Result | undefined {
   }
 }
 
-/** By their titles in the list of firmware. */
+/** The stored sketches, by their titles in the list of firmware. */
 export function keptSketches(): Map<string, Sketch> {
   const keys = attempt(() => Object.keys(localStorage).filter((key) => key.startsWith(SKETCH_KEY))) ?? [];
   return new Map(

@@ -88,7 +88,10 @@ export class Entry {
     return this.value;
   }
 
-  /** A number, or hexadecimal in a string. Bare digits in a string are refused: data sheets print hexadecimal so. */
+  /**
+   * Reads a number, or hexadecimal in a string that begins 0x. Other strings of digits are refused as ambiguous, since
+   * data sheets print hexadecimal with no prefix.
+   */
   integer(wanted: string, least: number, most: number): number {
     const { value } = this;
     const digits = typeof value === 'string' ? /^\s*0x([\da-f][\da-f_]*)\s*$/i.exec(value)?.[1] : undefined;
@@ -100,7 +103,9 @@ export class Entry {
     return number;
   }
 
-  /** An integer in a range, where `what` is such as "a channel". It may be left out if there is a `usual` one. */
+  /**
+   * Reads an integer in a range. `what` names it in errors, as in "a channel". `usual` is the default, if it has one.
+   */
   between(what: string, least: number, most: number, usual?: number): number {
     if (!this.given && usual !== undefined && usual <= most) return usual;
     return this.integer(`${what} from ${least} to ${most}`, least, most);

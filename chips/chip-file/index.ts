@@ -59,7 +59,10 @@ function amend(chip: ChipDescription, section: Section, root: Entry, version: nu
   return { ...chip, ...amendment, changes: Object.keys(changes).length > 0 ? changes : undefined };
 }
 
-/** The chip of that name, as a chip file leaves it. Either may be left out. */
+/**
+ * Describes the named chip, with a chip file's changes applied. With no name it is the chip that the file extends, or
+ * else the default. chips/choice.ts picks the name from the firmware.
+ */
 export function describeChip(
   name: string | undefined,
   file?: string | Uint8Array | ChipFile,
@@ -67,7 +70,7 @@ export function describeChip(
 ): ChipDescription {
   if (file === undefined) return chipNamed(name);
   const root = openChipFile(file, fileName);
-  // First, since a newer file may well have keys that we do not know.
+  // The version is checked before the keys, since a newer file may well have keys that we do not know.
   const version = versionIn(root.at('version'));
   root.allowOnly(KEYS);
   const base = baseChip(root.at('extends'), name);

@@ -1,8 +1,9 @@
-// JSON.parse keeps the last of two equal keys in silence, and often does not say where a mistake is. This adds both.
+// A stricter JSON parser. JSON.parse silently keeps the last of two equal keys, and often does not say where a mistake
+// is. This refuses repeated keys, and gives the line and column of every mistake.
 import { escapeInvisible } from '../../common/escape.js';
 import { InputError } from '../../common/input-error.js';
 
-/** A string, which may be unclosed; a mark; or any other word. */
+/** A token is a string (which may be unclosed), a punctuation mark, or any other word. */
 const TOKEN = /"(?:[^"\\\r\n]|\\.)*"?|[[\]{}:,]|[^ \t\r\n[\]{}:,"]+/g;
 const LONGEST_QUOTE = 40;
 
@@ -79,7 +80,7 @@ export function parseJson(text: string, fileName: string): unknown {
 
 /** The line of the value that `keys` lead to in valid JSON, or of the nearest one around it if that value is missing. */
 export function lineOf(text: string, keys: readonly (string | number)[]): number {
-  /** The way to the present token: a key for each open object, and an index for each open list. */
+  /** The path to the current token: a key for each open object, and an index for each open list. */
   const path: (string | number)[] = [];
   const found = { depth: -1, offset: 0 };
   let previous = '';

@@ -46,7 +46,7 @@ function checkBeside(region: Range, other: Range, item: Entry): void {
     throw item.at('name').error(`there is already a region named ${other.name}`);
   }
   if (meet(region, other, 1)) throw item.error(both('overlaps'));
-  // Outside the window each region has storage of its own, and a page has only one offset into storage.
+  // Above the first 16 MB each region has storage of its own, and a page can map to only one piece of storage.
   if (meet(region, other, PAGE_SIZE) && [region, other].some(({ start, size }) => start + size > WINDOW)) {
     throw item.error(`${both('shares a 64 KiB page with')}, which a region that ends above ${hex(WINDOW)} cannot do`);
   }
@@ -71,7 +71,7 @@ function regionsOf({ memory }: ChipDescription): readonly MemoryRegion[] {
   return memory === 'flat' ? [] : memory;
 }
 
-/** For a register or a stub, which the CPU would never reach if memory were at its address. */
+/** Refuses a register or a stub that lies on memory, where the CPU would never reach it. */
 export function checkOutsideMemory(
   chip: ChipDescription,
   { address, size }: ByteRange,

@@ -6,7 +6,10 @@ import { FROM_FILE, type Entry } from './entry.js';
 import { moveRegisters } from './registers.js';
 import type { Section } from './section.js';
 
-/** A row for each request, in the same order, since the DMAC tells the requests of a vector apart by their order. */
+/**
+ * Splits the vector table into a row for each request. The order is kept, since the DMAC tells the requests of one
+ * vector apart by their order.
+ */
 function byRequest(rows: readonly VectorAssignment[]): VectorAssignment[] {
   return rows.flatMap((row) => row.requests.map((request) => ({ ...row, requests: [request] })));
 }

@@ -19,13 +19,13 @@ import { unlessBare, type Section } from './section.js';
 const LAST_RELOAD_CHANNEL = 31;
 
 /** A register, at an offset from the address that `base` gives. */
-type Slot = readonly [base: Entry, offset: number, size: 1 | 2 | 4, ...names: string[]];
+type PlacedRegister = readonly [base: Entry, offset: number, size: 1 | 2 | 4, ...names: string[]];
 
 interface Instance {
   readonly peripheral: PeripheralInstance;
   /** The name that `fr80 chip` lists its registers under. No two instances may have the same one. */
   readonly block: string;
-  readonly slots: readonly Slot[];
+  readonly registers: readonly PlacedRegister[];
   /** Each interrupt request, with the entry that gives its vector. One that has none is not connected. */
   readonly requests?: Readonly<Record<string, Entry>>;
 }
@@ -49,7 +49,7 @@ const KINDS: Record<PeripheralInstance['kind'], Kind> = {
       return {
         peripheral: { kind: 'interrupt-controller', ...shape },
         block: 'interrupt-controller',
-        slots: levelRegisterNames(shape).map((name, index) => [item.at('address'), index, 1, name]),
+        registers: levelRegisterNames(shape).map((name, index) => [item.at('address'), index, 1, name]),
       };
     },
   },
@@ -60,7 +60,7 @@ const KINDS: Record<PeripheralInstance['kind'], Kind> = {
       return {
         peripheral: { kind: 'delay-interrupt' },
         block: 'delay-interrupt',
-        slots: [[item.at('address'), 0, 1, 'DICR']],
+        registers: [[item.at('address'), 0, 1, 'DICR']],
         requests: { delay: item.at('vector') },
       };
     },
@@ -73,7 +73,12 @@ const KINDS: Record<PeripheralInstance['kind'], Kind> = {
       return {
         peripheral: { kind: 'reload-timer', channel },
         block: `reload${channel}`,
-        slots: Object.entries(offsets).map(([name, offset]) => [item.at('address'), offset, 2, `${name}${channel}`]),
+        registers: Object.entries(offsets).map(([name, offset]) => [
+          item.at('address'),
+          offset,
+          2,
+          `${name}${channel}`,
+        ]),
         requests: { [`reload${channel}`]: item.at('vector') },
       };
     },
@@ -88,7 +93,7 @@ const KINDS: Record<PeripheralInstance['kind'], Kind> = {
       return {
         peripheral: { kind: 'serial', channel },
         block,
-        slots: model.map(({ address, size, names }) => [
+        registers: model.map(({ address, size, names }) => [
           item.at('address'),
           address - model[0].address,
           size,
@@ -107,7 +112,7 @@ const KINDS: Record<PeripheralInstance['kind'], Kind> = {
       return {
         peripheral: { kind: 'port', name },
         block: `port${name}`,
-        slots: [
+        registers: [
           [item.at('address'), 0, 1, `PDR${name}`],
           [item.at('directionAddress'), 0, 1, `DDR${name}`],
         ],
@@ -131,8 +136,8 @@ function readInstances(items: readonly Entry[]): Instance[] {
 
 function placeRegisters(instances: readonly Instance[], chip: ChipDescription): RegisterAddress[] {
   const owners = new Map<number, string>();
-  const registers = instances.flatMap(({ block, slots }) =>
-    slots.map(([base, offset, size, ...names]): RegisterAddress => {
+  const placed = instances.flatMap(({ block, registers }) =>
+    registers.map(([base, offset, size, ...names]): RegisterAddress => {
       const address = base.integer('a 32-bit address', 0, ADDRESS_SPACE - 1) + offset;
       const name = `${names.join('/')} at ${hex(address, 4)}`;
       if (address + size > ADDRESS_SPACE) throw base.error(`${names[0]} runs past the end of the address space`);
@@ -147,7 +152,7 @@ function placeRegisters(instances: readonly Instance[], chip: ChipDescription): 
       return { names, block, address, size, isAdded: true, ...FROM_FILE };
     }),
   );
-  return registers.sort((a, b) => a.address - b.address);
+  return placed.sort((a, b) => a.address - b.address);
 }
 
 export const PERIPHERALS: Section = {

@@ -24,7 +24,9 @@ function blockMoves(registers: readonly RegisterAddress[], blocks: Entry): Map<n
   return moves;
 }
 
-/** Those that have not moved claim their bytes first, so that each error falls on an entry of the file. */
+/**
+ * Checks for overlaps. Registers that have not moved are placed first, so that each error names an entry of the file.
+ */
 function checkPlaces(registers: readonly RegisterAddress[], moves: ReadonlyMap<number, Assignment>): void {
   const owners = new Map<number, RegisterAddress>();
   const bytesOf = ({ address, size }: RegisterAddress): number[] =>

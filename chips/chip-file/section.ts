@@ -12,7 +12,10 @@ export interface Section {
   read(root: Entry, chip: ChipDescription): Amendment;
 }
 
-/** The properties to replace. Its `changes` are added to those so far: a snapshot fits only a chip with the same ones. */
+/**
+ * The properties of the chip to replace, except that `changes` is merged with the earlier sections' changes. A snapshot
+ * fits only a chip whose changes are the same.
+ */
 export type Amendment = Partial<ChipDescription>;
 
 export function unlessBare({ name }: ChipDescription): string | undefined {

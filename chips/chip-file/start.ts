@@ -3,7 +3,10 @@ import type { CodePlace } from '../../runtime/chip.js';
 import type { Entry } from './entry.js';
 import type { Section } from './section.js';
 
-/** An even address, or a symbol. A symbol can only be looked up once firmware is loaded, so it keeps its place in the file. */
+/**
+ * Reads an even address or a symbol. A symbol can be looked up only once firmware is loaded, so the result can make an
+ * error that names its line in the chip file.
+ */
 export function codePlaceIn(entry: Entry): CodePlace {
   const name = entry.name();
   const place = name ?? entry.integer('a 32-bit address or a symbol', 0, ADDRESS_SPACE - 1);
@@ -11,7 +14,9 @@ export function codePlaceIn(entry: Entry): CodePlace {
   return { place, error: (problem) => entry.error(problem) };
 }
 
-/** A snapshot holds the entry point itself, so this is not among the changes that it demands of a chip. */
+/**
+ * The entry point is not listed in `changes`: a snapshot holds it, so a snapshot fits a chip file with any entry point.
+ */
 export const START: Section = {
   keys: ['entry'],
   since: 2,

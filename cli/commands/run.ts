@@ -27,7 +27,7 @@ interface Conclusion {
   readonly note?: string;
 }
 
-/** After these, the first question is where the guest was. A fault's own message says so. */
+/** After these endings the report says where the guest was. A fault is left out, since its message has the PC. */
 const ENDINGS_WITH_WHEREABOUTS = ['idle', 'limit', 'interrupted', 'fail-on', 'nothing-new'];
 
 /** A process's status has 8 bits, and a failure must not look like success. */

@@ -20,7 +20,9 @@ const OPTIONS = {
   ...FIRMWARE_OVERRIDE,
 } satisfies OptionTable;
 
-/** A scenario has no console, and must not depend on what an earlier one has left in the flash. */
+/**
+ * Options that `fr80 test` lacks: a scenario has no console, and must not depend on what an earlier one left in flash.
+ */
 const UNUSED_MACHINE_OPTIONS = ['serial', 'live-input', 'flash'];
 const SUFFIX = '.scenario';
 

@@ -1,5 +1,5 @@
-// Answers an editor's requests in the Debug Adapter Protocol.
-// The package's index would bring in its logger too, which we do not use.
+// Answers an editor's requests in the Debug Adapter Protocol. The adapter package is imported file by file, because its
+// index would also bundle a logger that we do not use.
 import { DebugSession } from '@vscode/debugadapter/lib/debugSession.js';
 import { Event, Response } from '@vscode/debugadapter/lib/messages.js';
 import type { DebugProtocol as Dap } from '@vscode/debugprotocol';
@@ -33,13 +33,19 @@ const CAPABILITIES: Dap.Capabilities = {
   ],
 };
 
-/** The editor shows a failure of these to the user. Others, such as a hover over a keyword, are routine. */
+/**
+ * When one of these requests fails, the editor shows the error. Other failures, such as a hover over a keyword, are
+ * routine.
+ */
 const SHOWN_FAILURES = ['launch', 'attach', 'stepOut', 'setVariable', 'setExpression', 'writeMemory'];
 
 export class Adapter extends DebugSession {
   private requests: Requests | undefined;
   private output: EventOutput | undefined;
-  /** Requests are answered one at a time, in order. A move goes on after its request has been answered. */
+  /**
+   * Requests are answered one at a time, in order. One that runs the machine is answered first, and the run goes on
+   * afterwards.
+   */
   private queue = Promise.resolve();
   private end = (): void => {};
   private readonly client: Client = {

@@ -14,7 +14,10 @@ export type Group = `source ${string}` | 'function' | 'instruction' | 'data' | '
 
 const ACCESSES = { write: 'write', read: 'read', readWrite: 'access' } as const;
 
-/** Only what is in memory can be watched. The identifier holds all that is needed, so nothing has to be remembered. */
+/**
+ * Only a value that is in memory can be watched. Its identifier encodes the watch, so the adapter keeps no state for
+ * it.
+ */
 export function dataBreakpointInfo({
   name,
   address,
@@ -77,7 +80,9 @@ export class Breakpoints {
     return this.context.points.addBreakpoint(places, { condition: condition?.trim() });
   }
 
-  /** One that cannot be set is answered with the reason, and does not spoil the others. */
+  /**
+   * Replaces a group of breakpoints. One that cannot be set is answered with the reason, and the others are still set.
+   */
   private replace<Wanted>(group: Group, wanted: readonly Wanted[], add: (wanted: Wanted) => Point): Dap.Breakpoint[] {
     for (const point of this.groups.get(group) ?? []) this.context.points.remove(point);
     const points: Point[] = [];

@@ -12,7 +12,7 @@ export type LaunchAttributes = Readonly<Record<string, unknown>>;
 
 const { 'max-cycles': maxCycles, 'history-mib': historyMib } = DEBUG_OPTIONS;
 const OPTIONS = [MACHINE_OPTIONS, STIMULUS_OPTIONS, { 'max-cycles': maxCycles, 'history-mib': historyMib }];
-/** A list gives each of these once for each of its items. */
+/** When one of these attributes is a list, its option is repeated for each item. */
 const REPEATED_OPTIONS = ['symbols'];
 const OWN_ATTRIBUTES = ['program', 'cwd', 'stopOnEntry'];
 
@@ -45,7 +45,7 @@ function commandLineOf(attributes: LaunchAttributes, output: Output): string[] {
         return value === false || value === null || textOf(value) === ''
           ? []
           : [value === true ? `--${option}` : `--${option}=${textOf(value)}`];
-      // Editors add attributes of their own, so only what looks like a misspelling deserves a word.
+      // Editors add attributes of their own, so an unknown one gets a warning only if it looks like a misspelling.
       const guess =
         OWN_ATTRIBUTES.includes(name) || name.length < 5
           ? undefined

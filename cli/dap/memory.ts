@@ -57,7 +57,10 @@ function rowAt(machine: Machine, address: number): Row {
   );
 }
 
-/** Instructions vary in length. Decoding from far enough back falls into step, and what would overlap `end` is left out. */
+/**
+ * Instructions vary in length, so decoding starts well before `end`, which lets it find the true boundaries on the way.
+ * An instruction that would overlap `end` is left out.
+ */
 function rowsBefore(machine: Machine, end: number, count: number): Row[] {
   const rows = [];
   for (let address = end - LONGEST_INSTRUCTION * (count + 8); address < end;) {
@@ -68,7 +71,7 @@ function rowsBefore(machine: Machine, end: number, count: number): Row[] {
   return rows.slice(rows.length - count);
 }
 
-/** Always as many rows as are asked for, as the protocol demands. */
+/** Returns exactly the number of rows that was asked for, as the protocol demands. */
 export function disassemble(
   machine: Machine,
   request: Dap.DisassembleArguments,

@@ -33,7 +33,7 @@ export class EventOutput extends Output {
 
   override showStatus(): void {}
 
-  /** An editor that reads slowly holds the guest up. */
+  /** Waits for the editor to take the output, so a slow editor slows the guest and memory stays bounded. */
   override async flush(): Promise<void> {
     this.pendingCharacters = 0;
     for (const { text, category } of this.pending.splice(0)) this.emit(text, category);

@@ -21,7 +21,7 @@ export interface Client {
   firstColumn(): number;
 }
 
-/** The CPU. Tasks are the firmware's own business. */
+/** The only thread is the CPU. The tasks of an operating system in the firmware are not shown as threads. */
 const THREAD = { id: 1, name: 'FR80' };
 const MAX_FRAMES = 1000;
 
@@ -29,7 +29,9 @@ export class Requests {
   private readonly breakpoints: Breakpoints;
   private readonly variables: Variables;
   private moving: { readonly abort: AbortController; readonly ended: Promise<void> } | undefined;
-  /** The protocol wants a request's response before the events that it causes. */
+  /**
+   * Work to do once the current request has been answered, since a response must come before the events that it causes.
+   */
   private deferred: (() => void) | undefined;
   private lastStop: Dap.StoppedEvent['body'] | undefined;
   private isEnding = false;
@@ -43,7 +45,7 @@ export class Requests {
     this.variables = new Variables(context);
   }
 
-  /** By the protocol's names. Each returns the body of its response. */
+  /** The handler of each request, by its name in the protocol. Each returns the body of its response. */
   readonly handlers: Readonly<Record<string, (args: never) => unknown>> = {
     setBreakpoints: ({ source, breakpoints, lines = [] }: Dap.SetBreakpointsArguments) => {
       const wanted = (breakpoints ?? lines.map((line) => ({ line }))).map((each) => ({
@@ -131,7 +133,7 @@ export class Requests {
     deferred?.();
   }
 
-  /** Stops the machine without a word to the editor, which is leaving. */
+  /** Stops the machine and sends no event, since the editor is disconnecting. */
   async stop(): Promise<void> {
     this.isEnding = true;
     this.moving?.abort.abort();
@@ -166,7 +168,7 @@ export class Requests {
     const outcome = await Promise.resolve()
       .then(() => perform(beginMove(context, '', signal)))
       .catch((error: unknown) => {
-        // Stepping out of the outermost frame, say. The editor is waiting for a stop all the same.
+        // A step can fail, as when it leaves the outermost frame. The editor still needs a stop event afterwards.
         context.session.output.note(error instanceof InputError ? error.message : String(error));
         return { reason: 'interrupted' } as const;
       });

@@ -20,7 +20,9 @@ function rowOf(value: ValueView, expression = value.name): Row {
   return { name: value.name, value, expression };
 }
 
-/** The protocol finds a variable by its name, so one that an inner block hides needs another. */
+/**
+ * The protocol identifies a variable by its name, so a variable that an inner scope shadows is given a different one.
+ */
 function withDistinctNames(rows: readonly Row[]): Row[] {
   const counts = new Map<string, number>();
   return rows.map((row) => {
@@ -38,7 +40,7 @@ function childrenOf(value: ValueView, expression: string): Rows {
   return (start, count) => value.children(start, count).map((child) => rowOf(child, expression && expressionOf(child)));
 }
 
-/** A pointer refers to what it points to. */
+/** The address for the editor's memory view. For a pointer that is its target, and not the pointer's own address. */
 function memoryReferenceOf({ value, address, text }: ValueView): string | undefined {
   if (value.type.kind === 'pointer') return text.startsWith('<') ? undefined : hex(Number(integerOf(value)));
   return address === undefined ? undefined : hex(address);

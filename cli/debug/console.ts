@@ -1,4 +1,5 @@
-// Reads the debugger's commands from stdin: a terminal, where a mistake is only reported, or a script, which it ends.
+// Reads the debugger's commands from stdin. At a terminal a mistake is only reported, and in a script it ends the
+// session.
 import { InputError } from '../../index.js';
 import { catchEndSignals } from '../session/signals.js';
 import { Status } from '../status.js';
@@ -8,7 +9,7 @@ import { showPosition } from './showing.js';
 
 const PROMPT = '(fr80) ';
 
-/** A script has to ask for C expressions, and its author may not know that. */
+/** A hint for a failed command. In a script, C expressions need --source, which its author may not know. */
 function sourceHint({ isSource, sources }: Context, line: string): string {
   const takesExpression = /^(p|print|watch|display|set|quit)\b/.test(line);
   return !isSource && takesExpression && sources.units().length > 0
@@ -55,7 +56,8 @@ export async function converse(context: Context): Promise<number> {
     if (isInteractive && isOpen) reader.prompt();
     const next = await lines.next();
     if (next.done) break;
-    // What is left of a byte-order mark, and of UTF-16.
+    // A UTF-16 script that is decoded as UTF-8 has two bad characters for its byte-order mark, and zero bytes
+    // throughout.
     const line = next.value.replace(/^\uFFFD{2}|\0/g, '').trim() || repeated;
     repeated = '';
     if (line === '' || line.startsWith('#')) continue;

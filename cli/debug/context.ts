@@ -24,9 +24,9 @@ import { evaluate, evaluateAddress } from './expression.js';
 import { Points } from './points.js';
 
 export interface DebugCommand {
-  /** Besides these, any beginning of its name will do that no other command shares. */
+  /** Short names for the command. Any prefix of its name that no other command shares is accepted too. */
   readonly aliases?: readonly string[];
-  /** It takes none unless this says what they are. */
+  /** The command's operands, as help shows them. A command without this takes none. */
   readonly operands?: string;
   readonly help: string;
   /** Whether an empty line at a terminal does it again. */
@@ -36,7 +36,7 @@ export interface DebugCommand {
 
 export type DebugCommands = Readonly<Record<string, DebugCommand>>;
 
-const BREATH_MS = 50;
+const YIELD_INTERVAL_MS = 50;
 
 export class Context {
   readonly machine: Machine;
@@ -44,17 +44,17 @@ export class Context {
   readonly points: Points;
   readonly sources: Sources;
   readonly files: SourceFiles;
-  /** What `run` goes back to. */
+  /** The snapshot that `run` and `start` restore. */
   readonly initialState: Uint8Array;
   /** Whether no command has yet moved the machine. */
   isFresh = true;
   /** Set by `quit`. */
   exitStatus: number | undefined;
-  /** Where `x` goes on, and how, when it is not told. */
+  /** The address, format and size that `x` uses when it is given none. */
   examined: { address?: number; format: string; size: number } = { format: 'x', size: 4 };
   /** How many values `print` has shown. */
   printed = 0;
-  /** With --source, those values. */
+  /** With --source, the values that `print` has shown, which `$1`, `$2` and so on refer to. */
   readonly values: Value[] = [];
   /** The expressions that are shown at each stop, by number. */
   readonly displays = new Map<number, string>();
@@ -63,9 +63,9 @@ export class Context {
   selected = 0;
   /** What `list` showed last, since the last stop. */
   listed: { readonly file: string; readonly first: number; readonly last: number } | undefined;
-  /** How far one command may run the machine. */
+  /** The most cycles that one command may run. */
   maxCycles: number | undefined;
-  private breatheAt = 0;
+  private nextYieldAt = 0;
 
   constructor(
     readonly session: Session,
@@ -99,7 +99,7 @@ export class Context {
     return this.isFresh ? (main() ?? this.frame.line) : (this.frame.line ?? main());
   }
 
-  /** As C, in the selected frame. */
+  /** Evaluates a C expression in the selected frame. */
   evaluate(expression: string, mayAssign = false): ValueView {
     return this.frame.evaluate(expression, { history: this.values, mayAssign });
   }
@@ -116,18 +116,18 @@ export class Context {
     return value.type.kind === 'struct' && address !== undefined ? address : this.numberOf(expression);
   }
 
-  /** Names from the firmware pass through here, so they are made harmless. */
+  /** Prints lines. They may hold names from the firmware, so control characters are escaped. */
   say(...lines: string[]): void {
     for (const line of lines) this.session.output.writeLine(escapeInvisible(line));
   }
 
-  /** For long commands: now and then passes output on and hears Ctrl-C. Returns whether to go on. */
-  async breathe(signal: AbortSignal): Promise<boolean> {
+  /** A long command calls this often, so that output is flushed and Ctrl-C is noticed. Returns whether to go on. */
+  async yieldToHost(signal: AbortSignal): Promise<boolean> {
     const { output } = this.session;
-    if (output.isFull || hostNow() >= this.breatheAt) {
+    if (output.isFull || hostNow() >= this.nextYieldAt) {
       await output.flush();
       await setImmediate();
-      this.breatheAt = hostNow() + BREATH_MS;
+      this.nextYieldAt = hostNow() + YIELD_INTERVAL_MS;
     }
     return !signal.aborted && !output.isClosed;
   }

@@ -12,13 +12,16 @@ import { STOPPING_COMMANDS } from './stopping.js';
 
 const USAGE_COLUMNS = 30;
 
-/** The first release's commands and subjects. A beginning that only one of these has still means that one. */
+/**
+ * Commands and `info` subjects whose abbreviations scripts rely on. A prefix that matches exactly one of these means
+ * that one, even if a newer command shares it.
+ */
 const FIRST_NAMES = new Set(
   `run continue stepi nexti finish reverse-stepi reverse-continue break tbreak watch rwatch awatch delete print set x
   disassemble backtrace info help quit breakpoints registers peripherals record`.split(/\s+/),
 );
 
-/** Without --source, the commands that go by lines are other names for those that go by instructions. */
+/** Without --source, each command that steps by lines is an alias of the one that steps by instructions. */
 const BY_INSTRUCTION: Partial<Record<string, string>> = {
   step: 'stepi',
   next: 'nexti',

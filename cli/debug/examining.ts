@@ -13,7 +13,7 @@ const BYTES_PER_ROW = 16;
 /** What `disassemble` shows where no symbol gives a size. */
 const DEFAULT_CODE_BYTES = 32;
 
-/** Up to a zero byte, or else as many bytes as `print` shows of a string. */
+/** Reads a string up to its zero byte, but no more of it than `print` would show. */
 function examineString({ machine }: Context, address: number): { text: string; bytes: number } {
   const bytes = [];
   for (let byte; (byte = machine.memory.read8((address + bytes.length) >>> 0)) !== 0;) {
@@ -59,7 +59,7 @@ async function examine(context: Context, text: string, signal: AbortSignal): Pro
   const format = groups[1] || context.examined.format;
   const size = SIZES[groups[0] || groups[2]] ?? (format === 'c' ? 1 : format === 'a' ? 4 : context.examined.size);
   context.examined = { format, size };
-  while (left > 0 && (await context.breathe(signal))) {
+  while (left > 0 && (await context.yieldToHost(signal))) {
     const { items, bytes } = examineLine(context, address, left);
     left -= items;
     context.examined.address = address += bytes;
@@ -86,7 +86,7 @@ export const EXAMINING_COMMANDS: DebugCommands = {
     async run(context, text, signal) {
       const [start, end] = rangeOf(context, text);
       let previous: SourceLine | undefined;
-      for (let address = start; address < end && (await context.breathe(signal));) {
+      for (let address = start; address < end && (await context.yieldToHost(signal));) {
         const instruction = context.instructionAt(address);
         const line = context.isSource ? context.sources.lineAt(address) : undefined;
         if (line && !isSameLine(line, previous)) showLine(context, line);

@@ -48,7 +48,7 @@ class Parser {
     return result();
   }
 
-  /** What it returns does the assignment, so that a mistake later in the line changes nothing. */
+  /** Parses an assignment, and returns a function that performs it. So a mistake later in the line changes nothing. */
   private assignment(): () => Operand {
     const target = this.binary(0);
     if (!this.take(/=/y)) return () => target;
@@ -95,7 +95,7 @@ class Parser {
     if (character) return plain(character.charCodeAt(0));
     const digits = this.take(/\d\w*/y)?.[0];
     if (digits) {
-      // GDB would take 010 for octal, and a reader of listings for hexadecimal.
+      // A leading zero is refused as ambiguous: GDB would take 010 for octal, and a reader of listings for hexadecimal.
       if (/^(0x[\da-f]+|0b[01]+|0|[1-9]\d*)$/i.test(digits) && Number(digits) < 2 ** 32) return plain(Number(digits));
       throw new InputError(`${quote(digits)} is not a 32-bit number such as 31, 0x1F or 0b11111`);
     }

@@ -8,7 +8,7 @@ import type { Context, DebugCommands } from './context.js';
 import { CPU_REGISTERS, cpuRegister, peripheralRegister } from './operands.js';
 import { listPoints } from './stopping.js';
 
-/** By bit (manual 3.7.2). */
+/** The bit number of each flag in PS (manual 3.7.2). */
 const PS_FLAGS = { T: 8, S: 5, I: 4, N: 3, Z: 2, V: 1, C: 0 };
 
 function describeStatus(ps: number): string {

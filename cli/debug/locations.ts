@@ -20,12 +20,12 @@ export function splitFile(text: string): { file?: string; rest: string } {
 export function defaultFile(context: Context): string {
   const file = context.listed?.file ?? context.homeLine()?.file;
   if (file !== undefined) return file;
-  // This says so if the firmware has no lines at all.
+  // If the firmware has no line information at all, this throws an error that says so.
   filesNamed(context.sources, '.');
   throw new InputError('there is no present source file: give one, as in main.c:12');
 }
 
-/** Without --source, a number is an address and a function is its first instruction, as they always were. */
+/** Without --source, a number is an address and not a line, and a function means its first instruction. */
 export function placesNamed(context: Context, text: string): CodePlace[] {
   const { sources, machine, isSource } = context;
   // GDB's star marks an address here, and reads no memory.

@@ -11,7 +11,7 @@ import { countOf, type Context, type DebugCommand, type DebugCommands } from './
 import { placesNamed } from './locations.js';
 import { explain, showPosition, type Outcome } from './showing.js';
 
-/** What a command has to move the machine with. */
+/** What a command needs in order to run the machine, forwards or backwards. */
 export interface Move {
   readonly context: Context;
   readonly operands: string;
@@ -20,7 +20,7 @@ export interface Move {
   resume(): Promise<Outcome>;
 }
 
-/** Steps that are undone between looks for Ctrl-C. */
+/** How many steps are undone between two checks for Ctrl-C. */
 const REVERSE_BATCH = 20_000;
 
 /** Names the call that is running, so that a step can tell whether it has gone to another. */
@@ -28,7 +28,7 @@ function callOf({ frame }: FrameView): string {
   return `${frame.activation.shadow?.enteredAt} ${frame.routine?.entry} ${frame.depth}`;
 }
 
-/** All the running that one move does counts toward the same limit. */
+/** Starts a move. Every call of its `resume` counts toward the same limit on cycles. */
 export function beginMove(context: Context, operands: string, signal: AbortSignal): Move {
   let cyclesLeft = context.maxCycles ?? Infinity;
   async function resume(): Promise<Outcome> {
@@ -61,14 +61,14 @@ function moving(
   };
 }
 
-/** Stops early at a breakpoint. */
+/** Takes as many steps as the command's count says, but stops early at a breakpoint. */
 async function repeat({ context, operands, signal }: Move, step: () => Promise<Outcome>): Promise<Outcome> {
   const { machine, points, maxCycles = Infinity } = context;
   const [count, lastCycle] = [countOf(operands), machine.cycles + maxCycles];
   for (let done = 0; done < count; done++) {
     if (done > 0 && points.stopsHere) break;
     if (done > 0 && machine.cycles >= lastCycle) return { reason: 'run-limit' };
-    if (!(await context.breathe(signal))) return { reason: 'interrupted' };
+    if (!(await context.yieldToHost(signal))) return { reason: 'interrupted' };
     const ending = await step();
     if (ending.reason !== 'limit') return ending;
   }
@@ -79,7 +79,10 @@ function restart(context: Context): void {
   if (!context.isFresh) context.machine.restore(context.initialState);
 }
 
-/** Code with no lines is run to its end if it has a caller. If it has none, a step is one instruction. */
+/**
+ * Whether to step by lines. In code with no line information, that runs on to the caller, so it needs there to be one.
+ * Otherwise a step is one instruction.
+ */
 function canStepLines({ debug }: Context): boolean {
   const [innermost, caller] = debug.source.frameViews(2);
   return innermost.line !== undefined || (caller !== undefined && debug.source.files.length > 0);
@@ -195,7 +198,7 @@ export const MOVING_COMMANDS: DebugCommands = {
       for (let left = countOf(operands); ; left -= REVERSE_BATCH) {
         const stop = context.debug.reverseStep(Math.min(left, REVERSE_BATCH));
         if (stop.reason !== 'limit' || left <= REVERSE_BATCH) return stop;
-        if (!(await context.breathe(signal))) return { reason: 'interrupted' };
+        if (!(await context.yieldToHost(signal))) return { reason: 'interrupted' };
       }
     },
   ),

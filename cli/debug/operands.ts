@@ -3,10 +3,10 @@ import { InputError, type IoRegister, type Machine } from '../../index.js';
 import { nearest, quote } from '../terminal/wording.js';
 
 export interface Operand {
-  /** Unsigned. */
+  /** Returns the value as an unsigned number. */
   read(): number;
   readonly write?: (value: number) => void;
-  /** Where it lies, if in the address space. */
+  /** The bytes that it occupies. A CPU register or a computed value has none. */
   readonly extent?: { readonly address: number; readonly size: number };
   /** Whether its value is best shown as an address. */
   readonly isAddress: boolean;
@@ -24,7 +24,7 @@ export function plain(value: number, isAddress = false): Operand {
   return { read: () => value >>> 0, isAddress };
 }
 
-/** At any alignment. */
+/** An operand in memory, which need not be aligned. */
 export function inMemory({ memory }: Machine, address: number, size: number): Operand {
   return {
     read: () => memory.read(address, size).reduce((value, byte) => value * 256 + byte, 0),
@@ -42,7 +42,7 @@ export function inMemory({ memory }: Machine, address: number, size: number): Op
   };
 }
 
-/** By its name without the dollar. */
+/** Finds a CPU register by its name, given without the `$`. */
 export function cpuRegister({ cpu }: Machine, typed: string): Operand | undefined {
   const name = ALIASES.get(typed.toLowerCase()) ?? typed.toLowerCase();
   const isAddress = POINTERS.includes(name);
@@ -73,7 +73,7 @@ export function named(machine: Machine, name: string): Operand {
     throw new InputError(`there is no register ${quote(name)}: use $r0 to $r15, $sp, $fp, $${DEDICATED.join(', $')}`);
   }
   const symbol = machine.symbols.all.findLast((other) => other.name === name);
-  // Assembly source defines the registers' names as constants.
+  // Assembly source often defines a register's name as a constant, so the register wins over such a symbol.
   const register = !symbol || symbol.kind === 'constant' ? peripheralRegister(machine, name) : undefined;
   if (register) return register;
   if (!symbol) {

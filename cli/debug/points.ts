@@ -23,7 +23,7 @@ export interface Hit extends TriggerHit {
 const WATCH_KINDS = { write: 'Watchpoint', read: 'Read watchpoint', access: 'Access watchpoint' } as const;
 
 export class Points {
-  /** Each with what disarms it, while it is enabled. */
+  /** Every point. While one is enabled, it maps to the function that disarms it. */
   private readonly points = new Map<Point, (() => void) | undefined>();
   private lastNumber = 0;
 
@@ -90,7 +90,10 @@ export class Points {
     return this.all.some(({ trigger, isEnabled }) => isEnabled && trigger instanceof PlaceTrigger && trigger.hit());
   }
 
-  /** The points that account for a stop, watchpoints first. It counts their hits, and deletes those that are done with. */
+  /**
+   * Returns the points that caused a stop, watchpoints first. It counts their hits, and deletes those that have
+   * expired.
+   */
   takeHits(access?: MemoryAccess): Hit[] {
     const hits = this.all.flatMap((point) => {
       const hit = point.isEnabled ? point.trigger.hit(access) : undefined;

@@ -120,7 +120,7 @@ export function showPosition(context: Context, { withInstruction = false, withFr
   for (const number of context.displays.keys()) showDisplay(context, number);
 }
 
-/** An expression that means nothing here is left out, since its variables may be in scope again later. */
+/** A display whose variables are out of scope is skipped and not deleted, since they may be in scope again later. */
 export function showDisplay(context: Context, number: number): void {
   const text = context.displays.get(number) ?? '';
   try {

@@ -48,7 +48,10 @@ function extentOf(context: Context, expression: string): { address: number; size
   return operand.extent ?? { address: operand.read(), size: WORD_BYTES };
 }
 
-/** A write to a peripheral's register matters even if it changes nothing, and a label has no value to compare. */
+/**
+ * Whether to watch accesses and not changes of value. That is so for a peripheral's register, where a write matters
+ * even if it changes nothing, and for a label, which has no value to compare.
+ */
 function isUntypedMemory({ machine }: Context, expression: string): boolean {
   const symbol = machine.symbols.all.findLast(({ name }) => name === expression);
   if (symbol && symbol.kind !== 'constant') return !symbol.size;

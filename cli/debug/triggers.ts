@@ -29,17 +29,17 @@ export interface TriggerHit {
 }
 
 export interface Trigger {
-  /** The address of the code or the memory, if it has just one or a first one. */
+  /** The address of the code or the memory. If there are several, this is the first. */
   readonly address: number | undefined;
   /** What a watchpoint watches. */
   readonly expression?: string;
   /** A C expression, or empty. */
   readonly condition: string;
   setCondition(text: string): void;
-  /** Returns what disarms it. */
+  /** Installs the trigger's hooks, and returns a function that removes them. */
   arm(): () => void;
   prepare?(): void;
-  /** Whether it accounts for the stop that the machine is at. */
+  /** Describes the hit, if this trigger caused the stop that the machine is at. */
   hit(access?: MemoryAccess): TriggerHit | undefined;
 }
 
@@ -64,8 +64,8 @@ function test(
 }
 
 /**
- * The latest events of one move. Going backwards replays earlier ones on the way to a stop, and may replay one more: the
- * event that the machine was stopped at.
+ * Keeps the two latest events of one move. Going backwards replays history, so it sees earlier events too. The event
+ * that caused the stop is the latest, or the one before it if the replay also reached the event that the move began at.
  */
 class LatestEvents<Event extends { readonly cycle: number }> {
   all: Event[] = [];
@@ -78,7 +78,9 @@ class LatestEvents<Event extends { readonly cycle: number }> {
 
 export class PlaceTrigger implements Trigger {
   condition = '';
-  /** Each copy of a line has variables of its own. */
+  /**
+   * The condition, compiled for each place. The compiler may copy a line, and each copy keeps its variables elsewhere.
+   */
   private conditions = new Map<CodePlace, Evaluator>();
 
   constructor(
@@ -149,7 +151,10 @@ export class AccessTrigger implements Trigger {
   readonly expression: string;
   private compiledCondition: Evaluator | undefined;
   private readonly binding: FrameBinding;
-  /** The condition is tested at the access, and going backwards the machine stops before that. */
+  /**
+   * The result of the condition for each access. It is kept because a reverse run stops before the access, where the
+   * condition could give a different answer.
+   */
   private readonly verdicts = new WeakMap<MemoryAccess, TriggerHit>();
 
   constructor(

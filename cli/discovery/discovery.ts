@@ -23,7 +23,10 @@ import { quote } from '../terminal/wording.js';
 import { DISCOVERY_OPTIONS } from './options.js';
 import { describeFindings } from './report.js';
 
-/** A run with no limit of its own ends once it has gone on for either of these without touching anything new. */
+/**
+ * With no limit given, a run ends after this many cycles, or this many unknown accesses, without touching a new
+ * address.
+ */
 const QUIET_CYCLES = 200e6;
 const QUIET_ACCESSES = 1e6;
 /** After these endings the guest could still go on, so it may be waiting for something. */
@@ -73,12 +76,13 @@ export class Discovery {
       throw new InputError(`cannot write ${quote(path)}: it is a chip file with edits of your own; ${advice}`);
     }
     this.space = new UnknownSpace(this.system);
-    this.space.lastNewsAt = session.machine.cycles;
+    this.space.lastDiscoveryAt = session.machine.cycles;
   }
 
   get verdict(): Verdict | undefined {
-    const { lastNewsAt, accessesSinceNews } = this.space;
-    const isQuiet = this.system.core.cycles - lastNewsAt >= QUIET_CYCLES || accessesSinceNews >= QUIET_ACCESSES;
+    const { lastDiscoveryAt, accessesSinceDiscovery } = this.space;
+    const isQuiet =
+      this.system.core.cycles - lastDiscoveryAt >= QUIET_CYCLES || accessesSinceDiscovery >= QUIET_ACCESSES;
     return isQuiet ? { reason: 'nothing-new' } : undefined;
   }
 
@@ -97,7 +101,8 @@ export class Discovery {
     finishOutput(() => {
       this.file.replace(Buffer.from(text));
       session.output.note(`wrote ${quote(path)}: run with it as --chip-file, and with --discover again to find more`);
-      // A guest that has run wild may have touched more than a chip file can hold, which is better said now.
+      // A crashed guest may have touched more than a chip file can hold. Reading the file back reports that now, and
+      // not on the next run.
       describeChip(undefined, text, escapeInvisible(path));
     });
   }

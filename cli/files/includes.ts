@@ -22,8 +22,9 @@ function isWithin(folder: string, path: string): boolean {
 }
 
 /**
- * Looks in the working directory, as GNU's assembler does, then beside the file that asks, then in each --include-dir.
- * What is included ends up in the guest's memory, so the file must really lie under one of those that the user named.
+ * Looks in the working directory, as GNU's assembler does, then beside the including file, then in each --include-dir.
+ * An included file ends up in the guest's memory, so once links are followed it must lie under the working directory,
+ * the source's folder or an --include-dir.
  */
 export function includeFinder(args: Arguments, sourcePath: string): IncludeFinder {
   const { 'include-dir': extra = [] } = args.of(INCLUDE_OPTIONS);

@@ -17,7 +17,7 @@ export function whenOutputsBegin(work: () => void): void {
   else preparations.push(work);
 }
 
-/** Says that every option has proved good. The old contents of the output files go now. */
+/** Call this once every option has been checked. It empties the output files, so their old contents are lost here. */
 export function beginOutputs(): void {
   if (hasBegun) return;
   for (const work of preparations.splice(0)) work();
@@ -52,8 +52,8 @@ export async function endOutputs(): Promise<unknown[]> {
 }
 
 /**
- * Make it before the work that fills it, so that a bad path is refused first. It never replaces one of the `inputs`.
- * Writing never throws: a failure ends the run, and is reported when the command is over.
+ * An output file. Create it before the work that fills it, so that a bad path is refused early. It never replaces one
+ * of the `inputs`. Writing never throws: a failure ends the run, and is reported when the command is over.
  */
 export class OutputFile {
   /** Whether a write has failed, or the reader of a pipe has gone. */
@@ -66,7 +66,7 @@ export class OutputFile {
   private readonly descriptor: number;
   private readonly isNew: boolean;
   private readonly pipe: PipeWriter | undefined;
-  /** What has been written before the file has begun. */
+  /** Writes that are queued until `begin` empties the file. Undefined after that. */
   private held: (Uint8Array | string)[] | undefined = [];
 
   constructor(
@@ -100,7 +100,7 @@ export class OutputFile {
     return !this.isLost;
   }
 
-  /** A command that has a whole file to give has checked its options, so this also begins the outputs. */
+  /** This also calls `beginOutputs`, since a command that has finished a file must have checked its options. */
   close(): void {
     beginOutputs();
     if (this.isWrittenAtEnd) this.begin();

@@ -12,7 +12,7 @@ export function attempt<Result>(verb: 'read' | 'write', path: string, action: ()
   }
 }
 
-/** The same for every name of a regular file, links included. */
+/** Returns a key that is the same for every name of a regular file, links included. */
 function identityOf(path: string): string | undefined {
   const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
   return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
@@ -26,10 +26,12 @@ export function followLinks(path: string): string {
   return isLink ? followLinks(resolve(folder, readlinkSync(entry))) : entry;
 }
 
-/** What this process is to write, by identity, or by place for a file that is not there yet. */
+/**
+ * The files that this process will write. Each is keyed by `identityOf`, or by its full path if it does not exist yet.
+ */
 const outputs = new Set<string>();
 
-/** Files that have been read though the command line does not name them, by identity. */
+/** The identities of input files that the command line does not name, such as those that source includes. */
 const otherInputs = new Set<string | undefined>();
 
 export function protectInput(path: string): void {

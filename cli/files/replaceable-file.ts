@@ -2,7 +2,10 @@ import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt, claimOutput, followLinks } from './paths.js';
 
-/** A file that holds its old contents or its new ones, whenever the process is killed. A bad path is refused at once. */
+/**
+ * A file that is replaced atomically, so that a kill leaves either its old contents or its new ones. A bad path is
+ * refused at once.
+ */
 export class ReplaceableFile {
   readonly existed: boolean;
   private readonly mode: number | undefined;

@@ -20,7 +20,10 @@ export class SourceFiles {
 
   constructor(private readonly firmwarePaths: readonly string[]) {}
 
-  /** A relative name is tried from here and from the firmware's folder. Failing that, any name is tried beside the firmware. */
+  /**
+   * A relative name is looked for in the working directory and the firmware's folder. Failing that, its last part is
+   * looked for beside the firmware.
+   */
   pathOf(file: string): string | undefined {
     if (!this.paths.has(file)) {
       const folders = this.firmwarePaths.map((path) => dirname(path));
@@ -33,7 +36,7 @@ export class SourceFiles {
     return this.paths.get(file);
   }
 
-  /** Of some names from debug information, the one that stands for a file on this machine. */
+  /** Returns which of `files`, the names in the debug information, refers to the host file at `path`. */
   nameOf(path: string, files: readonly string[]): string | undefined {
     if (!isPlainFile(path)) return undefined;
     const wanted = realpathSync(path);
@@ -49,7 +52,10 @@ export class SourceFiles {
     return this.texts.get(file);
   }
 
-  /** Which files a step from `current` enters. It passes over a library whose source is not here, unless no source is. */
+  /**
+   * Returns a test of whether a step from `current` should enter a file. Files whose source cannot be found are stepped
+   * over, unless the source of `current` cannot be found either.
+   */
   enteredFrom(current: string | undefined): (file: string) => boolean {
     const hasSource = current !== undefined && this.pathOf(current) !== undefined;
     return (file) => !hasSource || this.pathOf(file) !== undefined;

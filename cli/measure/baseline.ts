@@ -45,7 +45,7 @@ export class Baseline {
     }
     const listed: unknown = result?.functions ?? [result];
     if (result?.version !== RESULT_VERSION || !Array.isArray(listed) || listed.length === 0) throw this.notAResult();
-    // The first release had only basic timing, and did not name it.
+    // A result that names no timing model was measured with basic timing.
     this.timing = result.timing ?? 'basic';
     for (const saved of listed as (SavedFunction | null)[]) this.add(saved);
   }

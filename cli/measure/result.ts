@@ -15,7 +15,10 @@ export interface MeasuredFunction extends Measurement {
   readonly address: number;
 }
 
-/** One function's keys are at the top, as in the first release. Several are listed under `functions`. */
+/**
+ * A single function's keys are at the top level, where scripts expect them. Several functions are listed under
+ * `functions`.
+ */
 export function resultAsJson(
   functions: readonly MeasuredFunction[],
   timing: TimingModel,

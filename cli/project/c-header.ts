@@ -9,7 +9,7 @@ import { aligned, EVIDENCE_MEANINGS, sortedMap } from './chip-map.js';
 type Define = [name: string, value: string, comment?: string];
 
 const C_TYPES = { 1: 'char', 2: 'short', 4: 'int' };
-/** From the best known to the least. A name that covers several registers has the weakest of their evidence. */
+/** From the strongest evidence to the weakest. A name that covers several registers gets the weakest of theirs. */
 const EVIDENCE_ORDER: readonly Evidence[] = ['exact', 'user', 'sibling', 'recalled', 'placed'];
 
 /** Pairs of bytes that have a name of their own: the upper byte's name, and what to replace it with. */
@@ -52,7 +52,10 @@ function registerDefines({ place: { names, address, size, evidence } }: Cell): D
   return names.map((name) => [name, registerAt(hex(address, 4), size), evidence]);
 }
 
-/** The registers that one access of `size` bytes at `cells[first]` covers, if they are one block's and all allow it. */
+/**
+ * The registers that an access of `size` bytes at `cells[first]` covers, if they belong to one peripheral and all allow
+ * that width.
+ */
 function joinable(cells: readonly Cell[], first: number, size: 2 | 4): Cell[] | undefined {
   const { address, block } = cells[first].place;
   const covered = cells.slice(first, first + size).filter(({ place }) => place.address < address + size);

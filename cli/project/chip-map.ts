@@ -32,7 +32,7 @@ export function sortedMap({ memory, registers, vectors }: ChipDescription): Sort
   };
 }
 
-/** What only a chip file gives a chip. */
+/** Lists the parts of a chip that only a chip file can set, such as its clock, entry point and stubs. */
 function listAdditions({ peripherals, hertz, peripheralDivisor = 1, entry, stubs = [] }: ChipDescription): string[] {
   const start = typeof entry?.place === 'number' ? hex(entry.place) : entry?.place;
   const rows = stubs.map(describeStub).map(({ subject, effect }) => [subject, effect]);

@@ -1,4 +1,4 @@
-// Keeps translations between runs. Whatever is wrong with the cache, the run only goes slower.
+// Keeps translations between runs. A missing or damaged cache is never an error: the run is only slower.
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { Machine } from '../../api/machine.js';
@@ -31,7 +31,10 @@ function digestOf(...parts: Uint8Array[]): Buffer {
 
 const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8');
 
-/** Named for this build of fr80, the machine's whole state, and whether it is strict, which translations depend on. */
+/**
+ * The file's name is a digest of all that translations depend on: this build of fr80, the machine's state, and strict
+ * mode.
+ */
 function fileNameFor(machine: Machine): string {
   const build = new URL('.', import.meta.url);
   const scripts = fs.readdirSync(build).filter((name) => /\.c?js$/.test(name));

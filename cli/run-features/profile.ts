@@ -31,7 +31,7 @@ function functionTable(report: ProfileReport, context: string, heading: string, 
   return ['', ...formatTable([['self', '', 'inclusive', '', 'calls', heading], ...rows], 5)];
 }
 
-/** Under pipeline timing. */
+/** The tables of stalls, which only pipeline timing has. */
 function stallTables({ split, functions, lines = [] }: ProfileReport, limit: number): string[] {
   if (!split) return [];
   const byFunction = functions.flatMap((row) =>
@@ -55,7 +55,7 @@ function interruptTable({ interrupts }: ProfileReport): string[] {
 }
 
 function stackTable({ stacks }: ProfileReport): string[] {
-  // The heading already has the peak of a program's only stack.
+  // With one stack and no overflow there is no table, since the report's heading already gives its peak.
   if (stacks.length < 2 && stacks.every(({ sizeBytes, overflow }) => sizeBytes === undefined && !overflow)) return [];
   const rows = stacks.map(({ name, peakBytes, sizeBytes }) => [
     grouped(peakBytes),

@@ -26,7 +26,7 @@ export const stimulus: RunFeature = {
   start: (args, session) => void loadStimulus(args, session),
 };
 
-/** It has to start before `stimulus`, in order to hear the inputs of that too. */
+/** --record. It must start before `stimulus`, so that it records a stimulus file's inputs too. */
 export const recording: RunFeature = {
   options: RECORD_OPTIONS,
   start(args, session) {

@@ -6,10 +6,10 @@ import { callBefore } from '../../tools/source/instructions.js';
 
 /** Enough to get from inside printf to the program's own code. */
 const SHOWN_CALLERS = 20;
-/** A call's return address is just past it, or past its delay slot, so this is still inside the caller's statement. */
+/** Subtracting this from a return address gives the call or its delay slot, either of which is on the caller's line. */
 const CALL_BYTES = 2;
 
-/** A moment of the run. Keeping one is cheap, so that it can be done at every write to a variable. */
+/** The PC and the calls in progress at some moment. It is cheap enough to take at every write to a variable. */
 export interface Position {
   readonly pc: number;
   readonly frames: OpenFrame | undefined;

@@ -53,7 +53,7 @@ function timingCheck(trial: Trial, { kind, pin: name, comparison, periods, withi
   return () => carryOut(trial, { expected, watch, shortfall }, within);
 }
 
-/** Checks the line's names against the firmware and the chip, and returns what makes the check. */
+/** Validates the line's names against the firmware and the chip, and returns a function that performs the check. */
 export function prepareCheck(trial: Trial, check: Check): () => void | Promise<void> {
   const { machine } = trial;
   switch (check.kind) {

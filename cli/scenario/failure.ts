@@ -3,7 +3,9 @@ import { grouped } from '../terminal/wording.js';
 
 /** Thrown to end a scenario whose firmware has not done what it should. */
 export class Failure extends Error {
-  /** The line to blame, if that is not the one in hand: a guard's, say. */
+  /**
+   * The scenario's line to report, if it is not the current one. A guard, for example, fails long after its own line.
+   */
   line: number | undefined;
   /** Where the guest was when it went wrong, if that is not where it has stopped. */
   place: readonly string[] | undefined;

@@ -14,8 +14,9 @@ import type { Observer } from './run-scenario.js';
 export interface TestFeature {
   readonly options: OptionTable;
   /**
-   * Called once, before the first scenario, with the paths of them all and of every file that they read, which no output may
-   * replace. `observe` is given the machine of each one that loads, and `finish` is called after the last, however they end.
+   * Called once before the first scenario. `scenarios` has their paths, and `inputs` every file that they read, which
+   * no output may replace. `observe` is then given the machine of each scenario that loads, and `finish` is called
+   * after the last, however they end.
    */
   start(
     args: Arguments,

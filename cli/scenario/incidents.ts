@@ -4,14 +4,14 @@ import { quote } from '../terminal/wording.js';
 
 export interface Occurrence {
   readonly kind: Incident['kind'];
-  /** Of a reset. */
+  /** What caused it, if it is a reset. */
   readonly cause?: string;
   readonly message: string;
   /** Where the guest was. */
   readonly place: readonly string[];
 }
 
-/** Firmware may be reset for ever, and a wait needs only one. */
+/** Bounds the list of occurrences, since firmware may be reset without end and a wait needs only one. */
 const MAX_UNCLAIMED = 1000;
 
 function isCovered({ kind, cause, message }: Occurrence, incident: Incident): boolean {
@@ -28,7 +28,7 @@ export function describeIncident(incident: Incident): string {
 export class Incidents {
   /** Only the scenario itself can pull INIT low, so that reset is never a surprise. */
   private readonly allowed: Incident[] = [{ kind: 'reset', cause: 'pin' }];
-  /** Those that no wait has claimed, oldest first. */
+  /** The occurrences that no `wait` line has yet matched, oldest first. */
   private readonly unclaimed: Occurrence[] = [];
 
   allow(incident: Incident): void {

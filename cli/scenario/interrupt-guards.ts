@@ -10,9 +10,11 @@ import { Failure, formatSeconds } from './failure.js';
 import type { Trial } from './trial.js';
 
 const RETI = 0x9730;
-/** Each is a hook, and a real program has one for each handler. */
+/** The most RETI instructions to watch. Each needs a hook, and a real program has only one for each handler. */
 const MAX_RETURNS = 1000;
-/** Handlers that have been entered and have not returned: those that nest, and those of tasks that are switched out. */
+/**
+ * The most handlers that may be in progress at once, whether they are nested or belong to tasks that are switched out.
+ */
 const MAX_OPEN_HANDLERS = 1000;
 const KEPT_REGISTERS = [...Array.from({ length: SP }, (_, index) => `R${index}`), 'RP', 'MDH', 'MDL'];
 
@@ -56,7 +58,7 @@ export function guardLatency(trial: Trial, request: string, nanoseconds: number,
   };
 }
 
-/** Data that looks like the instruction does no harm, since it never runs. */
+/** Finds every RETI in the image. Data with the same encoding is found too, which is harmless since it never runs. */
 function findReturns({ machine, system }: Trial): number[] {
   const addresses = [];
   for (const { start, size } of system.chip.memory === 'flat' ? [] : system.chip.memory) {
@@ -69,8 +71,8 @@ function findReturns({ machine, system }: Trial): number[] {
 }
 
 /**
- * Compares the registers at each RETI with those of the interrupt that pushed its frame. A task switcher passes too, since
- * a frame is known by its place and not by its turn.
+ * Compares the registers at each RETI with those at the interrupt that pushed its frame. Frames are matched by their
+ * stack address and not by their order, so a task switcher passes too.
  */
 export function guardRegisters(trial: Trial, line: number): () => void {
   const { machine, system, backtracer } = trial;
@@ -78,7 +80,7 @@ export function guardRegisters(trial: Trial, line: number): () => void {
   const { cpu, memory } = machine;
   const open = new Map<string, { vector: number; handler: number; registers: number[] }>();
   const readRegisters = (): number[] => [...cpu.r.slice(0, SP), cpu.rp, cpu.mdh, cpu.mdl];
-  // Tasks that run on the user stack all have their frames in one place.
+  // SSP alone is not enough for a key, because tasks that run on the user stack all have their frames at the same SSP.
   const frameKey = (returnAddress: number): string => `${cpu.r[SP]} ${cpu.usp} ${returnAddress}`;
 
   function beforeReturn(): void {
@@ -99,7 +101,8 @@ export function guardRegisters(trial: Trial, line: number): () => void {
     for (const address of findReturns(trial)) machine.breakpoint(address, beforeReturn);
     machine.on('reset', () => open.clear());
     machine.onInterrupt(({ vector, returnAddress }) => {
-      // A trap is a call, which may have results. INT clears the I flag, and taking a request does not.
+      // Traps are skipped, since one may return results in registers. INT clears the I flag, and an interrupt request
+      // does not.
       if (vector < FIRST_REQUEST_VECTOR || !(cpu.ps & PS_I)) return;
       if (open.size === MAX_OPEN_HANDLERS) open.clear();
       open.set(frameKey(returnAddress), { vector, handler: cpu.pc, registers: readRegisters() });

@@ -74,8 +74,8 @@ export function guardBuffer(trial: Trial, name: string, line: number): () => voi
 }
 
 /**
- * It follows SP from the start of the run, and not from its line, so that it knows which stack each task is on and which
- * calls are in progress.
+ * The guard follows SP from the start of the run, and not only from its own line in the scenario, so that it knows
+ * which stack each task is on and which calls are in progress.
  */
 export function guardStack(trial: Trial, name: string, line: number): () => void {
   const { address, size } = findObject(trial, name)();
@@ -90,6 +90,7 @@ export function guardStack(trial: Trial, name: string, line: number): () => void
     );
     failure ??= new Failure(expected, seen, { line, place });
   });
-  // The watch hears of calls in batches whose ends depend on the engine, so it is asked at the end of each slice instead.
+  // The stack watch gets calls in batches, whose boundaries depend on the engine. So it is checked whenever the machine
+  // stops, which gives the same result under every engine.
   return () => void trial.inspections.push(() => (watch.catchUp(), failure));
 }

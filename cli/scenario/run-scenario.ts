@@ -15,7 +15,7 @@ import { Abandoned, Trial } from './trial.js';
 
 export interface FailureReport {
   readonly line: number;
-  /** The words of that line. */
+  /** The text of that line. */
   readonly step: string;
   readonly expected: string;
   readonly seen: string;
@@ -43,11 +43,11 @@ interface Attempt {
   run(): Promise<FailureReport | undefined>;
 }
 
-/** A longer run is not repeated to explain its failure. */
+/** A failed scenario is run a second time to explain it, unless it took more cycles than this. */
 const MAX_EXPLAINED_CYCLES = 2e9;
 
 async function placeOf(session: Session, { backtracer, stop }: Trial): Promise<string[]> {
-  // The first line of the whereabouts is the PC, which the backtrace has too.
+  // The first line that describeWhereabouts gives is the PC, which the backtrace already shows.
   const activity = ['limit', 'idle'].includes(stop.reason) ? (await describeWhereabouts(session)).slice(1) : [];
   return [...backtracer.lines(), ...activity];
 }
@@ -82,8 +82,8 @@ async function openAttempt(
 }
 
 /**
- * Runs a failed scenario again, following its calls and writes, which would have slowed down one that passes. The run is
- * the same to the cycle, unless the guest has files to change.
+ * Runs a failed scenario again while following its calls and writes. That is too slow to do on the first run. The two
+ * runs are the same to the cycle, unless the guest has changed its host files.
  */
 async function explain(file: ScenarioFile, output: Output, cycles: number): Promise<FailureReport | undefined> {
   if (file.args.of(MACHINE_OPTIONS).dir || cycles > MAX_EXPLAINED_CYCLES) return undefined;
@@ -102,7 +102,7 @@ function endingOf({ stop }: Trial, { verdict }: Verdict): Ending {
   return stop.reason === 'breakpoint' ? { reason: 'limit' } : stop;
 }
 
-/** A mistake in the scenario is an outcome, but one in an observer's options is thrown. */
+/** A mistake in the scenario is returned as an outcome. A mistake in an observer's options is thrown. */
 export async function runScenario(
   file: ScenarioFile | UnreadableScenario,
   output: Output,

@@ -20,7 +20,10 @@ export interface ScenarioFile {
   /** Its path, as text that is safe to print. */
   readonly name: string;
   readonly steps: readonly Step[];
-  /** The command line as if it had named the scenario's firmware and settings. Its own options come first. */
+  /**
+   * The command line, with the scenario's firmware and settings added. An option on the real command line wins over a
+   * setting.
+   */
   readonly args: Arguments;
   /** The files that a run of it reads, itself included, which no output may replace. */
   readonly inputs: readonly string[];
@@ -84,7 +87,7 @@ function read(commandLine: Arguments, path: string, name: string, contents: Uint
   return { name, steps, args, inputs: [path].concat(args.operands, symbols, chipFile ?? [], state ?? []) };
 }
 
-/** The files that a scenario with a mistake in it seems to name. They need protecting as much as those of a good one. */
+/** The files that a scenario seems to name, though it cannot be parsed. No output may overwrite these either. */
 function likelyInputs(path: string, contents: Uint8Array): string[] {
   const settings = decodeText(contents).match(/^[ \t]*(firmware|symbols|chip-file|load-state)[ \t].*/gim) ?? [];
   const words = settings.flatMap((line) => (line.match(/"[^"]*"|\S+/g) ?? []).slice(1));

@@ -69,7 +69,7 @@ function prepare(trial: Trial, { action, line }: Step): Work {
   }
 }
 
-/** Has whatever `work` throws name a line, unless it names one already. */
+/** Runs `work`, and adds this line's number to any error that does not already have one. */
 async function onBehalfOf(name: string, line: number, work: () => void | Promise<void>): Promise<void> {
   try {
     await work();
@@ -80,12 +80,15 @@ async function onBehalfOf(name: string, line: number, work: () => void | Promise
 }
 
 /**
- * Checks every line's names against the firmware and the chip, and returns what runs the scenario. That throws a Failure if
- * the firmware fails it.
+ * Validates every line's names against the firmware and the chip. Returns a function that runs the scenario, and throws
+ * a Failure if the firmware fails it.
  */
 export function prepareSteps(trial: Trial, name: string, steps: readonly Step[]): () => Promise<void> {
   const works = steps.map((step) => atLine(name, step.line, () => prepare(trial, step)));
-  /** The nanosecond that the lines so far have reached, and the line that took it there. The guest may lag behind it. */
+  /**
+   * The scenario's own time in nanoseconds, and the line that last advanced it. The guest may not have run that far
+   * yet.
+   */
   let reached = { at: trial.now, line: steps[0].line };
 
   function catchUp(): Promise<void> {

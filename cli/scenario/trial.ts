@@ -26,8 +26,8 @@ export interface Goal {
 }
 
 const SLICE_CYCLES = 500_000;
-/** Host milliseconds between chances for output to drain and for signals to be heard. */
-const BREATH_MS = 50;
+/** Host milliseconds between turns of the event loop, in which output drains and signals are noticed. */
+const YIELD_INTERVAL_MS = 50;
 /** How far back a wait can find text that came before it began. */
 const MAX_UNREAD_BYTES = 2 ** 20;
 
@@ -36,19 +36,22 @@ export class Trial {
   readonly transcript: Transcript;
   readonly backtracer: Backtracer;
   readonly incidents = new Incidents();
-  /** By stream: what it has sent since the end of the last text that a wait found in it. */
+  /** For each stream, the output that no wait has yet consumed. */
   readonly unread = new Map<string, string>();
   /** Why the machine last stopped. */
   stop: Stop = { reason: 'limit' };
   /** Set when the guest reads its standard input, and the scenario has given it nothing more. */
   awaitsStdin = false;
-  /** Rules that are checked whenever the machine has stopped. They come before the others, as the likelier cause. */
+  /**
+   * Checks that run whenever the machine stops. Their failures are reported first, since they are the likelier root
+   * cause.
+   */
   readonly inspections: (() => Failure | undefined)[] = [];
   /** The first rule that the guest has broken. */
   private violation: Failure | undefined;
-  private breathedAt = hostNow();
+  private yieldedAt = hostNow();
 
-  /** One that `explains` also follows calls and writes, which is slow, so that a failure can say what led to it. */
+  /** With `explains`, the trial also follows calls and writes. That is slow, but lets a failure say what led to it. */
   constructor(
     readonly machine: Machine,
     private readonly pause: Pause,
@@ -89,7 +92,7 @@ export class Trial {
       if (hasRun && this.awaitsStdin)
         throw new Failure(expected, 'the guest waits for its standard input: give it a stdin line, or "stdin end"');
       if (hasRun && this.now >= deadline) return false;
-      if (hostNow() - this.breathedAt >= BREATH_MS || this.output.isFull) await this.breathe();
+      if (hostNow() - this.yieldedAt >= YIELD_INTERVAL_MS || this.output.isFull) await this.yieldToHost();
       this.runSlice(deadline);
     }
   }
@@ -120,12 +123,12 @@ export class Trial {
     this.incidents.add({ kind: 'fault', message: stop.message.replaceAll('\n  ', '\n'), place });
   }
 
-  private async breathe(): Promise<void> {
+  private async yieldToHost(): Promise<void> {
     await this.output.flush();
     await drainOutputs();
     await setImmediate();
     if (endRequested.aborted || this.output.isClosed || isAnyOutputLost()) throw new Abandoned();
-    this.breathedAt = hostNow();
+    this.yieldedAt = hostNow();
   }
 
   private note(occurrence: Omit<Occurrence, 'place'>, pc: number): void {

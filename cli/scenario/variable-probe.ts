@@ -13,7 +13,7 @@ export interface VariableProbe {
   /** The bytes whose change may change the answer. */
   extent(): Extent;
   holds(): boolean;
-  /** Its value, and if the trial explains, what last changed it. */
+  /** Gives the variable's value. On a run that explains a failure, it also says which instruction last changed it. */
   describe(): string;
 }
 
@@ -58,7 +58,10 @@ function extentIfAny({ extent }: Reading): Extent | undefined {
   }
 }
 
-/** Returns what says which instruction last changed the bytes. That says nothing if the expression has since moved. */
+/**
+ * Watches the variable's bytes, and returns a function that describes the instruction that last changed them. That
+ * function gives nothing if the expression has come to refer to other memory.
+ */
 function followChanges({ machine, backtracer }: Trial, reading: Reading): () => string[] {
   const watched = extentIfAny(reading);
   if (!watched?.size) return () => [];

@@ -19,7 +19,7 @@ export interface Extent {
 
 /** Each method looks at the machine afresh, since an expression may go through a pointer. */
 export interface Variable {
-  /** Its own bytes. Throws an InputError if it is only a value, or if its size is not known. */
+  /** The bytes that it occupies. Throws an InputError if it has no address, or if its size is not known. */
   extent(): Extent;
   number(): number;
   /** Where its characters are, and how many of them there can be. */
@@ -36,7 +36,7 @@ export function formatInteger(value: number): string {
   return value > 9 ? `${value} (${hex(value, 2)})` : `${value}`;
 }
 
-/** Only a whole symbol can have a size. */
+/** Looks up a symbol or an address. Only a symbol with no offset has a size. */
 export function findPlace({ system }: Trial, name: string): { address: number; size?: number } {
   try {
     return locate(system, name);
@@ -71,7 +71,7 @@ function untypedVariable(
 
 function typedVariable({ system }: Trial, expression: string): Variable {
   const target = targetOf(system);
-  // With no scopes and no address, the names are those of globals and statics wherever the guest may be.
+  // With no scopes and no address, only globals and statics are visible, wherever the guest may be.
   const evaluator = compile(expression, new Names(target, { address: 0, scopes: [] }));
   const evaluate = (): Value =>
     evaluator({ target, frame: () => framesWithoutDebugger(system, 1)[0].environment.frame() });
@@ -102,7 +102,7 @@ function isPlace({ system }: Trial, name: string): boolean {
   return PLACE.test(name) && !isDeclared && !isMember;
 }
 
-/** With a `type`, the variable's own is ignored. Without either, it is signed if `isSigned` says so. */
+/** A given `type` overrides the variable's declared one. If there is neither, `isSigned` says whether it is signed. */
 export function findVariable(trial: Trial, name: string, type?: IntegerType, isSigned = false): Variable {
   if (isPlace(trial, name)) {
     const place = findPlace(trial, name);
@@ -112,7 +112,7 @@ export function findVariable(trial: Trial, name: string, type?: IntegerType, isS
   return type ? untypedVariable(trial, name, typed.extent, type, isSigned) : typed;
 }
 
-/** For a guard, which needs the whole of an array. Returns what gives its extent. */
+/** Finds a whole array or other object, for a guard. Returns a function that gives its current extent. */
 export function findObject(trial: Trial, name: string): () => Extent {
   if (isPlace(trial, name) && !findPlace(trial, name).size)
     throw new InputError(`the firmware does not say how large ${quote(name)} is`);

@@ -15,9 +15,12 @@ export interface Wait {
   readonly expected: string;
   /** Starts to watch. It calls `arrive` when the wait is over, which may be at once. */
   watch?(arrive: () => void): Remove;
-  /** For what cannot be watched. It is asked whenever the machine stops. */
+  /**
+   * For a condition that no hook can report. It is called whenever the machine stops, and returns whether the wait is
+   * over.
+   */
   poll?(): boolean;
-  /** What was seen instead, when the time is up. */
+  /** Describes what was seen instead, for the failure when the wait times out. */
   shortfall(): string;
 }
 

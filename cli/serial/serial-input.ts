@@ -1,19 +1,20 @@
-// Feeds stdin to a UART. A pipe or file goes a byte at a time, each when the guest comes to wait for it, and guest time stands
-// still until it is there: so a run depends on the bytes alone. Live input goes in as it comes. While there is live input
-// or a TCP port, a guest that is mostly idle is held to real time.
+// Feeds stdin to a UART. From a pipe or a file, each byte is sent when the guest starts to wait for it, and guest time
+// stands still until the byte is available. So the run depends on the bytes alone, and not on when they arrive. Live
+// input, such as a terminal's, is sent as it arrives. While there is live input or a TCP port, a guest that is mostly
+// idle is slowed to real time.
 import { Machine } from '../../api/machine.js';
 import type { SerialPort, Stop } from '../../index.js';
 import type { Pause } from '../session/pause.js';
 import type { Input } from '../terminal/input.js';
 import type { TcpLinks } from './tcp-links.js';
 
-/** Of guest time, between looks at live input while the guest has little else to do. */
+/** Guest seconds between checks for live input, while the guest is mostly idle. */
 const RESTING_STEP_SECONDS = 0.02;
 
 export class SerialInput {
   /** How long the host may sleep, unless input comes, before the guest falls behind real time. */
   restSeconds = 0;
-  /** The latest bytes sent, among which are all that the guest has yet to read. */
+  /** The latest bytes sent to the UART. They include every byte that the guest has yet to read. */
   private sent: Uint8Array = new Uint8Array();
 
   /** With no port, it only runs the machine. */
@@ -39,8 +40,9 @@ export class SerialInput {
   }
 
   /**
-   * Feeds the guest and runs it until it is idle, for at most `cycles` and up to the guest time `time`. Undefined
-   * if it has stopped short, for input. In a run that `hasLimit`, an idle guest with a TCP port goes on towards that.
+   * Feeds the guest and runs it until it is idle, for at most `cycles` and up to the guest time `time`. Returns
+   * undefined if it was paused, or must wait for input. With `hasLimit` and a TCP port, an idle guest runs on towards
+   * the limit.
    */
   step(cycles: number, time = Infinity, hasLimit = false): Stop | undefined {
     const { machine, input, tcp } = this;
@@ -84,7 +86,7 @@ export class SerialInput {
     return this.sent.subarray(Math.max(0, this.sent.length - count));
   }
 
-  /** False if the guest must wait. */
+  /** Sends the next input to the UART. Returns false if none is available yet. */
   private feed(): boolean {
     const bytes = this.isLive ? this.input.takeArrived() : this.input.take(1);
     if (!bytes) return false;

@@ -25,7 +25,8 @@ export class TcpLink {
     private readonly note: (text: string) => void,
   ) {
     port.onData((word) => this.unsent.push(word & 0xff));
-    // The listener gives the channel an alarm, without which a guest could be found idle just before it awaits input.
+    // Having a listener makes the channel set an alarm for when it starts to await input. Without that alarm, the run
+    // could end as idle just before then.
     port.onAwaitInput(() => {});
   }
 

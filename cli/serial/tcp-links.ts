@@ -5,7 +5,7 @@ import type { Output } from '../terminal/output.js';
 import { listOf, SERIAL_CHANNEL } from '../values.js';
 import { TcpLink } from './tcp-link.js';
 
-interface Joint {
+interface ChannelPort {
   /** Undefined for the channel that stdin and stdout would have. */
   readonly channel: number | undefined;
   readonly tcpPort: number;
@@ -13,7 +13,7 @@ interface Joint {
 
 const LAST_TCP_PORT = 65_535;
 
-function parseJoint(text: string): Joint | undefined {
+function parseChannelPort(text: string): ChannelPort | undefined {
   const [, channelText, portText] = /^(?:(\d+)[:=])?(\d+)$/.exec(text) ?? [];
   const channel = channelText === undefined ? undefined : SERIAL_CHANNEL.parse(channelText);
   const isValid = Number(portText) <= LAST_TCP_PORT && (channelText === undefined || channel !== undefined);
@@ -25,7 +25,7 @@ export const LISTEN_OPTIONS = {
     value: listOf(
       '[N:]PORT',
       `a TCP port such as 4000, or ${SERIAL_CHANNEL.expected} and a port such as 1:4001`,
-      parseJoint,
+      parseChannelPort,
     ),
     repeats: true,
     help: 'Join serial channel N to a TCP port on 127.0.0.1. The default N is that of --serial, and port 0 is any',
@@ -43,10 +43,10 @@ export class TcpLinks {
     usualChannel: number,
     private readonly output: Output,
   ) {
-    const { 'serial-listen': joints = [], 'serial-wait': waits = false } = args.of(LISTEN_OPTIONS);
-    if (waits && joints.length === 0) throw args.usageError('--serial-wait needs --serial-listen');
+    const { 'serial-listen': channelPorts = [], 'serial-wait': waits = false } = args.of(LISTEN_OPTIONS);
+    if (waits && channelPorts.length === 0) throw args.usageError('--serial-wait needs --serial-listen');
     this.waitsForClients = waits;
-    for (const { channel = usualChannel, tcpPort } of joints) {
+    for (const { channel = usualChannel, tcpPort } of channelPorts) {
       if (this.has(channel))
         throw new InputError(`serial channel ${channel} is given two ports: name the channels, as in 1:4001`);
       this.links.push(new TcpLink(channel, machine.serial(channel), tcpPort, (text) => output.note(text)));

@@ -5,7 +5,10 @@ import { ReplaceableFile } from '../files/replaceable-file.js';
 import type { Output } from '../terminal/output.js';
 import { quote } from '../terminal/wording.js';
 
-/** A kill loses at most the changes of this long, and a busy guest is not held up by a write for each halfword. */
+/**
+ * How long after a change the file is saved. A kill loses at most this much, and a guest that is programming the flash
+ * is not slowed by a save for each halfword.
+ */
 const SAVE_DELAY_MS = 200;
 
 export class FlashFile {

@@ -1,4 +1,4 @@
-/** Milliseconds since the process began. The first use of `performance` would add a thirtieth to a short run. */
+/** Milliseconds since the process began. It avoids `performance`, whose first use would add about 3% to a short run. */
 export function hostNow(): number {
   return process.uptime() * 1000;
 }

@@ -5,7 +5,7 @@ import { formatLine } from '../../runtime/source/sources.js';
 import type { Output } from '../terminal/output.js';
 import { grouped } from '../terminal/wording.js';
 
-/** Firmware that is reset for ever may be somewhere else each time. */
+/** Firmware that is reset without end may have a different PC each time, so the number of notes needs a limit. */
 const MAX_NOTES = 10;
 
 export type ResetCounts = Readonly<Record<Reset['cause'], number>>;

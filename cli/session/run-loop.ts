@@ -1,4 +1,4 @@
-// Runs a session in slices of host time, between which output is flushed and signals are heard.
+// Runs a session in slices of host time. Between slices it flushes output and lets Node deliver signals.
 import { setImmediate } from 'node:timers/promises';
 import type { Stop } from '../../index.js';
 import { beginOutputs, drainOutputs, isAnyOutputLost } from '../files/output-file.js';
@@ -12,37 +12,46 @@ export const LIMIT_OPTIONS = {
   'max-cycles': { value: COUNT, help: 'Stop after this many cycles: 1_000, 1e9 or 0x400' },
 } satisfies OptionTable;
 
-/** The guest has sent the text of --expect or that of --fail-on, or has long shown --discover nothing new. */
+/**
+ * A reason of the command's own to end the run: the text of --expect or --fail-on came, or --discover stopped finding
+ * anything.
+ */
 export interface Verdict {
   readonly reason: 'expect' | 'fail-on' | 'nothing-new';
 }
 
-/** Why a run is over: the machine's own reasons, a verdict, Ctrl-C, or an output that takes no more. */
+/** Why a run is over: the machine stopped, a verdict was reached, Ctrl-C was pressed, or an output was closed. */
 export type Ending = Stop | Verdict | { readonly reason: 'interrupted' } | { readonly reason: 'output-closed' };
 
 export interface RunResult {
   readonly ending: Ending;
   /** How many of the machine's cycles passed in this run. */
   readonly cycles: number;
-  /** Spent running the machine, and not waiting for a pipe or a person. */
+  /** Host time spent running the machine, without any waits for a pipe or a person. */
   readonly hostSeconds: number;
 }
 
 export interface RunLimits {
-  /** With neither of these, an idle machine ends the run. Both count from its start. */
+  /** Both limits count from the start of this run. With neither, an idle machine ends the run. */
   readonly maxCycles?: number;
   readonly maxSeconds?: number;
-  /** Asked whenever the machine stops, so whatever reaches a verdict also calls `machine.stop`. */
+  /**
+   * Called whenever the machine stops. Code that reaches a verdict must call `machine.stop`, so that it is noticed at
+   * once.
+   */
   readonly verdict?: () => Verdict | undefined;
   readonly signal: AbortSignal;
 }
 
 const SLICE_MS = 50;
-/** Cycles between looks at the host's clock. A rate learnt from earlier slices would mislead when the guest changes pace. */
+/**
+ * Cycles between checks of the host's clock. It is fixed, since the guest's speed so far says little about its next
+ * phase.
+ */
 const STEP_CYCLES = 500_000;
 const PROGRESS_AFTER_MS = 1000;
 
-/** Undefined if there is more to run. */
+/** Runs for one slice of host time. Returns undefined if there is more to run. */
 function runSlice(
   { machine, input, serial, pause, output }: Session,
   lastCycle: number,

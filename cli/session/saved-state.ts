@@ -25,7 +25,8 @@ export class SavedState {
   }
 
   restore(machine: Machine, symbolFiles: readonly FirmwareFile[]): void {
-    // First, since the files may need external memory that only the snapshot attaches.
+    // The snapshot is restored before the load too, since the files may need external memory that only the snapshot
+    // attaches.
     this.naming(() => machine.restore(this.bytes));
     if (symbolFiles.length === 0) return;
     machine.load(symbolFiles);

@@ -24,7 +24,7 @@ export function showBytes(bytes: string): string {
   return escapeInvisible(Buffer.from(bytes, 'latin1').toString());
 }
 
-/** Looks in each stream apart, so that output on one cannot split a match on another. */
+/** Searches each stream separately, so that output on one cannot split a match on another. */
 export function searchStreams(sought: string | RegExp): (piece: Piece) => Found | undefined {
   const searches = new Map<string, TextSearch>();
   return ({ stream, bytes }) => {
@@ -36,7 +36,7 @@ export function searchStreams(sought: string | RegExp): (piece: Piece) => Found 
 
 export class Transcript {
   readonly pieces = new Listeners<Piece>();
-  /** The end of each stream. */
+  /** The latest output of each stream. */
   private readonly tails = new Map<string, string>();
 
   /** With `onlyChannel`, the other serial channels are left out. */

@@ -1,4 +1,5 @@
-// Says where the guest is when a run ends without its doing, since that is the first question about a hang.
+// Says where the guest is when something other than its own exit ends a run. That is the first thing to know about a
+// hang.
 import { Machine } from '../../api/machine.js';
 import { hex } from '../../common/hex.js';
 import { InputError } from '../../index.js';

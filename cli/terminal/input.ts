@@ -77,11 +77,15 @@ export class Input {
     clearTimeout(silence);
     this.isAwaited = this.reading = false;
     this.onFilled?.();
-    // Ctrl-C is then a key like any other, and must be seen even if the guest has stopped reading.
+    // In raw mode Ctrl-C arrives as a key and not as a signal, so reading goes on even if the guest wants no more
+    // input.
     if (this.keyByKey) void this.read();
   }
 
-  /** A parent that leaves our stdin open and never writes, as `execFile` does, would otherwise see a bare hang. */
+  /**
+   * Warns that the guest is waiting. A parent that leaves our stdin open and never writes, as `execFile` does, would
+   * otherwise see a hang with no explanation.
+   */
   private noteSilence(): void {
     if (!this.isAwaited) return;
     this.output.note('the guest is waiting for stdin, which is open and silent: if it has no input, add < /dev/null');

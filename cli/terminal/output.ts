@@ -38,17 +38,19 @@ export class Output {
     return this.queuedBytes >= BATCH_BYTES;
   }
 
-  /** Whether stdout, or another stream that the run is for, takes no more: its reader has gone, say. */
+  /** Whether stdout, or another stream that carries the run's results, accepts no more. Usually its reader has gone. */
   get isClosed(): boolean {
     return this.closed || this.lost.stdout !== undefined || (this.needsStderr && this.lost.stderr !== undefined);
   }
 
-  /** For when stderr carries more than messages. */
+  /**
+   * Makes the run end if stderr is closed. Call it when stderr carries results, such as a trace, and not only messages.
+   */
   closeWithStderr(): void {
     this.needsStderr = true;
   }
 
-  /** For when the reader of some other stream has gone. What is queued still goes out. */
+  /** Ends the run because the reader of some other output has gone. What is already queued is still written. */
   close(): void {
     this.closed = true;
   }
@@ -62,7 +64,7 @@ export class Output {
     this.enqueue(name, bytes);
   }
 
-  /** A line of a command's result, for stdout, where the guest may have left one open. */
+  /** Writes a line of a command's result to stdout, after ending any line that the guest has left unfinished. */
   writeLine(text: string): void {
     this.write('stdout', `${this.stdoutMidLine ? '\n' : ''}${text}\n`);
   }
@@ -114,7 +116,7 @@ export class Output {
     for (const { name, pieces } of batches) this.lost[name] ??= await this.send(name, Buffer.concat(pieces));
   }
 
-  /** From now on, gives up on a reader that takes nothing. */
+  /** From now on, a write is abandoned if its reader takes nothing for PATIENCE_MS. */
   hurry(): void {
     this.hurried = true;
     this.startCountdown?.();

@@ -1,4 +1,4 @@
-// What the command line's messages are made of.
+// Helpers that format the numbers, names and errors in the command line's messages.
 import { getSystemErrorMap } from 'node:util';
 import { escapeInvisible } from '../../common/escape.js';
 import type { ImageSymbol } from '../../common/image.js';

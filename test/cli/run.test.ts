@@ -133,7 +133,9 @@ describe('the chip', () => {
   });
 
   test.each(['', '.org 0xFFFFC | .long 0'])('says so when it has no reset vector (%s)', (vector) => {
-    const stderr = expect.stringMatching(/^fr80: fault: the firmware has no reset vector .* --entry, or give its link map too\n$/);
+    const stderr = expect.stringMatching(
+      /^fr80: fault: the firmware has no reset vector .* --entry, or give its link map too\n$/,
+    );
     expect(workspace({ 'a.s': exit(0) + vector }).fr80('run a.s')).toEqual({ status: 125, stdout: '', stderr });
   });
 });

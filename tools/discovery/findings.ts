@@ -14,7 +14,10 @@ export interface Findings {
   /** The registers to which only text was written. */
   readonly consoles: readonly (Touch & { readonly text: string })[];
   readonly poll: Poll | undefined;
-  /** Whether a stub is the cure for the poll. It is not for a register that we model, or bits that a stub already forces. */
+  /**
+   * Whether to add a stub that ends the polling. None is added for a modelled register, or for bits that a stub already
+   * forces.
+   */
   readonly pollNeedsStub: boolean;
   /** While interrupts are enabled: the vectors that have a handler of their own, and no stub to run it. */
   readonly handlers: readonly { readonly vector: number; readonly address: number }[];
@@ -41,7 +44,10 @@ function joined(ranges: readonly ByteRange[], mayBridge: (gap: ByteRange) => boo
   return result;
 }
 
-/** Drivers often write a zero to the data register as they set up, so those do not count against it. */
+/**
+ * The text written to a register, if it looks like a console. Zeros are ignored, since drivers often write one as they
+ * set up.
+ */
 function textOf({ bytesWritten }: Touch): string | undefined {
   const text = String.fromCharCode(...bytesWritten.filter((byte) => byte !== 0));
   const letters = new Set(text.match(/[a-z]/gi));

@@ -7,14 +7,16 @@ import type { System } from '../../runtime/system.js';
 export interface Poll {
   readonly address: number;
   readonly width: Width;
-  /** The instruction that reads it, and what that has been reading. */
+  /** The address of the instruction that reads the register, and the value that it has been reading. */
   readonly pc: number;
   readonly value: number;
-  /** Each is a set of bits which, inverted together, let the guest go on. It is empty if none was found. */
+  /**
+   * Each mask is a set of bits that end the wait if they are all inverted. The list is empty if no such mask was found.
+   */
   readonly releases: readonly number[];
 }
 
-/** A machine that the experiments may spoil. */
+/** A copy of the user's machine, which the experiments are free to change. */
 export interface Copy {
   readonly system: Pick<System, 'bus' | 'core' | 'cpu' | 'hooks' | 'io' | 'runner' | 'routeToIo'>;
   /** Puts it back in the state in which it was given. */
@@ -106,8 +108,9 @@ class Experiments {
   }
 
   /**
-   * Rewinding is slow, and a trial that fails leaves the guest in its loop, so only a success needs it. That is then
-   * tried again from the start, since the guest may have left because a timeout had run out.
+   * Whether inverting these bits ends the wait. A failed trial leaves the guest in its loop, so the slow rewind is
+   * needed only after a success. A success is then repeated from the start, since the guest may have left only because
+   * a timeout had run out.
    */
   private releases(read: Read, inverted: number): boolean {
     if (inverted === 0 || this.cyclesLeft <= 0 || !this.leavesLoop(read, inverted)) return false;

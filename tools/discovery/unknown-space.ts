@@ -33,7 +33,9 @@ export interface FoundRam extends ByteRange {
 /** How the guest has used an area that is not yet RAM. */
 interface AreaUse {
   touches: number;
-  /** The length of the latest series of accesses that each began where the last one ended, and where that one ends. */
+  /**
+   * The length in bytes of the latest run of consecutive addresses accessed, and the address at which that run ends.
+   */
   runLength: number;
   runEnd: number;
 }
@@ -45,7 +47,10 @@ interface Saved {
 
 type Core = Pick<System, 'bus' | 'chip' | 'core' | 'cpu' | 'io' | 'memory' | 'state'>;
 
-/** Within the I/O area, RAM is looked for in smaller pieces, and never in the first, where the registers are. */
+/**
+ * The unit in which RAM is found within the I/O area. The first unit is never taken for RAM, since the registers are
+ * there.
+ */
 const SMALL_AREA = 0x1000;
 /** Start-up code clears and copies memory in runs longer than this, and seldom does that to registers. */
 const RUN_OF_RAM = 512;
@@ -78,13 +83,13 @@ export function occupiedRanges({ chip, io }: Pick<System, 'chip' | 'io'>): ByteR
 export class UnknownSpace implements UnmappedHandler {
   readonly isSteady = true;
   readonly ram: FoundRam[] = [];
-  /** The cycle at which the guest last touched something new, and how many accesses have come here since. */
-  lastNewsAt = 0;
-  accessesSinceNews = 0;
+  /** The cycle at which the guest last touched a new address, and the number of unknown accesses since then. */
+  lastDiscoveryAt = 0;
+  accessesSinceDiscovery = 0;
   private held = new Map<number, number>();
   private readonly touchesByKey = new Map<number, Touch>();
   private readonly areas = new Map<number, AreaUse>();
-  /** The areas that have been made RAM, as far as they could be. */
+  /** The areas that have been judged to be RAM, whether or not there was room to map them. */
   private readonly decided = new Set<number>();
 
   constructor(private readonly system: Core) {
@@ -115,7 +120,7 @@ export class UnknownSpace implements UnmappedHandler {
     }
     const touch = access.origin === 'fetch' ? undefined : this.touchAt(address, width);
     if (!touch) return undefined;
-    this.accessesSinceNews++;
+    this.accessesSinceDiscovery++;
     return direction === 'read' ? this.read(touch) : this.write(touch, value);
   }
 
@@ -147,13 +152,13 @@ export class UnknownSpace implements UnmappedHandler {
     area.runLength = width + (address === area.runEnd ? area.runLength : 0);
     area.runEnd = address + width;
     this.areas.set(start, area);
-    this.noteNews();
+    this.noteDiscovery();
     return touch;
   }
 
-  private noteNews(): void {
-    this.lastNewsAt = this.system.core.cycles;
-    this.accessesSinceNews = 0;
+  private noteDiscovery(): void {
+    this.lastDiscoveryAt = this.system.core.cycles;
+    this.accessesSinceDiscovery = 0;
   }
 
   private useAsRam(address: number, { origin, width }: Access): RamUse | undefined {
@@ -173,10 +178,13 @@ export class UnknownSpace implements UnmappedHandler {
     this.decided.add(area.address);
     if (total > LIMITS.addedMemoryBytes) return;
     for (const range of this.freePartsOf(area)) this.mapRam({ ...range, use });
-    this.noteNews();
+    this.noteDiscovery();
   }
 
-  /** Outside the window a page can belong to only one region, so it is all free or none of it is. */
+  /**
+   * The parts of an area that nothing occupies. Above the first 16 MB a page can belong to only one region, so there it
+   * is all free or none of it is.
+   */
   private freePartsOf(area: ByteRange): ByteRange[] {
     const obstacles = occupiedRanges(this.system).filter((range) => overlap(range, area));
     if (obstacles.length === 0) return [area];

@@ -18,9 +18,11 @@ export interface Comparison {
   accepts(value: number): boolean;
 }
 
-/** Bounds are met even if floating point has put a measurement this far beyond them, relatively. */
+/** A measurement still meets a bound if it misses by this relative amount, which allows for floating-point rounding. */
 const ROUNDING = 1e-9;
-/** This keeps neighbouring whole numbers apart, however large they are. */
+/**
+ * An absolute cap on that allowance, so that neighbouring whole numbers never compare equal, however large they are.
+ */
 const MOST_ROUNDING = 1e-6;
 const FORM = /^(==|!=|<=|>=|<|>)? ?(\S+?)(?: ?\.\. ?(\S+)| ?(?:\+-|\+\/-|±) ?(\S+))?$/;
 const LONGEST = 200;

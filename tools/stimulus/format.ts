@@ -3,14 +3,14 @@ import type { HostInput, TimedInput } from '../../runtime/debug/input-log.js';
 
 /** The latest version that can be read. */
 export const VERSION = 2;
-/** The version that added everything but inputs. */
+/** The first version that has scenario lines, such as `wait` and `check`. Version 1 has only inputs. */
 export const SCENARIO_VERSION = 2;
 /** Recordings have only inputs, so they stay at version 1, which every release reads. */
 export const HEADER = 'fr80 stimulus 1';
 export const LIMITS = { inputs: 1_000_000, dataWords: 16 * 2 ** 20, nanoseconds: 9e15 };
-/** Each with its power of ten, in nanoseconds. */
+/** The number of nanoseconds in each unit, as a power of ten. */
 export const TIME_UNITS = new Map(Object.entries({ s: 9, ms: 6, us: 3, ns: 0 }));
-/** By the character after the backslash. */
+/** What each escape stands for, keyed by the character after its backslash. */
 export const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', '\\': '\\', '"': '"' }));
 
 const ESCAPED = new Map(Array.from(ESCAPES, ([letter, character]) => [character.charCodeAt(0), `\\${letter}`]));

@@ -17,11 +17,11 @@ import type {
 } from './scenario.js';
 import { choice, dataOf, expected, insideQuotes, pinOf, timeOf } from './words.js';
 
-/** Of guest time, for a wait that does not say. */
+/** The timeout, in guest time, of a wait that gives none. */
 const DEFAULT_WAIT_NANOSECONDS = 10e9;
 const LONGEST_SOUGHT_TEXT = 4096;
 const INTEGER_TYPE = /^([us])(8|16|32)$/i;
-/** Where a comparison begins, if no space parts it from a name. `->` belongs to the name. */
+/** Splits a name from a comparison that follows it with no space, as in `count>=3`. A `->` is part of the name. */
 const JOINED_COMPARISON = /(?<=^[^=!<>]+(?:->[^=!<>]+)*)(?=[=!]=|<|(?<!-)>)/;
 
 /** The words of a line that have yet to be read. */
@@ -98,7 +98,10 @@ function oneCharacterPerByte(bytes: ArrayLike<number>): string {
   return String.fromCharCode(...Array.from(bytes));
 }
 
-/** A pattern's backslashes are its own, so they are not doubled. `^` and `$` match at each line. */
+/**
+ * Reads a regular expression. String escapes do not apply, so its backslashes need no doubling. `^` and `$` match at
+ * each line.
+ */
 function patternOf(word: string | undefined): RegExp {
   if (word?.[0] !== '"') throw expected('a regular expression in double quotes', word);
   let pattern: RegExp;

@@ -37,7 +37,7 @@ export function parseScenario(file: Uint8Array | string, name: string, settingNa
   const settings: Setting[] = [];
   const steps: Step[] = [];
   const totals = new FileTotals();
-  /** The step in hand cannot begin before this nanosecond, however soon the waits above it end. */
+  /** The current step cannot begin before this nanosecond, however soon the waits above it end. */
   let earliest = 0;
 
   function addSetting(line: Line, word: string, values: readonly string[]): void {

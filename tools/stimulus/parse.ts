@@ -67,7 +67,7 @@ export function splitTime({ words, version }: Line): { time?: LineTime; rest: re
   return hasTime ? { time: timeOf(words[0]), rest: words.slice(1) } : { rest: words };
 }
 
-/** Holds a file to its limits. */
+/** Keeps running totals for a file, and throws when one passes its limit. */
 export class FileTotals {
   private lines = 0;
   private dataWords = 0;
@@ -80,7 +80,7 @@ export class FileTotals {
   }
 }
 
-/** In the order of the file. If its first time is relative, that counts from the nanosecond `now`. */
+/** Returns the inputs in the order of the file. If the first time is relative, it counts from the nanosecond `now`. */
 export function parseStimulus(file: Uint8Array | string, name: string, now: number): StimulusEntry[] {
   const entries: StimulusEntry[] = [];
   const totals = new FileTotals();

@@ -30,7 +30,10 @@ export interface VariableTest {
   readonly wanted: Wanted;
 }
 
-/** Something that fails a scenario, unless it is awaited or allowed. Without its detail, any of the kind will do. */
+/**
+ * An event that fails a scenario, unless it is awaited or allowed. With no cause or text given, it matches every event
+ * of its kind.
+ */
 export type Incident =
   | { readonly kind: 'reset'; readonly cause?: ResetCause }
   | { readonly kind: 'diagnostic' | 'fault'; readonly text?: string };
@@ -50,7 +53,7 @@ export interface TimingCheck {
   readonly pin: string;
   readonly comparison: Comparison;
   readonly periods: number;
-  /** Nanoseconds. */
+  /** The timeout, in nanoseconds of guest time. */
   readonly within: number;
 }
 

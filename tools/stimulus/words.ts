@@ -8,7 +8,7 @@ import { ESCAPES, HEADER, LIMITS, TIME_UNITS, VERSION } from './format.js';
 export interface Line {
   readonly number: number;
   readonly words: readonly string[];
-  /** That of the latest header. Files may be joined, each with its own. */
+  /** The version in the latest header above the line. Files may be concatenated, each with its own header. */
   readonly version: number;
 }
 
@@ -121,7 +121,7 @@ export function atLine<Result>(name: string, line: number, work: () => Result): 
   }
 }
 
-/** The lines that are not blank, comments or headers. `header` is the first line to advise if there is none. */
+/** The lines that are not blank, comments or headers. If the file has no header, the error suggests `header`. */
 export function* linesOf(file: Uint8Array | string, name: string, header = HEADER): Generator<Line> {
   checkLimit('fileBytes', file.length, name);
   const text = typeof file === 'string' ? file.replaceAll('\uFEFF', '') : decodeText(file);

@@ -38,10 +38,14 @@ export class Breakpoints {
     else this.removers.set({ addresses, line, location: lineText(line) }, remove);
   }
 
-  /** For the marks in text that has just been assembled. One that is below the last instruction is dropped. */
+  /**
+   * Sets breakpoints on the lines that were marked in source that has just been assembled. A mark below the last
+   * instruction is dropped.
+   */
   addLines(lines: readonly number[]): void {
     const [file] = lines.length > 0 ? this.debug.source.files : [];
-    // From the end, so that a mark that moves down to a marked line does not remove that one.
+    // A mark on a line with no code moves down to the next line that has some. Working from the last line up keeps it
+    // from toggling off a breakpoint that is already there.
     for (const line of file === undefined ? [] : lines.toSorted((a, b) => b - a)) {
       try {
         this.toggleLine({ file, line });
@@ -51,7 +55,7 @@ export class Breakpoints {
     }
   }
 
-  /** Returns whether there was any. */
+  /** Removes the breakpoints that fit, and returns whether there were any. */
   private removeWhere(fits: (breakpoint: Breakpoint) => boolean): boolean {
     const found = this.all.filter(fits);
     for (const breakpoint of found) {

@@ -1,7 +1,7 @@
 import type { Machine } from 'fr80';
 import { grouped } from '../format.js';
 
-/** More than a terminal can show between two frames. Beyond it, the oldest output goes. */
+/** The most bytes kept between two frames, which is more than the terminal can show. Older output is dropped. */
 const MOST_OUTPUT = 32_768;
 const [END_OF_INPUT, RETURN, NEWLINE] = [0x04, 0x0d, 0x0a];
 

@@ -3,7 +3,7 @@ import { InputError, type Machine } from 'fr80';
 
 const DEDICATED = ['pc', 'ps', 'rp', 'tbr', 'ssp', 'usp', 'mdh', 'mdl'] as const;
 
-/** By the upper-case name that `cpuRegisters` gives it. */
+/** Sets a CPU register. `name` is in upper case, as `cpuRegisters` gives it. */
 export function setRegister({ cpu }: Machine, name: string, text: string): void {
   const [, digits] = /^(?:0x)?([\da-f]{1,8})$/i.exec(text) ?? [];
   if (!digits) throw new InputError('Give up to eight hex digits');

@@ -15,22 +15,22 @@ export interface Frame {
   readonly status: Status;
   readonly seconds: number;
   readonly cycles: number;
-  /** How far the machine has been taken into its past. */
+  /** How many cycles the machine has been stepped back from the furthest point that it has reached. */
   readonly cyclesBack: number;
   readonly cpuHertz: number;
   readonly speed: Speed | undefined;
-  /** By upper-case name. */
+  /** The CPU's registers, by their upper-case names. */
   readonly cpu: Readonly<Record<string, number>>;
-  /** Innermost first, and none while it runs. */
+  /** The call stack, innermost first. It is empty while the machine runs. */
   readonly calls: readonly Call[];
   /** Undefined where there is no memory. */
   readonly memory?: { readonly address: number; readonly bytes: readonly (number | undefined)[] };
   readonly registers: readonly RegisterState[];
   readonly pins: Readonly<Record<string, PinState>>;
-  /** Of the D/A outputs. Undefined while one is off. */
+  /** The voltage of each D/A output, or undefined while it is off. */
   readonly volts: readonly (number | undefined)[];
   readonly waves: Waves;
-  /** Both since the last frame. */
+  /** The output and the messages cover only the time since the last frame. */
   readonly output: Uint8Array;
   readonly messages: readonly Message[];
 }
@@ -88,7 +88,7 @@ export interface Loaded {
   readonly chip: ChipName;
   readonly symbols: readonly string[];
   readonly sourceFiles: readonly string[];
-  /** Those that it starts with. */
+  /** The breakpoints that the firmware starts with. */
   readonly breakpoints: readonly Breakpoint[];
   readonly blocks: readonly string[];
   readonly pins: readonly { readonly name: string; readonly functions: readonly string[] }[];

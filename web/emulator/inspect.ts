@@ -20,7 +20,7 @@ export function cpuRegisters({ cpu }: Machine): Record<string, number> {
   return { ...general, PC: pc, PS: ps, RP: rp, TBR: tbr, SSP: ssp, USP: usp, MDH: mdh, MDL: mdl };
 }
 
-/** A function in C goes by its name, and any other code by its symbol and offset. */
+/** Lists the calls in progress. A C function is shown by its name, and any other code by its symbol and offset. */
 export function callsOf({ symbols }: Machine, { source }: Debugger, most: number): Call[] {
   return source.frames(most).map(({ address, name, line, isInlined, vector }) => {
     const isC = line !== undefined && !/\.(s|asm)$/i.test(line.file);

@@ -1,5 +1,6 @@
-// Records pins for the waveforms and the LEDs. Each edge that is watched costs the emulator an event, so a pin has an
-// allowance of them. A fast one is sampled in bursts, like an oscilloscope's sweeps, and costs nothing in between.
+// Records pins for the waveforms and the LEDs. Each edge that is watched costs the emulator an event, so each pin may
+// record only so many edges per frame. A pin that uses up this allowance is left unwatched until the next frame. So a
+// fast pin is recorded in bursts, like an oscilloscope's sweeps.
 import type { Machine, Pin, PinEdge } from 'fr80';
 import type { PinState, View, Waves } from './frame.js';
 import { Level, Trace } from './trace.js';
@@ -15,12 +16,15 @@ function levelOf({ level, floating }: Pin | PinEdge): number {
 
 class Probe {
   readonly trace = new Trace();
-  /** Guest times: when the present burst began, and the last one that ended. */
+  /** The guest time at which the current burst began. `lastBurst` is the span of the latest one that has ended. */
   private since = 0;
   private lastBurst = { start: 0, end: 0 };
   private allowance = MOST_EDGES;
   private unwatch: (() => void) | undefined;
-  /** Set if the present burst has only been put aside, while the machine is in its past. */
+  /**
+   * The guest time at which the current burst was suspended for a reverse step. It continues if recording resumes at
+   * that time.
+   */
   private suspendedAt: number | undefined;
 
   constructor(private readonly pin: Pin) {}
@@ -83,7 +87,7 @@ export class Probes {
     }
   }
 
-  /** Until the next `listen`. What has been recorded can still be shown. */
+  /** Stops recording until the next `listen`. What has been recorded can still be shown. */
   suspend(): void {
     for (const probe of this.probes.values()) probe.suspend(this.machine.seconds);
   }
@@ -101,7 +105,7 @@ export class Probes {
 
   waves({ pins, span, back, columns }: View['waves']): Waves {
     const shown = [...this.probes].filter(([name]) => pins.includes(name));
-    // Zoomed in on a fast pin, the present is between its bursts, so the window stays on the last one.
+    // For a fast pin, the present usually falls between two bursts. So a narrow window shows the latest burst instead.
     const now = this.machine.seconds;
     const end = Math.min(now, ...shown.map(([, probe]) => probe.endOfBurst(span / 4, now))) - back;
     return {

@@ -8,7 +8,7 @@ export class Profiling {
 
   constructor(private readonly machine: Machine) {}
 
-  /** Each start counts from nothing. */
+  /** Starts or stops profiling. Each start discards the previous profile. */
   turn(on: boolean): void {
     this.profiler?.stop();
     if (on) this.profiler = this.machine.profile();

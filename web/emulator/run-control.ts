@@ -7,7 +7,7 @@ export type Move = 'run' | 'step' | 'step-over' | 'step-out' | 'step-back' | 'ru
 
 const LINE_STEPS: Partial<Record<Move, SourceStep>> = { step: 'into', 'step-over': 'over', 'step-out': 'out' };
 
-/** A step that ends within this is never seen to be running, which would make the page flicker. */
+/** A step that ends within this time is never shown as running, since that would make the page flicker. */
 const BRIEF_MS = 100;
 
 /** Starts and stops a machine, and says what state it is in. */
@@ -65,7 +65,7 @@ export class RunControl {
     if (this.moving?.move === 'run') await this.move('run');
   }
 
-  /** A free run goes on from the reset. Any other move ends. */
+  /** Resets the machine. If it was running freely it goes on running, and a step that was under way is cancelled. */
   async reset(): Promise<void> {
     if (this.moving?.move !== 'run') await this.pause();
     this.machine.reset();

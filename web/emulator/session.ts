@@ -8,10 +8,10 @@ import { Probes } from './probes.js';
 import { Profiling } from './profiling.js';
 import { RunControl, type Move } from './run-control.js';
 
-/** Enough to suggest names from. Any other can still be typed. */
+/** The most symbols that are offered as suggestions. Any other can still be typed. */
 const MOST_SYMBOLS = 2000;
 const MOST_CALLS = 200;
-/** Firmware that is reset for ever would fill the page. */
+/** The most resets that get a message, since firmware that is reset without end would fill the page. */
 const MOST_RESETS = 20;
 const ANALOG_OUTPUTS = ['DA0', 'DA1', 'DA2'];
 
@@ -44,12 +44,16 @@ export class Session {
 
   async move(move: Move, byLineIn: readonly string[]): Promise<void> {
     await this.control.pause();
-    // A replay tells no listener, so a probe would never use up its allowance, and a fast pin would slow it to a crawl.
+    // Probes are suspended while going backwards. A replay calls no listeners, so a probe would never use up its
+    // allowance of edges and stop watching, and a fast pin would make the replay very slow.
     if (move === 'step-back' || move === 'run-back') this.probes.suspend();
     await this.control.move(move, byLineIn);
   }
 
-  /** Call after giving the machine an input too: given in the past, it makes that the present. */
+  /**
+   * Resumes the probes if the machine is no longer in its past. Call it after giving an input too, since an input
+   * discards the recorded history after that point.
+   */
   resumeProbes(): void {
     if (this.control.cyclesBack === 0) this.probes.listen(this.probed);
   }

@@ -6,7 +6,7 @@ const INTERVAL_MS = 500;
 type Sample = Pick<Machine, 'cycles' | 'seconds' | 'instructions' | 'translatedInstructions'> & { at: number };
 
 export class Speedometer {
-  /** Over the last half second of running. */
+  /** The speed over the last half second of running. */
   speed: Speed | undefined;
   private last: Sample;
 

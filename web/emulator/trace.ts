@@ -1,4 +1,7 @@
-/** Bits, so that a stretch of time can be summed up by or-ing them. `unseen`: nothing was listening. */
+/**
+ * Each level is a bit, so that the levels in an interval can be combined with OR. `unseen` means that the pin was not
+ * being watched.
+ */
 export const Level = { low: 1, high: 2, floating: 4, unseen: 8 } as const;
 
 /** The latest changes of one pin, in a fixed amount of memory. */
@@ -21,7 +24,7 @@ export class Trace {
     this.first = Math.max(this.first, ++this.next - this.capacity);
   }
 
-  /** For when the guest has gone back in time. */
+  /** Forgets the changes from `time` on. Call it when the guest has gone back in time. */
   dropFrom(time: number): void {
     while (this.next > this.first && this.timeOf(this.next - 1) >= time) this.next--;
   }
@@ -30,7 +33,7 @@ export class Trace {
   columns(start: number, end: number, count: number): Uint8Array {
     const columns = new Uint8Array(count);
     const columnOf = (time: number): number => Math.floor(((time - start) / (end - start)) * count);
-    this.forEachStretch(start, end, (from, to, level) => {
+    this.forEachInterval(start, end, (from, to, level) => {
       const last = Math.min(columnOf(to), count - 1);
       for (let column = Math.min(columnOf(from), last); column <= last; column++) columns[column] |= level;
     });
@@ -40,21 +43,21 @@ export class Trace {
   /** The share of a window for which the pin was high, leaving out what was not seen. */
   duty(start: number, end: number): number | undefined {
     let [seen, high] = [0, 0];
-    this.forEachStretch(start, end, (from, to, level) => {
+    this.forEachInterval(start, end, (from, to, level) => {
       if (level !== Level.unseen) seen += to - from;
       if (level === Level.high) high += to - from;
     });
     return seen > 0 ? high / seen : undefined;
   }
 
-  private forEachStretch(start: number, end: number, visit: (from: number, to: number, level: number) => void): void {
+  private forEachInterval(start: number, end: number, visit: (from: number, to: number, level: number) => void): void {
     for (let at = Math.max(this.lastAt(start), this.first); at < this.next && this.timeOf(at) <= end; at++) {
       const until = at + 1 < this.next ? Math.min(this.timeOf(at + 1), end) : end;
       visit(Math.max(this.timeOf(at), start), until, this.levelOf(at));
     }
   }
 
-  /** The last change at or before a time, or `first - 1`. */
+  /** The number of the last change at or before a time, or `first - 1` if there is none. */
   private lastAt(time: number): number {
     let [low, high] = [this.first, this.next];
     while (low < high) {

@@ -97,7 +97,7 @@ export class Emulator {
     this.session.console.channel = channel;
   }
 
-  /** A resistor, so that a switch never fights an output. */
+  /** A switch acts through a pull resistor, so that it never conflicts with a pin that the firmware drives. */
   setSwitch(pin: string, on: boolean): void {
     this.session.machine.pin(pin).pull(on ? 'up' : 'down');
     this.session.resumeProbes();

@@ -33,7 +33,9 @@ function toggle(app: App, pin: string): Part {
   return { element, show: ({ level }) => void (element.ariaChecked = String(level)) };
 }
 
-/** A part on each pin of a port. `onWire` hears which pins those are. */
+/**
+ * Builds a row of LEDs or switches, one for each pin of a port. `onWire` is told the pins whenever the port is chosen.
+ */
 function bank(
   app: App,
   title: string,
@@ -41,7 +43,7 @@ function bank(
   make: (pin: string) => Part,
   onWire?: (pins: string[]) => void,
 ): HTMLElement {
-  const slots = div('slots');
+  const sockets = div('sockets');
   const ports = select(`Port of the ${title}`, (name) => ((port = name), wire()));
   let [pins, parts]: [Loaded['pins'], Map<string, Part>] = [[], new Map()];
 
@@ -49,12 +51,12 @@ function bank(
     parts = new Map();
     const filled = BITS.map((bit) => {
       const pin = pins.find(({ name }) => name === `${port}${bit}`);
-      if (!pin) return span('slot');
+      if (!pin) return span('socket');
       const part = make(pin.name);
       parts.set(pin.name, part);
-      return h('span', { className: 'slot', title: pin.functions.join(' ') }, part.element, pin.name);
+      return h('span', { className: 'socket', title: pin.functions.join(' ') }, part.element, pin.name);
     });
-    slots.replaceChildren(...filled);
+    sockets.replaceChildren(...filled);
     onWire?.([...parts.keys()]);
     app.refresh();
   }
@@ -66,10 +68,13 @@ function bank(
     wire();
   });
   app.on('frame', (frame) => parts.forEach((part, pin) => part.show(frame.pins[pin])));
-  return div('bank', ports, slots);
+  return div('bank', ports, sockets);
 }
 
-/** `volts` holds every input's setting, since a pin keeps its voltage when a slider moves on. */
+/**
+ * A slider for an analog input. `volts` holds every input's setting, since a pin keeps its voltage when the slider is
+ * moved to another pin.
+ */
 function slider(app: App, channel: number, volts: Map<string, number>): HTMLElement {
   const options = Array.from({ length: ANALOG_INPUTS }, (_, n) => new Option(`AN${n}`, `AN${n}`, false, n === channel));
   const inputs = select('Input of the slider', () => app.refresh(), ...options);

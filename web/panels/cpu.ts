@@ -5,7 +5,7 @@ import { makeEditable } from './editable.js';
 
 const GENERAL = Array.from({ length: 16 }, (_, number) => `R${number}`);
 const DEDICATED = ['PC', 'PS', 'RP', 'TBR', 'SSP', 'USP', 'MDH', 'MDL'];
-/** Their bits in PS. */
+/** The bit number of each flag in PS. */
 const FLAGS = { S: 5, I: 4, N: 3, Z: 2, V: 1, C: 0 };
 const ILM_SHIFT = 16;
 

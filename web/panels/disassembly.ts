@@ -7,7 +7,9 @@ import { icon } from '../icons.js';
 import { highlight } from './highlight.js';
 import { placeInput } from './place-input.js';
 
-/** Instructions listed on each side of the anchor. The list moves on as either end comes into view. */
+/**
+ * How many instructions are listed on each side of the centre. The list is rebuilt when either end scrolls into view.
+ */
 const REACH = 80;
 const PAGE = 10;
 const NEAR_END_PIXELS = 100;

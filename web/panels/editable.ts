@@ -6,7 +6,7 @@ export interface Edit {
   readonly label: string;
   /** What the field starts with. */
   readonly text: string;
-  /** If it rejects, the field stays open and shows why. */
+  /** Applies the edit. If the promise rejects, the field stays open and shows the error. */
   commit(text: string): Promise<unknown>;
 }
 

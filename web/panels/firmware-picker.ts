@@ -1,4 +1,4 @@
-// The ways in for firmware: the list of examples and earlier edits, a link, the file chooser, and dropping files.
+// The ways to choose firmware: the list of examples and earlier edits, a link, the file chooser, and dropping files.
 import type { App, Firmware } from '../app.js';
 import { div, h, select, span } from '../dom.js';
 import { EXAMPLES, fromSource } from '../examples.js';
@@ -14,9 +14,12 @@ const OPEN_HINT =
 
 export class FirmwarePicker {
   readonly element: HTMLElement;
-  /** By title. What the user has opened or edited stays in the list, so that picking something else loses nothing. */
+  /**
+   * All the firmware in the list, by title. What the user has opened or edited stays here, so that picking something
+   * else loses nothing.
+   */
   private readonly known = new Map(EXAMPLES.map((example) => [example.name, example]));
-  /** The edits among those, each with its chip. */
+  /** The user's edited sources, each with its chip. */
   private readonly sketches = keptSketches();
   private readonly yours = h('optgroup', { label: 'Yours', hidden: true });
   private readonly list: HTMLSelectElement;
@@ -190,7 +193,7 @@ export class FirmwarePicker {
     }
   }
 
-  /** The machine runs on undisturbed. */
+  /** Adds source files to the running firmware, without restarting it. */
   private addSources(sources: ReadonlyMap<string, string>): void {
     if (
       ![...sources.keys()].some((name) => this.wantedSources.includes(name) || /\.h(pp)?$/.test(name)) ||

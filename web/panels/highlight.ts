@@ -22,7 +22,7 @@ export interface Token {
   readonly end: number;
 }
 
-/** Cuts up a line of assembly. */
+/** Splits a line of assembly into tokens. */
 export function tokensOf(line: string): Token[] {
   let expectsMnemonic = true;
   return Array.from(line.matchAll(TOKENS), ({ 0: text, index, groups = {} }) => {

@@ -45,7 +45,7 @@ export function memoryTab(app: App): Tab {
     if (index >= 0) edit((sought = top + index));
   };
 
-  // A hidden tab has no height, and so asks for nothing.
+  // A hidden tab has no height, so it requests no memory from the emulator.
   new ResizeObserver(([{ contentRect }]) => {
     rows = Array.from({ length: contentRect.height / ROW_HEIGHT }, makeRow);
     body.replaceChildren(...rows.map(({ element }) => element));

@@ -5,19 +5,22 @@ import { isAssembly } from './editor-languages.js';
 
 export interface OpenedFiles {
   readonly firmware: readonly (FirmwareFile & { readonly name: string; readonly bytes: Uint8Array })[];
-  /** By name. */
+  /** The text of each source file, by its name. */
   readonly sources: ReadonlyMap<string, string>;
   readonly chipFile: ChipFileText | undefined;
 }
 
-/** For the editor. Until assembly is edited, the loader gets the file's own bytes. */
+/** Decodes source for the editor. Until assembly is edited, the loader gets the file's own bytes and not this text. */
 export function decodeSource(bytes: Uint8Array): string {
   const encoding =
     bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0xfe || bytes[0] === 0 ? 'utf-16be' : 'utf-8';
   return new TextDecoder(encoding).decode(bytes);
 }
 
-/** Assembly is only source to show if it comes with an ELF file, or if it is one of `wanted`: those of the running ELF file. */
+/**
+ * Sorts files into firmware, sources and a chip file. Assembly is firmware, unless it comes with an ELF file or is in
+ * `wanted`, the sources of the ELF file that is running. Then it is only shown.
+ */
 export async function readFiles(chosen: readonly File[], wanted: readonly string[]): Promise<OpenedFiles> {
   const files = await Promise.all(
     chosen.map(async (file) => ({ name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) })),

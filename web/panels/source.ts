@@ -35,7 +35,7 @@ export class SourcePanel {
   private firmware: Firmware | undefined;
   /** What the machine runs, and the files that its debug information names. */
   private loaded: { readonly firmware: Firmware; readonly files: readonly string[] } | undefined;
-  /** The one of those that is in the editor. */
+  /** Which of those files is in the editor. */
   private file: string | undefined;
   private breakpoints: readonly Breakpoint[] = [];
 
@@ -86,7 +86,7 @@ export class SourcePanel {
     this.chooseSteps();
   }
 
-  /** Shows it and runs it. */
+  /** Shows the firmware's source, and runs the firmware. */
   open(firmware: Firmware): void {
     if (firmware !== this.firmware && firmware.source !== undefined) this.show(firmware);
     this.run(firmware);
@@ -138,7 +138,7 @@ export class SourcePanel {
       );
   }
 
-  /** In text that has yet to be assembled, a breakpoint is only a mark until it is. */
+  /** In edited text, a breakpoint is only a mark in the margin. It is set in the machine when the text is assembled. */
   private toggleBreakpoint(line: number): void {
     const { editor, file } = this;
     if (this.isCurrent) return void (file !== undefined && this.app.toggleBreakpoint({ file, line }));

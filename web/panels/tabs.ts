@@ -6,7 +6,10 @@ export interface Tab {
   readonly title: (Node | string)[];
   readonly tools: HTMLElement[];
   readonly body: HTMLElement;
-  /** Whether it has nothing to show for some firmware. If it is in front, the tab that `isFallback` takes its place. */
+  /**
+   * Whether the tab has nothing to show for this firmware. If such a tab is in front, the one marked `isFallback`
+   * replaces it.
+   */
   isEmptyFor?(loaded: Loaded): boolean;
   readonly isFallback?: boolean;
   /** Lets a tab ask for its data only while it is in front. */

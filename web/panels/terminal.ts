@@ -32,7 +32,7 @@ export function terminalPanel(app: App): HTMLElement {
   const fit = new FitAddon();
   terminal.loadAddon(fit);
   const screen = div('screen');
-  // It measures its font as it opens, so it has to be on the page by then.
+  // The terminal measures its font when it is opened, so it is opened only once its element is on the page.
   new ResizeObserver(() => {
     if (!terminal.element) terminal.open(screen);
     fit.fit();

@@ -4,11 +4,11 @@ import { scaled } from '../format.js';
 import { icon } from '../icons.js';
 import { AXIS_HEIGHT, drawWaves, LANE_HEIGHT } from './waveform-drawing.js';
 
-/** Seconds: 1, 2, 5, 10 and so on, from a microsecond. */
+/** The widths that the window can have, in seconds. They go 1, 2, 5, 10 and so on, from a microsecond. */
 const SPANS = Array.from({ length: 25 }, (_, step) => Number(`${[1, 2, 5][step % 3]}e${Math.floor(step / 3) - 6}`));
 const FIRST_SPAN = 1;
 const MOST_LANES = 16;
-/** Until the user chooses pins, each that comes alive gets a lane, up to this many. */
+/** Until the user chooses pins, each pin that becomes active gets a lane, up to this many. */
 const AUTOMATIC_LANES = 5;
 
 export function waveformPanel(app: App): HTMLElement {
