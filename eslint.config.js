@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import { noImportCycles } from './scripts/lint/no-import-cycles.js';
 
 /** Imports point up this list only (docs/architecture.md). */
 const layers = [
@@ -18,13 +19,21 @@ const layers = [
   'bench',
 ];
 
+const WHOLE_SYSTEM = {
+  regex: '/runtime/system\\.js$',
+  message: 'A peripheral takes only the parts that it needs, as arguments from chips/wiring/.',
+};
+
 const layering = layers.slice(0, -1).map((layer, index) => ({
   files: [`${layer}/**/*.ts`],
   rules: {
     'no-restricted-imports': [
       'error',
       {
-        patterns: [{ regex: `^(\\.\\./)+(${layers.slice(index + 1).join('|')})/`, message: 'That is a higher layer.' }],
+        patterns: [
+          { regex: `^(\\.\\./)+(${layers.slice(index + 1).join('|')})/`, message: 'That is a higher layer.' },
+          ...(layer === 'peripherals' ? [WHOLE_SYSTEM] : []),
+        ],
       },
     ],
   },
@@ -54,6 +63,11 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   layering,
+  {
+    files: ['**/*.ts'],
+    plugins: { fr80: { rules: { 'no-import-cycles': noImportCycles } } },
+    rules: { 'fr80/no-import-cycles': 'error' },
+  },
   {
     files: ['web/**/*.ts'],
     rules: {

@@ -32,7 +32,7 @@ export type { SourceLine } from './runtime/source/model.js';
 // Breakpoints, and calls both ways
 export type { HitHandler, TakenInterrupt, WatchpointOptions } from './api/debug/breakpoints.js';
 export type { CallOptions, Replacement } from './api/guest/guest-functions.js';
-export type { MemoryAccess } from './runtime/debug/hooks.js';
+export type { MemoryAccess } from './runtime/memory/access.js';
 
 // The board
 export type { Analog, AnalogChange } from './api/connections/analog.js';

@@ -6,8 +6,8 @@ import { InputError } from '../common/input-error.js';
 import type { Cpu } from '../runtime/cpu/cpu-state.js';
 import { explainMemoryRefusal } from '../runtime/cpu/host-memory.js';
 import type { DisassembledInstruction } from '../runtime/debug/disassembly.js';
-import type { MemoryAccess } from '../runtime/debug/hooks.js';
 import { sharedWorkerTranslator } from '../runtime/jit/worker-translator.js';
+import type { MemoryAccess } from '../runtime/memory/access.js';
 import type { Stop } from '../runtime/run/stop.js';
 import { decodeSnapshot, encodeSnapshot } from '../runtime/state/snapshot-format.js';
 import { restoreSnapshot, takeSnapshot } from '../runtime/state/snapshot.js';
@@ -51,7 +51,7 @@ import type { MachineEvents } from './run/events.js';
 import { play, type PlayOptions, type PlayStop } from './run/play.js';
 import { run, step, type RunOptions } from './run/running.js';
 import { Stimulus } from './run/stimulus.js';
-import { assembleMachine, checkMachineOptions, type MachineOptions, type MachineParts } from './setup/build-machine.js';
+import { buildMachine, checkMachineOptions, type MachineOptions, type MachineParts } from './setup/build-machine.js';
 import { engineNamed } from './setup/engines.js';
 import type { FirmwareSource } from './setup/firmware-source.js';
 
@@ -131,7 +131,9 @@ export class Machine {
   /** The far end of a serial channel, from 0 to 11. */
   serial(channel: number): SerialPort {
     const found = serialChannelOf(this.#parts.hardware, this.chip, channel);
-    return (this.#board.serial[channel] ??= new SerialPort(found, (name) => this.#pins.board.pad(this.pin(name).name)));
+    return (this.#board.serial[channel] ??= new SerialPort(this.#parts.system, found, (name) =>
+      this.#pins.board.pad(this.pin(name).name),
+    ));
   }
 
   get externalBus(): ExternalBus {
@@ -158,7 +160,7 @@ export class Machine {
 
   /** The other end of the USB cable. */
   get usb(): Usb {
-    return (this.#board.usb ??= new Usb(this, this.#parts.system, this.#parts.blocks?.usb));
+    return (this.#board.usb ??= new Usb((options) => this.run(options), this.#parts.system, this.#parts.blocks?.usb));
   }
 
   /** Reads and records stimulus files. */
@@ -174,9 +176,10 @@ export class Machine {
   /** Loads one file or several, telling their formats by content, and resets the machine. An error changes nothing. */
   load(firmware: FirmwareSource | readonly FirmwareSource[], options: LoadOptions = {}): void {
     const system = this.#stopped('load');
-    load(system, firmware, options);
-    this.#parts.standIns.functions.lookUpAll();
-    system.history?.restart();
+    system.host.rebuild(() => {
+      load(system, firmware, options);
+      this.#parts.standIns.functions.lookUpAll();
+    });
   }
 
   /** Runs without returning to the event loop. With no limit, it ends only when the guest stops or is idle for good. */
@@ -252,7 +255,11 @@ export class Machine {
   /** Starts recording the machine, and returns a debugger that can step it by calls, and backwards. */
   debug(options: DebugOptions = {}): Debugger {
     this.#ready('debug');
-    return new Debugger(this, (action) => this.#stopped(action), options);
+    return new Debugger(
+      (playOptions) => this.play(playOptions),
+      (action) => this.#stopped(action),
+      options,
+    );
   }
 
   /** Has `replacement` run in place of a guest function, in the time of one RET. Returns a function that undoes it. */
@@ -273,13 +280,12 @@ export class Machine {
 
   /** Adds a stub, as the `stubs` of a chip file do. A snapshot fits machines with the same ones. */
   addStub(stub: Stub): void {
-    this.#stopped('addStub');
-    this.#parts.standIns.stubs.add(stub);
+    this.#stopped('addStub').host.rebuild(() => this.#parts.standIns.stubs.add(stub));
   }
 
   /** Requests an interrupt on a vector from 16 to 255, on any chip. The request lasts until the CPU takes it. */
   raiseInterrupt(vector: number, options: InterruptOptions = {}): void {
-    raiseInterrupt(this.#parts.standIns.raised, vector, options);
+    raiseInterrupt(this.#parts.system.host, this.#parts.standIns.raised, vector, options);
   }
 
   /** Has `handler` answer the accesses that reach nothing, in place of a fault or a diagnostic. Returns its remover. */
@@ -326,10 +332,10 @@ export class Machine {
 
   /** Takes a snapshot of any machine of the same chip. An error changes nothing. */
   restore(snapshot: Uint8Array | ArrayBufferLike): void {
-    restoreSnapshot(this.#stopped('restore'), decodeSnapshot(bytesOf(snapshot) as Uint8Array));
-    this.#parts.system.hooks.recallPosition();
-    this.#parts.system.history?.restart();
-    this.#parts.system.history?.forgetCalls();
+    const system = this.#stopped('restore');
+    system.host.rebuild(() => restoreSnapshot(system, decodeSnapshot(bytesOf(snapshot) as Uint8Array)));
+    system.hooks.recallPosition();
+    system.flowLog.abandonCalls();
     this.#parts.semihosting?.closeAll();
   }
 
@@ -380,7 +386,7 @@ export async function createMachine(options: MachineOptions = {}): Promise<Machi
   if (engine && name === 'jit' && workerUrl)
     engine = { ...engine, translator: sharedWorkerTranslator(String(workerUrl)) };
   try {
-    return new Machine(assembleMachine(options, engine));
+    return new Machine(buildMachine(options, engine));
   } catch (error) {
     throw explainMemoryRefusal(error);
   }

@@ -1,7 +1,7 @@
 // The kinds of value that options take.
 import { FASTEST_CRYSTAL_HERTZ } from '../api/connections/crystals.js';
 import type { TimeWindow } from '../api/debug/time-window.js';
-import { SERIAL_CHANNELS } from '../chips/wiring/serial.js';
+import { SERIAL_CHANNELS } from '../chips/wiring/wires.js';
 import type { ValueType } from './options.js';
 
 const HEX_OR_DECIMAL = /^(0x[\da-f]+|0|[1-9]\d*)$/i;

@@ -1,3 +1,6 @@
+/** Takes away what has been added: a listener, a hook or a device. */
+export type Remove = () => void;
+
 /** Functions to be told of something. They may add and remove listeners while they are being told. */
 export class Listeners<Value> {
   private all: readonly ((value: Value) => void)[] = [];
@@ -6,8 +9,7 @@ export class Listeners<Value> {
     return this.all.length > 0;
   }
 
-  /** Returns a function that removes it. */
-  add(listener: (value: Value) => void): () => void {
+  add(listener: (value: Value) => void): Remove {
     this.all = [...this.all, listener];
     return () => void (this.all = this.all.filter((other) => other !== listener));
   }

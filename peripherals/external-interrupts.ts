@@ -55,17 +55,18 @@ export class ExternalInterrupts {
     private readonly block: Block,
     private readonly unit: number,
     private readonly pclk: DividedClock,
+    standby: Signal,
   ) {
     this.eirr = block.register(`EIRR${unit}`, LAYOUTS[unit].flags);
     this.enir = block.register(`ENIR${unit}`, LAYOUTS[unit].enables);
     this.elvr = block.register(`ELVR${unit}`, LAYOUTS[unit].levels);
-    this.pins = INPUTS.map((input) => block.system.signal(`INT${8 * unit + input}`));
+    this.pins = INPUTS.map((input) => block.input(`INT${8 * unit + input}`));
     this.requests = INPUTS.map((input) =>
       block.interrupt(`external${8 * unit + input}`, () => (this.eirr.value &= ~(1 << input))),
     );
     this.widths = new PulseWidths(block, pclk, 'PCLK');
     this.state = block.state({ inPulse: 0 });
-    this.standby = block.system.signal('standby');
+    this.standby = block.input(standby);
     // Inputs that are left low keep every flag set, and then standby changes nothing.
     this.standby.watch(() => this.eirr.value !== 0xff && block.refresh());
     this.clockBack = block.alarm('clock-back', pclk);

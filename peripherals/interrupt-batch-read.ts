@@ -59,7 +59,7 @@ const REGISTERS = Object.entries(BITS).map(([name, row]) => {
 
 export function addInterruptBatchRead(block: Block): void {
   for (const { name, used, layout } of REGISTERS) {
-    const sources = used.map(({ request, at }) => ({ signal: block.system.interruptRequest(request), mask: 1 << at }));
+    const sources = used.map(({ request, at }) => ({ signal: block.interruptInput(request), mask: 1 << at }));
     block.register(name, layout, {
       read: () => sources.reduce((value, { signal, mask }) => (signal.level ? value | mask : value), 0),
       // The interrupt controller watches every request, so each changes only with an alarm or an access.

@@ -54,6 +54,12 @@ function choiceOf(winner: Request | undefined): Choice {
   return { level: winner ? 16 + winner.control.IL : NO_REQUEST, vector: winner ? winner.vector : 0 };
 }
 
+/** The CPU, as the controller sees it. */
+export interface InterruptTarget {
+  readonly hooks: { readonly isObserving: boolean };
+  requestInterrupt(level: number, vector: number): void;
+}
+
 export class InterruptController {
   /** High while some request has a level other than 31, which is what wakes the chip. */
   readonly pending: Signal;
@@ -70,6 +76,7 @@ export class InterruptController {
 
   constructor(
     private readonly block: Block,
+    private readonly cpu: InterruptTarget,
     vectors: readonly VectorAssignment[],
     private readonly shape = MB91660_SHAPE,
   ) {
@@ -88,7 +95,7 @@ export class InterruptController {
 
   /** With a `level`, the request has that one whatever its vector's register says. */
   connect(name: string, vector: number, level?: number): void {
-    const signal = this.block.system.interruptRequest(name);
+    const signal = this.block.interruptInput(name);
     const request = { signal, vector, control: this.controlOf(vector, level), raisedAt: -Infinity };
     this.requests.push(request);
     signal.watch((isHigh) => this.requestChanged(request, isHigh));
@@ -106,7 +113,7 @@ export class InterruptController {
   private requestChanged(request: Request, level: boolean): void {
     const { raised } = this;
     if (level) {
-      request.raisedAt = this.block.system.scheduler.now;
+      request.raisedAt = this.block.time.scheduler.now;
       raised[this.raisedCount++] = request;
     } else {
       for (let index = this.raisedCount - 1; index >= 0; index--) {
@@ -138,7 +145,7 @@ export class InterruptController {
    */
   preview(signal: Signal): { ifClear: Choice; ifSet: Choice } | undefined {
     const request = this.requests.findLast((each) => each.signal === signal);
-    const isNoticed = this.block.system.hooks.isObserving || this.isFollowedBy.some((acts) => acts());
+    const isNoticed = this.cpu.hooks.isObserving || this.isFollowedBy.some((acts) => acts());
     if (!request || signal.watcherCount > 1 || isNoticed) return undefined;
     const others = this.raised.slice(0, this.raisedCount).filter((other) => other !== request);
     return { ifClear: choiceOf(winnerAmong(others)), ifSet: choiceOf(winnerAmong([...others, request])) };
@@ -149,7 +156,7 @@ export class InterruptController {
     const changed = level !== this.level;
     this.level = level;
     if (changed) this.onLevelChange();
-    this.block.system.requestInterrupt(level, vector);
+    this.cpu.requestInterrupt(level, vector);
     this.pending.set(level !== NO_REQUEST);
   }
 }

@@ -17,13 +17,13 @@ export class PulseWidths {
 
   /** Notes an edge that begins a pulse, whatever came before it. */
   begin(input: string): void {
-    this.state.edges[input] = this.block.system.scheduler.now;
+    this.state.edges[input] = this.block.time.scheduler.now;
   }
 
   /** Notes an edge that ends one pulse and begins the next. An edge that was missed can only hide a short pulse. */
   edge(input: string, leastPeriods: number): void {
     const { block, clock } = this;
-    const width = block.system.scheduler.now - (this.state.edges[input] ?? -Infinity);
+    const width = block.time.scheduler.now - (this.state.edges[input] ?? -Infinity);
     this.begin(input);
     if (!clock.running || width >= leastPeriods * clock.divisor) return;
     block.report('guest-error', `${input}: a pulse must last ${leastPeriods} periods of ${this.clockName} or more`);

@@ -54,11 +54,13 @@ const IDLE = {
 };
 
 export class ReloadTimer {
+  /** TMO, which goes to a pin and to the channel above. */
+  readonly output: Signal;
   private readonly tmcsr: Fields<typeof control>;
   private readonly tmrlra: Fields<typeof reloadValue>;
   private readonly state: typeof IDLE;
   private readonly request: Signal;
-  private readonly output: Signal;
+  private readonly pin: Signal;
   private readonly underflow: Alarm;
   private readonly widths: PulseWidths;
   private input: { signal: Signal; unwatch: () => void } | undefined = undefined;
@@ -67,6 +69,8 @@ export class ReloadTimer {
     private readonly block: Block,
     private readonly channel: number,
     private readonly pclk: DividedClock,
+    /** The output of the channel below, if there is one, for cascade mode. */
+    private readonly cascade: Signal | undefined,
   ) {
     this.state = block.state(IDLE);
     this.tmrlra = block.register(`TMRLRA${channel}`, reloadValue);
@@ -78,6 +82,8 @@ export class ReloadTimer {
     });
     this.request = block.interrupt(`reload${channel}`, () => (this.tmcsr.UF = 0));
     this.output = block.output(`TMO${channel}`);
+    this.pin = block.input(`TMI${channel}`);
+    if (cascade) block.input(cascade);
     this.widths = new PulseWidths(block, pclk, 'PCLK');
     this.underflow = block.alarm('underflow', pclk);
     block.isSelfContained = true;
@@ -104,7 +110,7 @@ export class ReloadTimer {
 
   private get underflowsNow(): boolean {
     const { underflowAt, settledAt } = this.state;
-    return underflowAt === settledAt && this.pclk.cycleOfTick(underflowAt) === this.block.system.scheduler.now;
+    return underflowAt === settledAt && this.pclk.cycleOfTick(underflowAt) === this.block.time.scheduler.now;
   }
 
   private lockModeBits(written: number): number {
@@ -122,8 +128,8 @@ export class ReloadTimer {
     }
     if (this.countsEvents && tmcsr.TRGM === 0)
       this.block.report('guest-error', `TMCSR${this.channel}: TRGM = 00 is prohibited in event counter mode`);
-    if (tmcsr.CSL === CASCADE && this.channel === 0)
-      this.block.report('guest-error', 'TMCSR0: channel 0 has no channel to cascade from');
+    if (tmcsr.CSL === CASCADE && !this.cascade)
+      this.block.report('guest-error', `TMCSR${this.channel}: channel ${this.channel} has no channel to cascade from`);
     if (triggered) this.trigger();
   }
 
@@ -183,11 +189,9 @@ export class ReloadTimer {
 
   /** Watches an input only while it is in use, since watching makes its driver schedule every edge. */
   private listen(): void {
-    const { block, channel, tmcsr } = this;
+    const { block, tmcsr } = this;
     const inUse = tmcsr.CNTE && (tmcsr.TRGM || tmcsr.GATE);
-    const signal = inUse
-      ? block.system.signal(tmcsr.CSL === CASCADE ? `TMO${channel - 1}` : `TMI${channel}`)
-      : undefined;
+    const signal = !inUse ? undefined : tmcsr.CSL === CASCADE ? this.cascade : this.pin;
     if (signal === this.input?.signal) return;
     this.input?.unwatch();
     this.input = signal && { signal, unwatch: block.watch(signal, (level) => this.inputChanged(level)) };

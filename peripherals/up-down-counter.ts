@@ -8,7 +8,7 @@
 // - RCR may be written as a halfword before M16E is set, as long as the counter is stopped.
 import type { Block } from '../runtime/blocks/block.js';
 import type { Signal } from '../runtime/blocks/signal.js';
-import type { Access } from '../runtime/memory/bus.js';
+import type { Access } from '../runtime/memory/access.js';
 import { bit, bits, flag, register, strobe, type Fields } from '../runtime/registers/layout.js';
 import type { DividedClock } from '../runtime/time/divided-clock.js';
 import type { Alarm } from '../runtime/time/scheduler.js';
@@ -92,10 +92,10 @@ export class UpDownCounter {
     this.csr = block.register(`CSR${channel}`, status, {
       afterWrite: ({ before }) => void (before.CSTR !== this.csr.CSTR && this.startedOrStopped()),
     });
-    this.inputs = new Synchroniser(block, pclk, 1);
+    this.pins = [`AIN${channel}`, `BIN${channel}`, `ZIN${channel}`];
+    this.inputs = new Synchroniser(block, pclk, 1, this.pins);
     const widths = new PulseWidths(block, pclk, 'PCLK');
     this.inputs.onEdge = (pin) => widths.edge(pin, SHORTEST_PULSE);
-    this.pins = [`AIN${channel}`, `BIN${channel}`, `ZIN${channel}`];
     this.request = block.interrupt(`updown${channel}`, () => this.acknowledge());
     this.change = block.alarm('change', pclk);
     block.hooks = { settle: () => this.settle(), update: () => this.update() };

@@ -6,14 +6,25 @@
 import { hex } from '../common/hex.js';
 import type { Block } from '../runtime/blocks/block.js';
 import type { MemoryRegion } from '../runtime/chip.js';
+import type { GuestMemory } from '../runtime/memory/guest-memory.js';
 import { bits, register } from '../runtime/registers/layout.js';
+import type { Diagnostics } from '../runtime/run/diagnostics.js';
 
 const PAIRS = 16;
 const addressRegister = register(32, { A: bits(21, 2) });
 const dataRegister = register(32, { D: bits(31, 0) });
 const enables = register(16, { WREN: bits(15, 0) });
 
-export function addWildRegisters(block: Block, program: MemoryRegion | undefined): void {
+export interface WildRegisterWiring {
+  readonly memory: Pick<GuestMemory, 'overlay'>;
+  readonly diagnostics: Pick<Diagnostics, 'mutedDuring'>;
+}
+
+export function addWildRegisters(
+  block: Block,
+  { memory, diagnostics }: WildRegisterWiring,
+  program: MemoryRegion | undefined,
+): void {
   const hooks = { afterWrite: patch };
   const wren = block.register('WREN', enables, hooks);
   const pairs = Array.from({ length: PAIRS }, (_, pair) => {
@@ -36,8 +47,8 @@ export function addWildRegisters(block: Block, program: MemoryRegion | undefined
       else
         block.report('guest-error', `WRAR${suffix}: ${hex(address)} is not in program memory, so nothing is patched`);
     }
-    block.system.memory.overlay.set(words);
+    memory.overlay.set(words);
   }
 
-  block.hooks = { reset: patch, restored: () => block.system.diagnostics.mutedDuring(patch) };
+  block.hooks = { reset: patch, restored: () => diagnostics.mutedDuring(patch) };
 }

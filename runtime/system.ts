@@ -1,26 +1,30 @@
+// Builds the runtime's parts and joins them. No part holds the System itself: each declares the few others that it needs.
 import { GRANULE_SIZE, NO_REQUEST, REQUEST_LEVEL, REQUEST_VECTOR, STRICT } from '../core-as/layout.js';
-import { Block } from './blocks/block.js';
-import { Signal } from './blocks/signal.js';
-import { ioAreaSizeOf, type ChipDescription } from './chip.js';
+import type { Block } from './blocks/block.js';
+import { Blocks } from './blocks/blocks.js';
+import { Wires } from './blocks/wires.js';
+import { ioAreaSizeOf, type ChipDescription, type MemoryRegion } from './chip.js';
 import { coreHost } from './cpu/core-host.js';
 import { Core } from './cpu/core.js';
 import { CpuPort } from './cpu/cpu-port.js';
 import { CpuState } from './cpu/cpu-state.js';
+import { HostTraps } from './cpu/traps.js';
 import { FlowLog } from './debug/flow-log.js';
-import type { HistoryPort } from './debug/history-port.js';
 import { Hooks } from './debug/hooks.js';
-import { InputLog } from './debug/input-log.js';
-import { Milestones } from './debug/milestones.js';
-import type { Jit } from './jit/jit.js';
+import { HostGateway } from './host/gateway.js';
+import { Jit, type JitPolicy } from './jit/jit.js';
+import type { Translator } from './jit/translator.js';
 import { StartAddress } from './loaders/start-address.js';
 import { Bus } from './memory/bus.js';
 import { FlatMemory } from './memory/flat-memory.js';
-import { GuestMemory, type OffChipMemory } from './memory/guest-memory.js';
+import { GuestMemory } from './memory/guest-memory.js';
 import { TransferGuard } from './memory/transfer-guard.js';
 import { IoSpace } from './registers/io-space.js';
 import type { ResetCause } from './registers/layout.js';
 import { PublishedRegisters } from './registers/published.js';
 import { Diagnostics, type Diagnostic } from './run/diagnostics.js';
+import { faultStop } from './run/fault-report.js';
+import { RunEvents } from './run/run-events.js';
 import { Runner } from './run/runner.js';
 import { SymbolTable } from './source/symbols.js';
 import { StateStore } from './state/store.js';
@@ -35,6 +39,8 @@ export interface SystemOptions {
   readonly strict: boolean;
   /** The default is `basic`. */
   readonly timing?: TimingModel;
+  /** Where translations come from, and when. Without it the machine only interprets. */
+  readonly engine?: { readonly translator: Translator; readonly policy: JitPolicy };
   onDiagnostic(diagnostic: Diagnostic): void;
 }
 
@@ -42,109 +48,105 @@ const ERASED_VECTOR = 0xffffffff;
 
 /** A CPU with its memory, bus and time, to which a chip adds its blocks. */
 export class System {
-  readonly core = new Core(coreHost(this));
-  readonly state = new StateStore(() => this.history?.restart());
-  readonly cpu: CpuState = this.state.add(
-    'cpu',
-    new CpuState(this.core, (jump) =>
-      this.runner.isInsideInstruction ? this.runner.betweenInstructions(jump) : jump(),
-    ),
-  );
-  readonly scheduler = this.state.add('now', new Scheduler());
-  readonly published = new PublishedRegisters(this.core, this.scheduler);
-  readonly runner = this.state.add('run', new Runner(this));
-  readonly memory: GuestMemory;
-  readonly guard: TransferGuard;
+  readonly state = new StateStore();
+
+  // The CPU, and what runs it.
+  readonly core: Core = new Core(coreHost(this));
+  readonly cpu: CpuState;
+  readonly runner: Runner;
+  readonly traps = new HostTraps();
+  readonly start: StartAddress;
+  /** Absent under the `interp` engine. */
+  readonly jit: Jit | undefined;
   /** Present under pipeline timing. */
   readonly pipeline: Pipeline | undefined;
-  readonly hooks = new Hooks(this);
-  readonly flowLog = new FlowLog(this);
-  readonly inputs = new InputLog(this);
-  readonly milestones = new Milestones();
-  readonly symbols = new SymbolTable();
-  readonly start: StartAddress;
+
+  // Time.
+  readonly scheduler = new Scheduler();
   readonly timeline: Timeline;
   /** Guest time as a clock, for what the host schedules. */
   readonly nanoseconds: Oscillator;
-  readonly diagnostics: Diagnostics;
+
+  // Memory, registers and wires.
+  readonly memory: GuestMemory;
   readonly flat: FlatMemory | undefined;
+  readonly guard: TransferGuard;
   readonly bus: Bus;
   readonly io: IoSpace;
   readonly port: CpuPort;
-  jit: Jit | undefined = undefined;
-  /** Present while a debugger records the machine. */
-  history: HistoryPort | undefined = undefined;
-  /** Offered each INT instruction. Returns true if it has served it. */
-  serveTrap: (vector: number) => boolean = () => false;
-  /** What firmware can be loaded into besides the chip's own memory. */
-  offChipMemory: () => readonly OffChipMemory[] = () => [];
-  /** By interrupt request: what clears its flag. */
-  readonly acknowledgers = new Map<string, () => void>();
-  private readonly blocks: Block[] = [];
-  private readonly signals = new Map<string, Signal>();
-  /** Through a signal, an access to one block can change the registers of any other. */
-  private readonly onSignalEffect = (): void => this.published.withdrawAll();
+  readonly published = new PublishedRegisters(this.core, this.scheduler);
+  /** Through a wire, an access to one block can change the registers of any other, so they are all withdrawn. */
+  readonly wires = new Wires(() => this.published.withdrawAll());
+  private readonly blocks: Blocks;
+
+  // What the host sees of the machine, and how it changes it.
+  readonly host: HostGateway;
+  readonly hooks = new Hooks(this);
+  readonly flowLog = new FlowLog(this);
+  readonly runEvents = new RunEvents();
+  readonly symbols = new SymbolTable();
+  readonly diagnostics: Diagnostics;
 
   constructor(
     readonly chip: ChipDescription,
-    { strict, timing, onDiagnostic }: SystemOptions,
+    { strict, timing, engine, onDiagnostic }: SystemOptions,
   ) {
+    // Snapshots are restored in the order in which their parts are added here.
+    const { state, core, scheduler } = this;
+    this.cpu = state.add('cpu', new CpuState(core, (jump) => this.jumpBetweenInstructions(jump)));
+    state.add('now', scheduler);
+    this.runner = state.add('run', new Runner(this, (fault) => faultStop(this, fault)));
     if (timing === 'pipeline') {
       const parameters = chip.timing ?? CHOSEN_PIPELINE_PARAMETERS;
-      this.pipeline = this.state.addOptional('pipeline', new Pipeline(this.core, parameters, chip.memory !== 'flat'));
+      this.pipeline = state.addOptional('pipeline', new Pipeline(core, parameters, chip.memory !== 'flat'));
       this.pipeline.setConditions({ peripheralDivisor: chip.peripheralDivisor ?? 1 });
     }
-    this.memory = new GuestMemory(this.core, this.pipeline?.hasWaits);
-    this.guard = new TransferGuard(this.core, this.memory);
-    this.timeline = this.state.add('timeline', new Timeline(this.scheduler, Ratio.of(chip.hertz)));
-    this.timeline.onChange = () => {
+    const timeline = (this.timeline = state.add('timeline', new Timeline(scheduler, Ratio.of(chip.hertz))));
+    timeline.onChange = () => {
       this.runner.noteRateChange();
-      this.milestones.pass('rate');
+      this.runEvents.emit('rate');
     };
-    this.nanoseconds = new Oscillator(this.scheduler, this.timeline, Ratio.of(1e9));
-    this.diagnostics = new Diagnostics(strict, () => this.cpu.pc, onDiagnostic);
-    this.flat = chip.memory === 'flat' ? this.state.add('flatPages', new FlatMemory(this.memory)) : undefined;
-    this.bus = new Bus(this.memory, this.diagnostics, this.flat);
-    this.io = new IoSpace(chip.registers, this.diagnostics, this.bus.unmapped);
-    this.port = new CpuPort(this.core, this.runner, this.bus, this.io, this.published);
-    this.memory.onRightsChange = () => this.guard.lift();
-    if (chip.memory !== 'flat') {
-      this.bus.attach(0, ioAreaSizeOf(chip), this.io);
-      for (const { address, size, isAdded } of chip.registers) if (isAdded) this.routeToIo(address, size);
-      for (const { name, kind, start, size } of chip.memory) {
-        const { offset } = this.memory.allocate(name, size, kind === 'ram' ? 0 : 0xff, start);
-        this.memory.map(start, size, { offset, writable: kind === 'ram' });
-      }
-    }
-    const start = (this.start = new StartAddress(this.memory, () => this.offChipMemory()));
-    if (typeof chip.entry?.place === 'number') start.entry = chip.entry.place;
-    this.state.add('entry', {
-      save: () => start.entry ?? null,
-      restore: (entry: number | null) => (start.entry = entry ?? undefined),
-    });
-    this.state.addOptional('fallbackEntry', {
-      save: () => start.fallback ?? null,
-      restore: (fallback: number | null) => (start.fallback = fallback ?? undefined),
-    });
-    this.state.add('highSignals', {
-      save: () =>
-        [...this.signals.values()]
-          .filter((signal) => signal.stored)
-          .map((signal) => signal.name)
-          .sort(),
-      restore: (high: string[]) => {
-        for (const signal of this.signals.values()) signal.stored = false;
-        for (const name of high) this.signal(name).stored = true;
-      },
-    });
-    this.core.set(STRICT, Number(strict));
+    const nanoseconds = (this.nanoseconds = new Oscillator(scheduler, timeline, Ratio.of(1e9)));
+    this.host = new HostGateway(this.runner, nanoseconds);
+    const diagnostics = (this.diagnostics = new Diagnostics(strict, () => this.cpu.pc, onDiagnostic));
+
+    const memory = (this.memory = new GuestMemory(core, this.pipeline?.hasWaits));
+    this.guard = new TransferGuard(core, memory);
+    this.flat = chip.memory === 'flat' ? state.add('flatPages', new FlatMemory(memory)) : undefined;
+    const bus = (this.bus = new Bus(memory, diagnostics, this.flat));
+    const io = (this.io = new IoSpace(chip.registers, diagnostics, bus.unmapped));
+    this.port = new CpuPort(core, this.runner, bus, io, this.published);
+    memory.onRightsChange = () => this.guard.lift();
+    if (chip.memory !== 'flat') this.mapAddressSpace(chip.memory);
+
+    this.start = new StartAddress(memory, () => bus.offChipMemory);
+    if (typeof chip.entry?.place === 'number') this.start.entry = chip.entry.place;
+    this.start.keepIn(state);
+    const wires = state.add('highSignals', this.wires);
+    this.blocks = new Blocks({ time: { scheduler, timeline, nanoseconds }, state, io, wires, diagnostics });
+    this.jit = engine && new Jit(this, engine.translator, engine.policy);
+    core.set(STRICT, Number(strict));
     this.requestInterrupt(NO_REQUEST, 0);
   }
 
+  private mapAddressSpace(regions: readonly MemoryRegion[]): void {
+    const { chip, bus, io, memory } = this;
+    bus.attach(0, ioAreaSizeOf(chip), io);
+    for (const { address, size, isAdded } of chip.registers) if (isAdded) this.routeToIo(address, size);
+    for (const { name, kind, start, size } of regions) {
+      const { offset } = memory.allocate(name, size, kind === 'ram' ? 0 : 0xff, start);
+      memory.map(start, size, { offset, writable: kind === 'ram' });
+    }
+  }
+
+  /** An instruction that is under way would overwrite the new PC as it ended, so the jump waits for it. */
+  private jumpBetweenInstructions(jump: () => void): void {
+    if (this.runner.isInsideInstruction) this.runner.betweenInstructions(jump);
+    else jump();
+  }
+
   block(name: string): Block {
-    const block = new Block(this, name);
-    this.blocks.push(block);
-    return block;
+    return this.blocks.add(name);
   }
 
   /** Has the bus give a range to `io`, wherever it lies. It is widened to whole words, or on the flat chip to granules. */
@@ -155,27 +157,15 @@ export class System {
     this.bus.attachFirst(start, end - start, this.io);
   }
 
-  /** The signal of that name, made on first use so that blocks can be built in any order. */
-  signal(name: string): Signal {
-    let signal = this.signals.get(name);
-    if (!signal) this.signals.set(name, (signal = new Signal(name, this.onSignalEffect)));
-    return signal;
-  }
-
-  interruptRequest(name: string): Signal {
-    return this.signal(`irq.${name}`);
-  }
-
-  /** The interrupt controller's output to the CPU. */
+  /** Takes the interrupt controller's output to the CPU. */
   requestInterrupt(level: number, vector: number): void {
     this.core.set(REQUEST_LEVEL, level);
     this.core.set(REQUEST_VECTOR, vector);
   }
 
-  /** An instruction in progress ends first. Memory is kept. */
+  /** Resets the chip, once any instruction in progress has ended. Memory is kept. */
   reset(cause: ResetCause): void {
-    this.history?.noteEdit();
-    this.runner.betweenInstructions(() => this.resetNow(cause));
+    this.host.edit(() => this.runner.betweenInstructions(() => this.resetNow(cause)));
   }
 
   /** With nowhere to start, the CPU must fault at once, though a bare chip may have memory where a zero vector leads. */
@@ -185,45 +175,42 @@ export class System {
   }
 
   private resetNow(cause: ResetCause): void {
-    this.milestones.pass('leave');
-    for (const block of this.blocks) block.settle();
+    this.runEvents.emit('leave');
+    this.blocks.settle();
     this.runner.reset();
     this.pipeline?.reset();
-    this.history?.forgetCalls();
-    for (const block of this.blocks) block.resetParts(cause);
-    for (const block of this.blocks) block.hooks.reset?.(cause);
-    for (const block of this.blocks) block.update();
-    const bootAddresses = this.blocks.flatMap((block) => block.hooks.startAddress?.() ?? []);
-    this.cpu.reset(bootAddresses.at(0) ?? this.userStartAddress);
-    this.core.exports.resetProbe();
-    this.hooks.forgetPosition();
-    this.milestones.pass('arrive');
+    this.flowLog.abandonCalls();
+    this.blocks.reset(cause);
+    this.cpu.reset(this.blocks.startAddress ?? this.userStartAddress);
+    this.noteArrival();
   }
 
   exit(code: number): void {
     this.runner.exit(code);
-    for (const block of this.blocks) block.hooks.exited?.();
+    this.blocks.noteExited();
   }
 
   saveState(): Record<string, unknown> {
-    // So that equal machines give equal snapshots, whenever their counters were last looked at.
-    for (const block of this.blocks) block.hooks.saving?.();
-    for (const block of this.blocks) block.refresh();
+    this.blocks.prepareToSave();
     return this.state.save();
   }
 
   restoreState(saved: Record<string, unknown>, restoreMemory: () => void): void {
-    this.milestones.pass('leave');
+    this.runEvents.emit('leave');
     this.state.restore(saved);
     if (this.scheduler.now > this.core.cycles) throw new RangeError('the scheduler is ahead of the CPU');
     restoreMemory();
     this.scheduler.rateChanged();
     this.runner.noteRateChange();
-    for (const block of this.blocks) block.hooks.restored?.();
-    for (const block of this.blocks) block.update();
+    this.blocks.noteRestored();
     this.jit?.dropChangedCode();
+    this.noteArrival();
+  }
+
+  /** The guest is now somewhere that it did not run to, so what was known of its recent past is no longer true. */
+  private noteArrival(): void {
     this.core.exports.resetProbe();
     this.hooks.forgetPosition();
-    this.milestones.pass('arrive');
+    this.runEvents.emit('arrive');
   }
 }

@@ -1,7 +1,8 @@
 // Stubs that make a guest function return at once. One that names a symbol waits for firmware that defines it.
 import { InputError } from '../../common/input-error.js';
+import type { Remove } from '../../common/listeners.js';
 import type { FunctionStub } from '../../runtime/chip.js';
-import type { Hooks, Remove } from '../../runtime/debug/hooks.js';
+import type { Hooks } from '../../runtime/debug/hooks.js';
 import type { StateStore } from '../../runtime/state/store.js';
 
 export interface GuestCode {

@@ -1,10 +1,12 @@
 // What lets the host stand in for hardware that is not modelled: stubs, raised interrupts and answers to unmapped accesses.
 import { InputError } from '../../common/input-error.js';
+import type { Remove } from '../../common/listeners.js';
 import { PS_I } from '../../core-as/layout.js';
 import type { InterruptController } from '../../peripherals/interrupt-controller.js';
 import { RaisedInterrupts, type InterruptTaker } from '../../peripherals/stubs/raised-interrupts.js';
 import { FIRST_REQUEST_VECTOR, LEAST_URGENT_LEVEL, MOST_URGENT_LEVEL, VECTOR_LIMIT } from '../../runtime/chip.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
+import type { HostGateway } from '../../runtime/host/gateway.js';
+import type { UnmappedHandler } from '../../runtime/registers/unmapped.js';
 import type { System } from '../../runtime/system.js';
 import { checkAnswering, checkOptions, checkWhole } from '../checks.js';
 import { returnFromFunction } from '../guest/guest-functions.js';
@@ -64,32 +66,33 @@ export function buildStandIns(
   return { raised, functions, stubs: new Stubs(system, { raised, cpu, functions, print }) };
 }
 
-export function raiseInterrupt(raised: RaisedInterrupts, vector: number, options: InterruptOptions): void {
+export function raiseInterrupt(
+  host: HostGateway,
+  raised: RaisedInterrupts,
+  vector: number,
+  options: InterruptOptions,
+): void {
   checkWhole(vector, 'the vector', FIRST_REQUEST_VECTOR, VECTOR_LIMIT - 1);
   checkOptions(options, 'raiseInterrupt', ['level']);
   const { level } = options;
   if (level !== undefined) checkWhole(level, 'level', MOST_URGENT_LEVEL, LEAST_URGENT_LEVEL);
-  raised.raise({ vector, level });
+  host.edit(() => raised.raise({ vector, level }));
 }
 
 export function answerUnmapped(
-  system: Pick<System, 'bus' | 'cpu' | 'flat' | 'history' | 'runner'>,
+  system: Pick<System, 'bus' | 'cpu' | 'flat' | 'host'>,
   handler: UnmappedAccessHandler,
 ): Remove {
   checkAnswering(handler, 'the handler');
   if (system.flat) throw new InputError('the flat chip has RAM at every address, so no access is unmapped');
-  const remove = system.bus.unmapped.add({
+  const answerer: UnmappedHandler = {
     isSteady: false,
     answer(kind, address, value, { width, origin }): number | undefined {
       if (origin !== 'cpu' && origin !== 'dma') return undefined;
-      const answer = system.runner.askUser(() => handler({ kind, address, width, value, origin, pc: system.cpu.pc }));
+      const answer = system.host.ask(() => handler({ kind, address, width, value, origin, pc: system.cpu.pc }));
       if (answer === false) return undefined;
       return typeof answer === 'number' ? answer : 0;
     },
-  });
-  system.history?.restart();
-  return () => {
-    remove();
-    system.history?.restart();
   };
+  return system.host.attach(() => system.bus.unmapped.add(answerer));
 }

@@ -50,11 +50,10 @@ export class Analog {
     const nanoseconds = nanosecondsOf(when);
     if (typeof volts === 'function') {
       if (nanoseconds !== undefined) throw new InputError('a function of time applies from now on, so it takes no at');
-      this.#system.history?.restart();
-      return this.#blocks.voltages.follow(name, () => this.#sample(name, volts));
+      return this.#system.host.rebuild(() => this.#blocks.voltages.follow(name, () => this.#sample(name, volts)));
     }
     const input = { kind: 'voltage', pin: name, volts } as const;
-    this.#system.inputs.submit(input, nanoseconds, () => this.#blocks.voltages.set(name, volts, nanoseconds));
+    this.#system.host.input(input, nanoseconds, () => this.#blocks.voltages.set(name, volts, nanoseconds));
   }
 
   /** The voltage on `DA0`, `DA1` or `DA2`, or undefined while that output is off. */
@@ -66,9 +65,9 @@ export class Analog {
   watch(pin: string, listener: (change: AnalogChange) => void): () => void {
     const { watchers } = this.#dacAt(pin);
     checkFunction(listener, 'the listener');
-    const { runner, timeline, scheduler } = this.#system;
+    const { host, timeline, scheduler } = this.#system;
     const watcher = (volts: number | undefined): void =>
-      runner.callUser(() => listener({ volts, seconds: timeline.secondsAsNumber, cycle: scheduler.now }));
+      host.tell(() => listener({ volts, seconds: timeline.secondsAsNumber, cycle: scheduler.now }));
     watchers.add(watcher);
     return () => void watchers.delete(watcher);
   }
@@ -80,8 +79,8 @@ export class Analog {
   }
 
   #sample(name: string, source: (seconds: number) => number): number {
-    const { runner, timeline } = this.#system;
-    const volts = runner.askUser(() => {
+    const { host, timeline } = this.#system;
+    const volts = host.ask(() => {
       const volts = source(timeline.secondsAsNumber);
       if (!Number.isFinite(volts))
         throw new InputError(`the function for ${name} gave ${String(volts)}, not a voltage`);

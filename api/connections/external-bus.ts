@@ -1,4 +1,5 @@
 import { InputError } from '../../common/input-error.js';
+import type { AttachedDevice } from '../../peripherals/external-bus/attachments.js';
 import type { ExternalBusController } from '../../peripherals/external-bus/controller.js';
 import type { ExternalBusCycle } from '../../peripherals/external-bus/pins.js';
 import type { System } from '../../runtime/system.js';
@@ -60,34 +61,38 @@ export class ExternalBus {
     if (methods.some((method) => typeof method !== 'function')) {
       throw new InputError('an external device needs the methods read and write, and may have waitClocks');
     }
-    const { runner, history } = this.#system;
-    this.#bus.attachments.addDevice(area, {
+    const { host } = this.#system;
+    const guarded: AttachedDevice = {
       read: (offset, size) =>
-        runner.askUser(() => {
+        host.ask(() => {
           const value = device.read(offset, size);
           return checked(value, 'read', 'a whole number', Number.isInteger(value));
         }) ?? -1,
-      write: (offset, value, size) => runner.callUser(() => device.write(offset, value, size)),
+      write: (offset, value, size) => host.tell(() => device.write(offset, value, size)),
       waitClocks: (offset, direction) =>
-        runner.askUser(() => {
+        host.ask(() => {
           const clocks = device.waitClocks?.(offset, direction) ?? 0;
           const isValid = Number.isInteger(clocks) && clocks >= 0 && clocks <= LONGEST_WAIT;
           return checked(clocks, 'waitClocks', `a whole number from 0 to ${LONGEST_WAIT}`, isValid);
         }) ?? 0,
-    });
-    history?.restart();
+    };
+    host.rebuild(() => this.#bus.attachments.addDevice(area, guarded));
   }
 
   /** Tells of each bus cycle as it starts, until the returned function is called. Meanwhile external code is interpreted. */
   onCycle(listener: (cycle: ExternalBusCycle) => void): () => void {
     checkFunction(listener, 'the listener');
-    return this.#bus.pins.listen((cycle) => this.#system.runner.callUser(() => listener({ ...cycle })));
+    const { host } = this.#system;
+    // The bus keeps its cycles in its saved state only while it is observed, so listening is an edit.
+    const remove = host.edit(() => this.#bus.pins.listen((cycle) => host.tell(() => listener({ ...cycle }))));
+    return () => host.edit(remove);
   }
 
   #attachMemory(kind: 'ram' | 'rom', options: ExternalMemoryOptions): void {
     checkOptions(options, 'external memory', ['area', 'address', 'size']);
-    this.#bus.attachments.addMemory({ ...options, kind });
-    this.#bus.update();
-    this.#system.history?.restart();
+    this.#system.host.rebuild(() => {
+      this.#bus.attachments.addMemory({ ...options, kind });
+      this.#bus.update();
+    });
   }
 }

@@ -1,4 +1,7 @@
-import type { Pin } from './pins.js';
+/** What a meter needs of a `Pin`. */
+interface WatchedPin {
+  watch(listener: (edge: { readonly level: boolean; readonly seconds: number }) => void): () => void;
+}
 
 export interface Spread {
   readonly min: number;
@@ -28,7 +31,10 @@ function widened(spread: Spread | undefined, value: number, count: number): Spre
 }
 
 /** @internal Tells `listener` of each period as it ends. Returns a function that removes it. */
-export function watchPeriods(pin: Pin, listener: (period: { seconds: number; duty: number }) => void): () => void {
+export function watchPeriods(
+  pin: WatchedPin,
+  listener: (period: { seconds: number; duty: number }) => void,
+): () => void {
   let roseAt: number | undefined;
   let fellAt = 0;
   return pin.watch(({ level, seconds }) => {
@@ -41,7 +47,7 @@ export function watchPeriods(pin: Pin, listener: (period: { seconds: number; dut
 }
 
 /** @internal */
-export function startPinMeter(pin: Pin): PinMeter {
+export function startPinMeter(pin: WatchedPin): PinMeter {
   let timing: PinTiming = { periods: 0 };
   const stop = watchPeriods(pin, ({ seconds, duty }) => {
     const periods = timing.periods + 1;

@@ -67,21 +67,19 @@ export class Pin {
     if (!Object.hasOwn(PULLS, direction)) throw new InputError('pull takes "up", "down" or "none"');
     const { system, board } = this.#pins;
     const level = PULLS[direction];
-    system.inputs.submit({ kind: 'pull', pin: this.name, level }, undefined, () => board.pull(this.#pad, level));
+    system.host.input({ kind: 'pull', pin: this.name, level }, undefined, () => board.pull(this.#pad, level));
   }
 
   /** Wires it to another pin of the same machine, and so to all that that pin is wired to. */
   connect(other: Pin | string): void {
     const pin = other instanceof Pin ? other : this.#pins.named(other);
     if (pin.#pins !== this.#pins) throw new InputError('only pins of the same machine can be wired together');
-    this.#pins.system.history?.noteEdit();
-    this.#pins.board.connect(this.#pad, pin.#pad);
+    this.#pins.system.host.edit(() => this.#pins.board.connect(this.#pad, pin.#pad));
   }
 
   /** Takes it off its wire. The other pins there stay connected. */
   disconnect(): void {
-    this.#pins.system.history?.noteEdit();
-    this.#pins.board.disconnect(this.#pad);
+    this.#pins.system.host.edit(() => this.#pins.board.disconnect(this.#pad));
   }
 
   /**
@@ -93,7 +91,7 @@ export class Pin {
     checkOptions(options, 'watch', ['floating']);
     const { floating = false } = options;
     const pad = this.#pad;
-    const { runner, timeline, scheduler } = this.#pins.system;
+    const { host, timeline, scheduler } = this.#pins.system;
     const seenAs = (level: Drive): Drive => (floating ? level : level === true);
     let last = seenAs(pad.net.level);
     const watcher: PadListener = {
@@ -104,7 +102,7 @@ export class Pin {
         if (quiet) return;
         const seconds = timeline.secondsAsNumber;
         const edge = { level: level === true, floating: level === null, seconds, cycle: scheduler.now };
-        runner.callUser(() => listener(edge));
+        host.tell(() => listener(edge));
       },
     };
     pad.watchers = [...pad.watchers, watcher];
@@ -123,7 +121,7 @@ export class Pin {
   #drive(level: Drive, when: When): void {
     const { system, board } = this.#pins;
     const at = nanosecondsOf(when);
-    system.inputs.submit({ kind: 'pin', pin: this.name, level }, at, () =>
+    system.host.input({ kind: 'pin', pin: this.name, level }, at, () =>
       at === undefined ? board.drive(this.#pad, level) : board.driveAt(this.#pad, level, at),
     );
   }

@@ -47,12 +47,14 @@ function requireMethods(device: unknown, kind: string, names: readonly string[])
   if (has('save') !== has('restore')) throw new InputError('a device needs both save and restore, or neither');
 }
 
+export type SerialDeviceParts = Pick<System, 'host' | 'state' | 'timeline'>;
+
 /** The devices of one channel. Each `attach` returns a function that detaches. */
 export class SerialDevices {
   private readonly places = new Set<string>();
 
   constructor(
-    private readonly system: System,
+    private readonly system: SerialDeviceParts,
     private readonly farEnd: FarEnd,
     private readonly channel: number,
   ) {}
@@ -116,26 +118,26 @@ export class SerialDevices {
   }
 
   private call<Result>(device: Device, method: (seconds: number) => Result): Result | undefined {
-    const { runner, timeline } = this.system;
+    const { host, timeline } = this.system;
     const callback = (): Result => method(timeline.secondsAsNumber);
-    return device.save ? runner.callModel(callback) : runner.askUser(callback);
+    return device.save ? host.callModel(callback) : host.ask(callback);
   }
 
   /** Returns a function that frees the place, and is false if it already had. */
   private occupy(place: string, device: Device, description: string): () => boolean {
     const { places, system, channel } = this;
     if (places.has(place)) throw new InputError(`serial channel ${channel} already has a device at ${description}`);
-    places.add(place);
-    system.history?.restart();
     const name = `serial${channel}.${place}`;
-    if (device.save)
-      system.state.add(name, { save: () => device.save?.() ?? null, restore: (saved) => device.restore?.(saved) });
+    system.host.rebuild(() => {
+      places.add(place);
+      if (device.save)
+        system.state.add(name, { save: () => device.save?.() ?? null, restore: (saved) => device.restore?.(saved) });
+    });
     let attached = true;
     return () => {
       if (!attached) return false;
       attached = false;
-      system.state.remove(name);
-      system.history?.restart();
+      system.host.rebuild(() => system.state.remove(name));
       return places.delete(place);
     };
   }

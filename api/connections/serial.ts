@@ -3,11 +3,12 @@ import { InputError } from '../../common/input-error.js';
 import type { Listeners } from '../../common/listeners.js';
 import type { SerialChannel } from '../../peripherals/serial/channel.js';
 import type { TransferResult } from '../../peripherals/serial/far-end.js';
+import type { HostGateway } from '../../runtime/host/gateway.js';
 import type { Pad } from '../../runtime/pins/pad.js';
 import { checkChoice, checkFunction, checkOptions, checkWhole } from '../checks.js';
 import { nanosecondsOf, type When } from '../run/when.js';
 import { addressOf, bitRateOf, wordsOf, type SerialData } from './serial-arguments.js';
-import { SerialDevices, type I2cDevice, type SpiDevice } from './serial-devices.js';
+import { SerialDevices, type SerialDeviceParts, type I2cDevice, type SpiDevice } from './serial-devices.js';
 
 interface WriteOptions extends When {
   /** By default each frame waits until the guest can take it. With `false` they come back to back, and may be lost. */
@@ -55,14 +56,16 @@ export function serialChannelOf(
  * listener or a device returns a function that removes it.
  */
 export class SerialPort {
+  readonly #host: HostGateway;
   readonly #channel: SerialChannel;
   readonly #devices: SerialDevices;
   readonly #padNamed: (name: string) => Pad;
 
   /** @internal */
-  constructor(channel: SerialChannel, padNamed: (name: string) => Pad) {
+  constructor(system: SerialDeviceParts, channel: SerialChannel, padNamed: (name: string) => Pad) {
+    this.#host = system.host;
     this.#channel = channel;
-    this.#devices = new SerialDevices(channel.block.system, channel.farEnd, channel.number);
+    this.#devices = new SerialDevices(system, channel.farEnd, channel.number);
     this.#padNamed = padNamed;
   }
 
@@ -89,8 +92,8 @@ export class SerialPort {
     const [words, time] = [wordsOf(data), nanosecondsOf({ at })];
     const request = { words, paced: Boolean(paced), error };
     if (words.length === 0) return;
-    const { block, farEnd, number: channel } = this.#channel;
-    block.system.inputs.submit({ kind: 'serial', channel, ...request }, time, () =>
+    const { farEnd, number: channel } = this.#channel;
+    this.#host.input({ kind: 'serial', channel, ...request }, time, () =>
       farEnd.queue.add({ kind: 'uart', ...request }, time),
     );
   }
@@ -103,7 +106,7 @@ export class SerialPort {
   /** Called each time that `awaitsInput` becomes true. */
   onAwaitInput(listener: () => void): () => void {
     const remove = this.#add(this.#channel.farEnd.inputAwaited, listener);
-    this.#channel.block.act();
+    this.#channel.block.refresh();
     return remove;
   }
 
@@ -127,7 +130,8 @@ export class SerialPort {
     const { at, hertz = DEFAULT_HERTZ, paced = true } = options;
     const request = { words: wordsOf(data), hertz: bitRateOf(hertz), paced: Boolean(paced) };
     if (request.words.length === 0) throw new InputError('an SPI transfer needs at least one word');
-    this.#channel.farEnd.queue.add({ kind: 'spi', ...request }, nanosecondsOf({ at }));
+    const time = nanosecondsOf({ at });
+    this.#host.edit(() => this.#channel.farEnd.queue.add({ kind: 'spi', ...request }, time));
   }
 
   /** Writes to an I2C slave, reads from it, or both, as its master, once it is enabled. `onTransfer` hears the outcome. */
@@ -143,7 +147,8 @@ export class SerialPort {
       hertz: bitRateOf(hertz),
       error,
     };
-    this.#channel.farEnd.queue.add({ kind: 'i2c', ...request }, nanosecondsOf({ at }));
+    const time = nanosecondsOf({ at });
+    this.#host.edit(() => this.#channel.farEnd.queue.add({ kind: 'i2c', ...request }, time));
   }
 
   /** Called as each `transferSpi` or `transferI2c` ends. */
@@ -153,8 +158,7 @@ export class SerialPort {
 
   #add<Value>(listeners: Listeners<Value>, listener: (value: Value) => void): () => void {
     checkFunction(listener, 'the listener');
-    const { runner } = this.#channel.block.system;
-    return listeners.add((value) => runner.callUser(() => listener(value)));
+    return listeners.add((value) => this.#host.tell(() => listener(value)));
   }
 
   #requireI2c(): void {

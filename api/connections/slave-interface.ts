@@ -47,15 +47,13 @@ export class SlaveInterface {
   write(target: SlaveTarget, halfword: number): boolean {
     checkTarget(target);
     checkHalfword(halfword);
-    this.#system.history?.noteEdit();
-    return this.#cpu.slave.write(target, halfword);
+    return this.#system.host.edit(() => this.#cpu.slave.write(target, halfword));
   }
 
   /** One read, now. Undefined if the chip has nothing to give there. */
   read(target: SlaveTarget): number | undefined {
     checkTarget(target);
-    this.#system.history?.noteEdit();
-    return this.#cpu.slave.read(target);
+    return this.#system.host.edit(() => this.#cpu.slave.read(target));
   }
 
   /** Queues writes, each of which waits for SIFDRQR and takes 4 HCLK. The queue is in snapshots, and outlasts resets. */
@@ -65,20 +63,14 @@ export class SlaveInterface {
     const values = [...halfwords];
     for (const value of values) checkHalfword(value);
     const at = nanosecondsOf(when) ?? 0;
-    this.#system.history?.noteEdit();
-    this.#cpu.send(target, values, at);
+    this.#system.host.edit(() => this.#cpu.send(target, values, at));
   }
 
   /** Reads whatever the chip offers, the register first, at 5 HCLK a halfword, until the returned function is called. */
   onData(listener: (halfword: number, source: SlaveTarget) => void): () => void {
     checkFunction(listener, 'the listener');
-    const system = this.#system;
-    // Unlike other listeners, it changes what the guest sees.
-    system.history?.restart();
-    const remove = this.#cpu.listen((halfword, source) => system.runner.callUser(() => listener(halfword, source)));
-    return () => {
-      remove();
-      system.history?.restart();
-    };
+    const { host } = this.#system;
+    // Unlike other listeners, this one changes what the guest sees, since it takes the data.
+    return host.attach(() => this.#cpu.listen((halfword, source) => host.tell(() => listener(halfword, source))));
   }
 }

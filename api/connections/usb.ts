@@ -6,7 +6,7 @@ import type { Usb as UsbBlock } from '../../peripherals/usb/usb.js';
 import type { Stop } from '../../runtime/run/stop.js';
 import type { System } from '../../runtime/system.js';
 import { checkOptions, checkWhole } from '../checks.js';
-import type { Machine } from '../machine.js';
+import type { RunOptions } from '../run/running.js';
 import { describeTransfer, UsbTransfer, type UsbWaitOptions } from './usb-transfer.js';
 
 const DEVICE_DESCRIPTOR_BYTES = 18;
@@ -25,21 +25,21 @@ function describeStop(stop: Stop, timeout: number): string {
 
 /** The other end of the USB cable: a computer for the firmware's USB function, or a device for its Mini-HOST. */
 export class Usb {
-  readonly #machine: Machine;
+  readonly #run: (options: RunOptions) => Stop;
   readonly #system: System;
   readonly #usb: UsbBlock;
   readonly #handles = new Map<Transfer, UsbTransfer>();
 
   /** @internal */
-  constructor(machine: Machine, system: System, usb: UsbBlock | undefined) {
+  constructor(run: (options: RunOptions) => Stop, system: System, usb: UsbBlock | undefined) {
     if (!usb) throw new InputError(`the ${system.chip.name} chip has no USB`);
-    this.#machine = machine;
+    this.#run = run;
     this.#system = system;
     this.#usb = usb;
     usb.computer.pipes.onEnd = (transfer, end) => {
       const listeners = this.#handles.get(transfer)?.end(end, transfer.received) ?? [];
       this.#handles.delete(transfer);
-      for (const listener of listeners) system.runner.callUser(listener);
+      for (const listener of listeners) system.host.tell(listener);
     };
     usb.onRestored = () => {
       for (const handle of this.#handles.values()) handle.end('cancelled', []);
@@ -55,7 +55,7 @@ export class Usb {
   /** Plugs the chip into the computer, which resets the bus whenever the firmware connects. */
   connect(): void {
     if (this.#usb.miniHost.hasDevice) throw new InputError('a USB device is attached: disconnect it first');
-    this.#usb.block.act(() => this.#usb.computer.plug());
+    this.#edit(() => this.#usb.computer.plug());
   }
 
   /** Plugs a device into the Mini-HOST. */
@@ -67,37 +67,37 @@ export class Usb {
     if (computer.isPlugged || (miniHost.hasDevice && miniHost.device.model)) {
       throw new InputError('the USB port is in use: disconnect it first');
     }
-    block.act(() => miniHost.attach(device));
-    this.#system.history?.restart();
+    this.#system.host.rebuild(() => block.act(() => miniHost.attach(device)));
   }
 
   /** Unplugs the computer or the device. */
   disconnect(): void {
     const { block, computer, miniHost } = this.#usb;
-    if (miniHost.hasDevice) this.#system.history?.restart();
-    block.act(() => {
+    const unplug = (): void => {
       miniHost.detach();
       computer.unplug();
-    });
+    };
+    if (miniHost.hasDevice) this.#system.host.rebuild(() => block.act(unplug));
+    else this.#edit(unplug);
   }
 
   /** Has the computer reset the bus. */
   reset(): void {
-    this.#usb.block.act(() => this.#usb.computer.reset());
+    this.#edit(() => this.#usb.computer.reset());
   }
 
   /** Has the computer stop its frames and transfers. */
   suspend(): void {
-    const { block, computer } = this.#usb;
-    block.act(() => {
+    const { computer } = this.#usb;
+    this.#edit(() => {
       if (!computer.suspend()) throw new InputError('the USB bus is not running, so it cannot be suspended');
     });
   }
 
   /** Ends a suspend: the computer's own, or the Mini-HOST's, as a remote wake-up from the device. */
   resume(): void {
-    const { block, computer, miniHost } = this.#usb;
-    block.act(() => (miniHost.hasDevice ? miniHost.wake() : computer.resume()));
+    const { computer, miniHost } = this.#usb;
+    this.#edit(() => (miniHost.hasDevice ? miniHost.wake() : computer.resume()));
   }
 
   /** Queues a control transfer. `length` is how much to read; a request that writes takes `data` instead. */
@@ -160,19 +160,24 @@ export class Usb {
 
   #queue(order: TransferOrder): UsbTransfer {
     const { block, computer } = this.#usb;
-    this.#system.history?.noteEdit();
-    block.settle();
-    const handle = this.#handleOf(computer.pipes.add(order));
-    block.update();
-    return handle;
+    return this.#system.host.edit(() => {
+      block.settle();
+      const handle = this.#handleOf(computer.pipes.add(order));
+      block.update();
+      return handle;
+    });
+  }
+
+  #edit(work: () => void): void {
+    this.#system.host.edit(() => this.#usb.block.act(work));
   }
 
   #handleOf(transfer: Transfer): UsbTransfer {
-    const { block, computer } = this.#usb;
+    const { computer } = this.#usb;
     const handle: UsbTransfer =
       this.#handles.get(transfer) ??
       new UsbTransfer(transfer.endpoint, {
-        cancel: () => block.act(() => computer.pipes.end(transfer, 'cancelled')),
+        cancel: () => this.#edit(() => computer.pipes.end(transfer, 'cancelled')),
         wait: (timeout) => this.#runUntilEnd(transfer, handle, timeout),
       });
     this.#handles.set(transfer, handle);
@@ -184,7 +189,7 @@ export class Usb {
     if (runner.running) throw new InputError('wait cannot be called from a callback while the machine runs');
     const unwatch = handle.watch(() => runner.requestBreak());
     try {
-      const stop = this.#machine.run({ seconds: timeout, untilIdle: true });
+      const stop = this.#run({ seconds: timeout, untilIdle: true });
       if (handle.status !== 'pending') return;
       const cause = this.#usb.computer.describeWait(transfer);
       throw new Error(`${describeTransfer(handle)} has not ended: ${describeStop(stop, timeout)}, and ${cause}`);

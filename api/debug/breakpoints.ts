@@ -1,5 +1,6 @@
 import { InputError } from '../../common/input-error.js';
-import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
+import type { MemoryAccess } from '../../runtime/memory/access.js';
 import type { System } from '../../runtime/system.js';
 import { checkAnswering, checkOptions, checkWhole, warnOfPromise } from '../checks.js';
 import { locate, locateCode, type Place } from '../guest/place.js';
@@ -32,7 +33,7 @@ function decider<Detail>(system: System, onHit: HitHandler<Detail> | undefined):
       warnOfPromise(system.diagnostics, answer, 'the handler of a breakpoint or watchpoint');
       return answer === true;
     };
-    return system.history ? system.history.decide(onHit, question) : question();
+    return system.host.decide(onHit, question);
   };
 }
 

@@ -1,10 +1,9 @@
 import { InputError } from '../../common/input-error.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
 import type { System } from '../../runtime/system.js';
 import { History } from '../../tools/history/history.js';
 import { Rewinder, type ReverseStop } from '../../tools/history/rewinder.js';
 import { checkOptions, checkWhole } from '../checks.js';
-import type { Machine } from '../machine.js';
 import { BURST_MS, pause, PLAY_OPTIONS, type PlayOptions, type PlayStop } from '../run/play.js';
 import { targetOf } from './inspection.js';
 import { SourceDebugger } from './source-debugger.js';
@@ -28,6 +27,8 @@ export interface Frame {
 
 export type { ReverseStop };
 
+type Play = (options: PlayOptions) => Promise<PlayStop>;
+
 const DEFAULT_HISTORY_BYTES = 64 * 2 ** 20;
 
 /** Makes a function that lets the event loop turn, if it has been kept waiting for long enough. */
@@ -44,23 +45,24 @@ function breather(): () => Promise<void> {
 export class Debugger {
   /** Frames, variables, breakpoints and steps in terms of the source. */
   readonly source: SourceDebugger;
-  readonly #machine: Machine;
+  readonly #play: Play;
   readonly #stopped: (action: string) => System;
   readonly #history: History;
   readonly #rewinder: Rewinder;
   #detach: Remove | undefined;
 
   /** @internal */
-  constructor(machine: Machine, stopped: (action: string) => System, options: DebugOptions) {
+  constructor(play: Play, stopped: (action: string) => System, options: DebugOptions) {
     checkOptions(options, 'debug', ['historyBytes', 'followCalls']);
     const { historyBytes = DEFAULT_HISTORY_BYTES, followCalls = true } = options;
     checkWhole(historyBytes, 'historyBytes', 0, Number.MAX_SAFE_INTEGER);
     const system = stopped('debug');
-    if (system.history) throw new InputError('the machine already has a debugger: close that one first');
+    if (system.host.isRecording) throw new InputError('the machine already has a debugger: close that one first');
     const history = new History(system, historyBytes);
-    this.#machine = machine;
+    this.#play = play;
     this.#stopped = stopped;
-    this.#history = system.history = history;
+    this.#history = history;
+    const stopRecording = system.host.recordTo(history);
     this.#rewinder = new Rewinder(history, { breathe: breather(), isClosed: () => !this.#detach });
     this.source = new SourceDebugger({
       target: targetOf(system, history.calls),
@@ -69,12 +71,14 @@ export class Debugger {
       check: (action, evenInCallbacks) => this.#open(action, evenInCallbacks),
       player: (playOptions) => this.#player(playOptions),
     });
-    const stopFollowing = followCalls ? system.flowLog.listen(history.calls.follow, { inReplays: true }) : undefined;
+    const stopFollowing = followCalls
+      ? system.flowLog.listen(history.calls.follow, { inReplays: true, onAbandon: () => history.calls.clear() })
+      : undefined;
     this.#detach = () => {
       // If it is in the past, that becomes the present for profiles and waveforms too.
       history.restart();
       stopFollowing?.();
-      system.history = undefined;
+      stopRecording();
       system.hooks.arrivedAt = -1;
     };
   }
@@ -170,6 +174,6 @@ export class Debugger {
 
   #player(options: PlayOptions): Resume<PlayStop> {
     checkOptions(options, 'a step', PLAY_OPTIONS);
-    return () => this.#machine.play({ speed: Infinity, untilIdle: true, ...options });
+    return () => this.#play({ speed: Infinity, untilIdle: true, ...options });
   }
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../common/input-error.js';
+import type { Remove } from '../../common/listeners.js';
 import { SP } from '../../runtime/cpu/cpu-state.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Stop } from '../../runtime/run/stop.js';
 import type { SourceLine } from '../../runtime/source/model.js';
 import type { Sources } from '../../runtime/source/sources.js';

@@ -1,8 +1,8 @@
 // Steps that run a whole function or handler. The caller says how the machine is run meanwhile.
+import type { Remove } from '../../common/listeners.js';
 import { decode } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
 import { SP } from '../../runtime/cpu/cpu-state.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Stop } from '../../runtime/run/stop.js';
 import type { System } from '../../runtime/system.js';
 import type { OpenFrame } from '../../tools/history/call-stack.js';

@@ -1,6 +1,6 @@
 import type { Mb91660 } from '../../chips/mb91660.js';
 import { InputError } from '../../common/input-error.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
 import type { System } from '../../runtime/system.js';
 import type { TraceEvent } from '../../tools/trace/events.js';
 import { startTrace, TRACE_KINDS, type Range, type TraceKind } from '../../tools/trace/tracer.js';

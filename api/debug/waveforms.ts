@@ -1,5 +1,5 @@
 import { InputError } from '../../common/input-error.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
 import { chooseProbes, GROUPS } from '../../tools/waveforms/probes.js';
 import { Recorder } from '../../tools/waveforms/recorder.js';
 import { TIMESCALES, type Timescale } from '../../tools/waveforms/vcd-writer.js';
@@ -27,7 +27,7 @@ export function recordWaveforms(
     throw new InputError('signals is an array of one or more names');
   if (!Object.hasOwn(TIMESCALES, timescale))
     throw new InputError(`timescale is one of ${Object.keys(TIMESCALES).join(', ')}`);
-  if (system.history?.replaying) throw new InputError('waveforms cannot begin while a debugger is in the past');
+  if (system.host.isReplaying) throw new InputError('waveforms cannot begin while a debugger is in the past');
   const probes = chooseProbes(hardware, blocks?.analog.dacs ?? [], signals);
   const recorder = new Recorder(system, { probes, timescale, ...windowOf(options, 'a waveform') }, write);
   return () => recorder.finish();

@@ -2,6 +2,7 @@ import { hex } from '../../common/hex.js';
 import { InputError } from '../../common/input-error.js';
 import type { Block, BlockHooks } from '../../runtime/blocks/block.js';
 import { FIRST_REQUEST_VECTOR, VECTOR_LIMIT } from '../../runtime/chip.js';
+import type { HostGateway } from '../../runtime/host/gateway.js';
 import { storageOf, type FieldValues, type RegisterLayout } from '../../runtime/registers/layout.js';
 import type { RegisterHooks } from '../../runtime/registers/register.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
@@ -49,10 +50,10 @@ export interface PeripheralBuilder {
 type Hook = (first: unknown, second: unknown) => unknown;
 
 /** Has what the user's functions throw reach the caller of `run`, with the machine left whole. */
-function guarded<Hooks extends object>({ system: { runner } }: Block, hooks: Hooks): Hooks {
+function guarded<Hooks extends object>(host: HostGateway, hooks: Hooks): Hooks {
   const guard = (hook: unknown): unknown =>
     typeof hook === 'function'
-      ? (first: unknown, second: unknown) => runner.callModelWith(hook as Hook, first, second)
+      ? (first: unknown, second: unknown) => host.callModelWith(hook as Hook, first, second)
       : hook;
   return Object.fromEntries(Object.entries(hooks).map(([name, hook]) => [name, guard(hook)])) as Hooks;
 }
@@ -104,6 +105,7 @@ export function addPeripheral<Result>(
   build: (peripheral: PeripheralBuilder) => Result,
 ): Result {
   const { system, hardware } = parts;
+  const { host } = system;
   if (typeof name !== 'string' || !/^[\w-]+$/.test(name))
     throw new InputError("a peripheral's name is made of letters, digits, - and _");
   checkFunction(build, 'the builder');
@@ -113,18 +115,19 @@ export function addPeripheral<Result>(
     throw new InputError(`there is already a peripheral named ${name}`);
   const block = system.block(blockName);
   // Every other part of a block is optional, so this one is what refuses a snapshot that lacks the whole peripheral.
-  system.state.add(`${blockName}.added`, { save: () => true, restore: () => {} });
+  host.rebuild(() => system.state.add(`${blockName}.added`, { save: () => true, restore: () => {} }));
 
+  // The user may keep the builder and add parts later, so each new part restarts a debugger's history.
   const result = build({
     clocks: { cpu: system.scheduler, pclk: hardware.pclk, nanoseconds: system.nanoseconds },
     register(registerName, address, layout, hooks = {}) {
       checkOptions(hooks, `register ${registerName}`, REGISTER_HOOKS);
       place(parts, name, registerName, address, layout as unknown as RegisterLayout);
-      return block.register(registerName, layout, guarded(block, withOwnArguments(layout, hooks)));
+      return host.rebuild(() => block.register(registerName, layout, guarded(host, withOwnArguments(layout, hooks))));
     },
-    state: (initial) => block.state(initial),
+    state: (initial) => host.rebuild(() => block.state(initial)),
     alarm(alarmName, clock, ring): PeripheralAlarm {
-      const alarm = block.alarm(alarmName, clock as Clock, ring && guarded(block, { ring }).ring);
+      const alarm = host.rebuild(() => block.alarm(alarmName, clock as Clock, ring && guarded(host, { ring }).ring));
       // One that could be set for the moment in which it rings could hold time still for ever.
       const setAt = (tick: number): void => {
         if (tick !== Infinity) checkWhole(tick, 'the tick', 0, Number.MAX_SAFE_INTEGER);
@@ -142,12 +145,12 @@ export function addPeripheral<Result>(
     },
     hooks(hooks): void {
       checkOptions(hooks, 'hooks', BLOCK_HOOKS);
-      block.hooks = guarded(block, hooks);
+      block.hooks = guarded(host, hooks);
       // The user's `settle` may change stored bits with no alarm, and the CPU must see that all the same.
       block.seesEveryRead = hooks.settle !== undefined;
       system.published.mirrors.removeAll();
     },
-    act: (work) => block.act(work),
+    act: (work) => host.edit(() => block.act(work)),
   });
   block.update();
   return result;

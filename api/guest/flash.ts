@@ -37,14 +37,13 @@ export class Flash {
   write(address: number, bytes: Uint8Array): void {
     if (!(bytes instanceof Uint8Array)) throw new InputError('the bytes to write must be a Uint8Array');
     this.#check({ address, size: bytes.length });
-    this.#system.history?.noteEdit();
-    this.#block.contents.write(address, bytes);
+    this.#system.host.edit(() => this.#block.contents.write(address, bytes));
   }
 
   /** Tells of each halfword that the firmware programs and each sector that it erases, until the result is called. */
   watch(listener: (range: FlashRange) => void): () => void {
     checkFunction(listener, 'the listener');
-    const watcher = (range: FlashRange): void => this.#system.runner.callUser(() => listener(range));
+    const watcher = (range: FlashRange): void => this.#system.host.tell(() => listener(range));
     this.#block.watchers.add(watcher);
     return () => void this.#block.watchers.delete(watcher);
   }
@@ -66,9 +65,10 @@ export class Flash {
     }
     const [theirs, ours] = [describeRange({ address, size: contents.length }), describeRange(this.#block.contents)];
     if (theirs !== ours) throw new InputError(`the flash image covers ${theirs}, and this machine's flash is ${ours}`);
-    this.#system.history?.restart();
-    this.#block.contents.write(address, contents);
-    this.#system.reset('power-on');
+    this.#system.host.rebuild(() => {
+      this.#block.contents.write(address, contents);
+      this.#system.reset('power-on');
+    });
   }
 
   #check({ address, size }: FlashRange): void {

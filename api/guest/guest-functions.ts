@@ -1,9 +1,9 @@
 // Calls between JavaScript and the guest, by the convention that GCC and Softune share: the first four words in R4 to
 // R7, the rest on the stack, and the result in R4.
 import { InputError } from '../../common/input-error.js';
+import type { Remove } from '../../common/listeners.js';
 import { decode } from '../../isa/decode.js';
 import { SP } from '../../runtime/cpu/cpu-state.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import { describeAddress } from '../../runtime/run/fault-report.js';
 import { ASLEEP } from '../../runtime/run/runner.js';
 import type { Stop } from '../../runtime/run/stop.js';
@@ -43,7 +43,7 @@ export function returnFromFunction(
 
 export function replaceFunction(system: System, place: Place, replacement: Replacement): Remove {
   checkAnswering(replacement, 'the replacement');
-  const { cpu, runner } = system;
+  const { cpu, host } = system;
   const memory = memoryOf(system);
   const standIn = (): void => {
     const args = Array.from({ length: Math.max(REGISTER_ARGUMENTS, replacement.length) }, (_, index) =>
@@ -52,16 +52,11 @@ export function replaceFunction(system: System, place: Place, replacement: Repla
         : memory.read32(cpu.r[SP] + 4 * (index - REGISTER_ARGUMENTS)) | 0,
     );
     // Even if it throws, the guest's own version must not run.
-    const result = runner.askUser(() => replacement(...args));
+    const result = host.ask(() => replacement(...args));
     warnOfPromise(system.diagnostics, result, 'the replacement of a function');
     returnFromFunction(system, typeof result === 'number' || typeof result === 'boolean' ? Number(result) : undefined);
   };
-  const remove = system.hooks.atAddress(locateCode(system, place), standIn, 'model');
-  system.history?.restart();
-  return () => {
-    remove();
-    system.history?.restart();
-  };
+  return host.attach(() => system.hooks.atAddress(locateCode(system, place), standIn, 'model'));
 }
 
 function initialStack({ chip }: System): number {

@@ -1,6 +1,6 @@
 import { InputError } from '../../common/input-error.js';
 import type { Evidence } from '../../runtime/chip.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import { selectedRegister, type Cell } from '../../runtime/registers/io-space.js';
 import type { RegisterLayout } from '../../runtime/registers/layout.js';
 import { halvesOf } from '../../runtime/registers/pairs.js';
@@ -77,8 +77,7 @@ export function ioRegisterOf(system: System, cell: Cell): IoRegister {
       const word =
         typeof value === 'object' && value ? withFields(name, target.layout, unchanged(target), value) : value;
       checkFits(word, `the value for ${name}`, 8 * size);
-      system.history?.noteEdit();
-      diagnostics.mutedDuring(() => io.write(address, word >>> 0, access));
+      system.host.edit(() => diagnostics.mutedDuring(() => io.write(address, word >>> 0, access)));
     },
   };
 }
@@ -108,8 +107,7 @@ function pairOf(system: System, name: string, cells: [Cell, Cell]): IoRegister {
       if (typeof value === 'object')
         throw new InputError(`${name} takes a number: fields go to ${high.name} and ${low.name}`);
       checkFits(value, `the value for ${name}`, 16);
-      system.history?.noteEdit();
-      system.diagnostics.mutedDuring(() => system.io.write(address, value & 0xffff, access));
+      system.host.edit(() => system.diagnostics.mutedDuring(() => system.io.write(address, value & 0xffff, access)));
     },
   };
 }

@@ -1,7 +1,7 @@
 import type { Bytes } from '../../common/bytes.js';
 import { hex } from '../../common/hex.js';
 import { InputError } from '../../common/input-error.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import type { Width } from '../../runtime/memory/guest-memory.js';
 import { GuestFault } from '../../runtime/run/fault.js';
 import type { System } from '../../runtime/system.js';
@@ -47,9 +47,8 @@ export function memoryOf(system: System): Memory {
   const peek = (address: number, width: Width): number => orInputError(() => bus.read(address, debuggerAccess(width)));
   const poke = (address: number, width: Width, value: number): void => {
     // So that a write that fails costs a debugger none of its history.
-    if (system.history) peek(address, width);
-    system.history?.noteEdit();
-    orInputError(() => bus.write(address, value, debuggerAccess(width)));
+    if (system.host.isRecording) peek(address, width);
+    system.host.edit(() => orInputError(() => bus.write(address, value, debuggerAccess(width))));
   };
 
   function aligned(place: Place, width: Width): number {
@@ -105,8 +104,7 @@ export function memoryOf(system: System): Memory {
       if (!(bytes instanceof Uint8Array)) throw new InputError('write takes a Uint8Array');
       const { address } = locate(system, place);
       if (memory.findGap(address, bytes.length) === undefined) {
-        system.history?.noteEdit();
-        return memory.writeBytes(address, bytes);
+        return system.host.edit(() => memory.writeBytes(address, bytes));
       }
       const units = [...unitsOf(address, bytes.length)];
       // So that a range that is partly missing changes nothing.

@@ -1,18 +1,23 @@
 import { escapeInvisible } from '../../common/escape.js';
 import { InputError } from '../../common/input-error.js';
-import type { HostInput } from '../../runtime/debug/input-log.js';
+import type { HostInput } from '../../runtime/host/inputs.js';
 import { formatEntry, HEADER } from '../../tools/stimulus/format.js';
 import { parseStimulus } from '../../tools/stimulus/parse.js';
 import { atLine } from '../../tools/stimulus/words.js';
 import { checkFunction, checkOptions } from '../checks.js';
 import { analogInputNamed } from '../connections/analog.js';
 import { serialChannelOf } from '../connections/serial.js';
-import type { Machine } from '../machine.js';
 import type { MachineParts } from '../setup/build-machine.js';
+
+/** What this file needs of a `Machine`. */
+interface StimulatedMachine {
+  readonly seconds: number;
+  pin(name: string): { readonly name: string };
+}
 
 /** @internal Checks an input against a machine, and returns what queues it for a nanosecond. */
 export function prepareInput(
-  machine: Machine,
+  machine: StimulatedMachine,
   { system, hardware, blocks, semihosting }: MachineParts,
   input: HostInput,
 ): (at: number) => void {
@@ -40,11 +45,11 @@ export function prepareInput(
 
 /** The host's inputs as text: timed pin levels, voltages, serial input and standard input. */
 export class Stimulus {
-  readonly #machine: Machine;
+  readonly #machine: StimulatedMachine;
   readonly #parts: MachineParts;
 
   /** @internal */
-  constructor(machine: Machine, parts: MachineParts) {
+  constructor(machine: StimulatedMachine, parts: MachineParts) {
     this.#machine = machine;
     this.#parts = parts;
   }
@@ -67,21 +72,22 @@ export class Stimulus {
         return prepareInput(this.#machine, this.#parts, entry.input);
       }),
     }));
-    system.history?.noteEdit();
     const counts = { pin: 0, pull: 0, voltage: 0, serial: 0, stdin: 0 };
-    for (const { entry, give } of entries.sort((a, b) => a.entry.at - b.entry.at)) {
-      system.inputs.announce(entry.input, entry.at);
-      give(entry.at);
-      counts[entry.input.kind]++;
-    }
+    system.host.edit(() => {
+      for (const { entry, give } of entries.sort((a, b) => a.entry.at - b.entry.at)) {
+        system.host.announceInput(entry.input, entry.at);
+        give(entry.at);
+        counts[entry.input.kind]++;
+      }
+    });
     return counts;
   }
 
   /** Gives `write` the header at once, and then a line for each input, until the returned function is called. */
   record(write: (text: string) => void): () => void {
     checkFunction(write, 'the writer');
-    const { inputs, runner } = this.#parts.system;
+    const { host } = this.#parts.system;
     write(`${HEADER}\n`);
-    return inputs.listen((entry) => runner.callUser(() => write(`${formatEntry(entry)}\n`)));
+    return host.onInput((entry) => host.tell(() => write(`${formatEntry(entry)}\n`)));
   }
 }

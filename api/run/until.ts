@@ -1,6 +1,6 @@
 // The conditions that end a run: `until` in RunOptions.
 import { InputError } from '../../common/input-error.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
 import type { Condition, Match, Stop } from '../../runtime/run/stop.js';
 import { TextSearch } from '../../tools/text-search.js';
 import { checkAmount, checkChoice, checkFunction, checkOptions } from '../checks.js';

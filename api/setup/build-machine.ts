@@ -6,7 +6,7 @@ import { isMb91660, type ChipName } from '../../chips/parts.js';
 import type { Bytes } from '../../common/bytes.js';
 import { escapeInvisible } from '../../common/escape.js';
 import { InputError } from '../../common/input-error.js';
-import { Jit } from '../../runtime/jit/jit.js';
+import type { HostGateway } from '../../runtime/host/gateway.js';
 import type { Semihosting } from '../../runtime/semihosting/calls.js';
 import type { HostFiles } from '../../runtime/semihosting/host-files.js';
 import { InputQueue } from '../../runtime/semihosting/input-queue.js';
@@ -94,25 +94,25 @@ export function checkMachineOptions(options: MachineOptions): void {
 }
 
 /** That the guest had to wait is not recorded, since it took no guest time. */
-function readStdin(system: System, stdin: () => Uint8Array | undefined): Uint8Array | undefined {
-  const { history, runner, inputs } = system;
+function readStdin(host: HostGateway, stdin: () => Uint8Array | undefined): Uint8Array | undefined {
   const read = (): Uint8Array | undefined => {
-    const given = runner.callUser(stdin);
+    const given = host.tell(stdin);
     const bytes = given && Uint8Array.from(given);
-    if (bytes) inputs.announce({ kind: 'stdin', bytes });
+    if (bytes) host.announceInput({ kind: 'stdin', bytes });
     return bytes;
   };
-  return history ? history.ask(read, (bytes) => bytes?.length) : read();
+  return host.remember(read, (bytes) => bytes?.length);
 }
 
-export function assembleMachine(options: MachineOptions, engine: Engine): MachineParts {
+export function buildMachine(options: MachineOptions, engine: Engine): MachineParts {
   const { chip, chipFile, chipFileName, timing, strict = false, semihosting: granted = true } = options;
-  const events = new Emitter((listener) => system.runner.callUser(listener));
+  const events = new Emitter((listener) => system.host.tell(listener));
   const system: System = new System(
     describeChip(chip, chipFile, chipFileName && escapeInvisible(String(chipFileName))),
     {
       strict,
       timing,
+      engine,
       onDiagnostic(diagnostic): void {
         const { symbols } = system;
         const line = diagnostic.kind === 'warning' ? undefined : symbols.sources.lineAt(diagnostic.pc);
@@ -137,12 +137,11 @@ export function assembleMachine(options: MachineOptions, engine: Engine): Machin
     ? attachSemihosting(system, {
         files,
         output: (stream, bytes) => events.emit(stream, bytes as Bytes),
-        input: (maxLength) => (stdin ? readStdin(system, () => stdin(maxLength)) : new Uint8Array()),
+        input: (maxLength) => (stdin ? readStdin(system.host, () => stdin(maxLength)) : new Uint8Array()),
       })
     : undefined;
   if (semihosting) semihosting.commandLine = [...args];
   system.state.add('stdin', semihosting?.queuedInput ?? new InputQueue());
-  if (engine) system.jit = new Jit(system, engine.translator, engine.policy);
   system.reset('power-on');
   return { system, events, hardware, blocks, standIns, semihosting };
 }

@@ -11,7 +11,7 @@ import {
 } from '../../runtime/chip.js';
 import { ADDRESS_SPACE, checkLimit } from '../../runtime/loaders/limits.js';
 import { IO_MAP } from '../io-map.js';
-import { SERIAL_CHANNELS } from '../wiring/serial.js';
+import { SERIAL_CHANNELS } from '../wiring/wires.js';
 import { FROM_FILE, type Entry } from './entry.js';
 import { checkOutsideMemory } from './memory.js';
 import { unlessBare, type Section } from './section.js';

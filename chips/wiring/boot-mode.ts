@@ -3,14 +3,15 @@ import type { Board } from '../../runtime/pins/board.js';
 import type { System } from '../../runtime/system.js';
 import { RAM_END } from '../parts.js';
 
-type Core = Pick<System, 'block' | 'signal' | 'cpu' | 'memory' | 'hooks' | 'io' | 'userStartAddress'>;
+type Parts = Pick<System, 'block' | 'cpu' | 'memory' | 'hooks' | 'io' | 'userStartAddress'>;
 
 /** Call it after the pins are wired, so that a reset has freed P75 by the time that its level is read. */
-export function wireBootMode(core: Core, board: Board): void {
-  const { cpu, memory, hooks, io } = core;
-  new BootMode(core.block('boot-mode'), {
+export function wireBootMode(system: Parts, board: Board): void {
+  const { cpu, memory, hooks, io } = system;
+  const block = system.block('boot-mode');
+  new BootMode(block, {
     pads: { MD0: board.pad('MD0'), MD1: board.pad('MD1'), P75: board.pad('P75') },
-    init: core.signal('INIT'),
+    init: block.input('INIT'),
     cpu,
     memory,
     hooks,
@@ -20,6 +21,6 @@ export function wireBootMode(core: Core, board: Board): void {
       if (!cell) throw new Error(`the I/O map has no register named ${name}`);
       return cell.place.address;
     },
-    userStart: () => core.userStartAddress,
+    userStart: () => system.userStartAddress,
   });
 }

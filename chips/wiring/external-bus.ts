@@ -8,6 +8,8 @@ import type { Pad } from '../../runtime/pins/pad.js';
 import type { System } from '../../runtime/system.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 
+type Parts = Pick<System, 'block' | 'chip' | 'core' | 'memory' | 'bus' | 'runner' | 'pipeline'>;
+
 /** Manual 3.1. */
 const EXTERNAL_AREA: AddressRange = { start: 0x240000, end: 2 ** 32 };
 
@@ -27,10 +29,11 @@ function externalRanges({ memory }: ChipDescription): AddressRange[] {
   return ranges;
 }
 
-export function wireExternalBus(system: System, tclk: DividedClock, readyPin: () => Pad): ExternalBusController {
+export function wireExternalBus(system: Parts, tclk: DividedClock, readyPin: () => Pad): ExternalBusController {
   const pins = new BusPins(system.block('external-bus-pins'));
   const bus = new ExternalBusController(
     system.block('external-bus'),
+    system,
     pins,
     tclk,
     externalRanges(system.chip),
@@ -38,11 +41,5 @@ export function wireExternalBus(system: System, tclk: DividedClock, readyPin: ()
   );
   tclk.onChange(() => bus.clockChanged());
   tclk.onChange(addClockOutput(system.block('external-bus-clock'), tclk));
-  system.offChipMemory = () =>
-    bus.attachments.allMemories.map((memory) => {
-      const { kind, area, address, size } = memory.description;
-      const name = `CS${area} ${kind.toUpperCase()}`;
-      return { name, start: address, size, write: (at, bytes) => memory.writeBytes(at - address, bytes) };
-    });
   return bus;
 }

@@ -2,11 +2,13 @@ import { SerialChannel } from '../../peripherals/serial/channel.js';
 import { fourChannelSelect } from '../../peripherals/serial/registers.js';
 import type { System } from '../../runtime/system.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
+import type { ChipWires } from './wires.js';
 
-export const SERIAL_CHANNELS = 12;
+type Parts = Pick<System, 'block'>;
 
-export function addSerial(
-  system: System,
+export function wireSerial(
+  system: Parts,
+  wires: ChipWires,
   pclk: DividedClock,
   onOutput: (channel: number, byte: number) => void,
 ): SerialChannel[] {
@@ -18,8 +20,8 @@ export function addSerial(
       },
     });
   }
-  return Array.from({ length: SERIAL_CHANNELS }, (_, number) => {
-    const channel = new SerialChannel(system.block(`serial${number}`), number, pclk);
+  return wires.receiveErrors.map((receiveError, number) => {
+    const channel = new SerialChannel(system.block(`serial${number}`), number, pclk, { receiveError });
     channel.farEnd.output.add((word) => onOutput(number, word & 0xff));
     return channel;
   });

@@ -1,7 +1,7 @@
 // The lines of a scenario that check something.
 import { watchPeriods } from '../../api/connections/pin-meter.js';
+import type { Remove } from '../../common/listeners.js';
 import { InputError, type Machine } from '../../index.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Check, TimingCheck } from '../../tools/stimulus/scenario.js';
 import { quote } from '../terminal/wording.js';
 import { counted, Failure, formatMeasured, formatSeconds } from './failure.js';

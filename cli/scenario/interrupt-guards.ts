@@ -49,7 +49,7 @@ export function guardLatency(trial: Trial, request: string, nanoseconds: number,
       const seen = `it is still waiting, because ${whyNotTaken(trial, vector)}`;
       trial.violate(new Failure(expected, seen, { line }));
     });
-    const signal = system.interruptRequest(request);
+    const signal = system.wires.request(request);
     // One nanosecond more, so that a latency of exactly the limit passes.
     const follow = (isRaised: boolean): void => (isRaised ? overdue.setAfter(nanoseconds + 1) : overdue.cancel());
     signal.watch(follow);

@@ -48,7 +48,7 @@ function prepare(trial: Trial, { action, line }: Step): Work {
       const queue = prepareInput(machine, Machine.partsOf(machine), action.input);
       return (due) => {
         const at = Math.max(due, trial.now);
-        trial.system.inputs.announce(action.input, at);
+        trial.system.host.announceInput(action.input, at);
         queue(at);
       };
     }

@@ -1,7 +1,7 @@
 // The lines of a scenario that wait for the guest to do something.
 import { locateCode } from '../../api/guest/place.js';
+import type { Remove } from '../../common/listeners.js';
 import type { Pin } from '../../index.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Awaited, PinEvent, SoughtText } from '../../tools/stimulus/scenario.js';
 import { searchStreams, type Piece } from '../session/transcript.js';
 import { Failure, formatSeconds } from './failure.js';

@@ -7,6 +7,7 @@
 // - Results are rounded down, and ESCE is only stored.
 // Left out: noise, non-linearity and the limits on sampling time.
 import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Fields } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import * as layouts from './adc-registers.js';
@@ -16,6 +17,9 @@ import { ANALOG_INPUTS, type Voltages } from './voltages.js';
 export interface AdcWiring {
   readonly pclk: Clock;
   readonly voltages: Voltages;
+  /** The timer outputs that can start a scan, and a priority conversion. */
+  readonly scanTimer: Signal;
+  readonly priorityTimer: Signal;
   /** ADCHE, which belongs to the ports. */
   enabledInputs(): number;
 }
@@ -59,13 +63,19 @@ export class Adc {
   private readonly adst: readonly Fields<typeof layouts.samplingTime>[];
   private readonly adct: Fields<typeof layouts.compareTime>;
   private readonly step: Alarm;
-  private readonly unwatchers = new Map<string, () => void>();
+  private readonly triggers: Record<'scan' | 'priority' | 'pin', Signal>;
+  private readonly unwatchers = new Map<Signal, () => void>();
 
   constructor(
     private readonly block: Block,
     private readonly wiring: AdcWiring,
   ) {
     this.state = block.state(IDLE);
+    this.triggers = {
+      scan: block.input(wiring.scanTimer),
+      priority: block.input(wiring.priorityTimer),
+      pin: block.input('ADTRG0'),
+    };
     this.shared = {
       adsr: block.register('ADSR0', layouts.status, {
         afterWrite: ({ written }) => void (written.ADSTP && Object.assign(this.state, IDLE)),
@@ -190,19 +200,19 @@ export class Adc {
   }
 
   private listenToTriggers(): void {
-    const { state } = this;
+    const { state, triggers } = this;
     const { sccr, pccr } = this.shared;
-    this.listen('TOUT0', sccr.SHEN, (level) => level && this.startScan());
-    this.listen('TOUT2', pccr.PHEN, (level) => (state.level2 ||= level));
-    this.listen('ADTRG0', pccr.PEEN, (level) => (state.level1 ||= !level));
+    this.listen(triggers.scan, sccr.SHEN, (level) => level && this.startScan());
+    this.listen(triggers.priority, pccr.PHEN, (level) => (state.level2 ||= level));
+    this.listen(triggers.pin, pccr.PEEN, (level) => (state.level1 ||= !level));
   }
 
   /** Watches a trigger only while it is enabled, since watching makes its driver schedule every edge. */
-  private listen(name: string, enabled: number, onEdge: (level: boolean) => void): void {
+  private listen(trigger: Signal, enabled: number, onEdge: (level: boolean) => void): void {
     const { block, unwatchers } = this;
-    if (unwatchers.has(name) === (enabled === 1)) return;
-    unwatchers.get(name)?.();
-    if (enabled) unwatchers.set(name, block.watch(block.system.signal(name), onEdge));
-    else unwatchers.delete(name);
+    if (unwatchers.has(trigger) === (enabled === 1)) return;
+    unwatchers.get(trigger)?.();
+    if (enabled) unwatchers.set(trigger, block.watch(trigger, onEdge));
+    else unwatchers.delete(trigger);
   }
 }

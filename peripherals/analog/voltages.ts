@@ -87,7 +87,7 @@ export class Voltages {
   private catchUp(pin: Pin): void {
     const { changes } = pin;
     if (changes.nextTime === Infinity) return;
-    const now = this.block.system.nanoseconds.ticks;
+    const now = this.block.time.nanoseconds.ticks;
     for (let change; (change = changes.takeDue(now));) pin.volts = change.volts;
   }
 

@@ -15,7 +15,7 @@ import { Synchroniser } from '../counting/synchroniser.js';
 import { needsReset, problemsOf } from './control-rules.js';
 import { CLOCK_LINE, SIGNAL_LINE, type Counter } from './counter.js';
 import { DownCounter } from './down-counter.js';
-import type { IoSelect, Route, RoutedChannel } from './io-select.js';
+import { POSSIBLE_INPUTS, type IoSelect, type Route, type RoutedChannel } from './io-select.js';
 import { PulseWidthCounter } from './pulse-width-counter.js';
 import {
   control,
@@ -112,7 +112,7 @@ export class BaseTimerChannel implements RoutedChannel {
       complain: (name, problem) => this.complain(name, problem),
     });
     this.pulseWidthCounter = new PulseWidthCounter(block, this.tmcr, pwc);
-    this.inputs = new Synchroniser(block, pclk, INPUT_LAG);
+    this.inputs = new Synchroniser(block, pclk, INPUT_LAG, POSSIBLE_INPUTS[channel]);
     this.change = block.alarm('change', pclk);
     this.irq0 = block.interrupt(`base${channel}.irq0`, () => (this.status.bits &= ~(this.requests & IRQ0_FLAGS)));
     // EDIR is left to the transfer's read of DTBF.
@@ -178,7 +178,7 @@ export class BaseTimerChannel implements RoutedChannel {
       locked: () => {
         if (this.inResetMode) return ALL_BITS;
         const { settledAt, justSet } = this.state;
-        return this.pclk.cycleOfTick(settledAt) === this.block.system.scheduler.now ? justSet : 0;
+        return this.pclk.cycleOfTick(settledAt) === this.block.time.scheduler.now ? justSet : 0;
       },
     };
   }

@@ -5,6 +5,7 @@
 // - BTSSSR makes a pulse of one PCLK tick. It and another channel's output reach a timer with the lag of a pin.
 // - A pair in a prohibited mode has no inputs.
 import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import { bits, register, type FieldValues } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 
@@ -67,6 +68,13 @@ function wiring(mode: number, n: number, CIN: string | null): [even: Route, odd:
   }
 }
 
+/** By channel: every wire that some mode can route to it. COUT carries a pair's TIOB or TOUT to all the pairs above. */
+export const POSSIBLE_INPUTS: readonly (readonly string[])[] = CHANNELS.map((channel) => {
+  const even = channel - (channel % 2);
+  const carried = CHANNELS.filter((n) => n % 2 === 0 && n <= even).flatMap((n) => [`TIOB${n}`, `TOUT${n}`]);
+  return [...carried, `TIOB${even + 1}`, `TIOA${even + 1}.in`, `SSSR${channel}`];
+});
+
 export class IoSelect {
   /** By channel. */
   readonly routes: Route[] = [];
@@ -75,6 +83,8 @@ export class IoSelect {
   /** A bit for each channel whose start pulse is high. */
   private readonly state: { pulses: number };
   private readonly pulseEnd: Alarm;
+  /** By channel. Only an odd channel's TIOA can be an input, so only that has an output enable. */
+  private readonly outputs: readonly { start: Signal; pinEnable: Signal | undefined }[];
 
   constructor(
     private readonly block: Block,
@@ -88,6 +98,10 @@ export class IoSelect {
     block.register('BTSSSR', softStart, { afterWrite: ({ written }) => this.start(written.SSSR) });
     this.state = block.state({ pulses: 0 });
     this.pulseEnd = block.alarm('pulse-end', pclk, () => (this.state.pulses = 0));
+    this.outputs = CHANNELS.map((channel) => ({
+      start: block.eagerOutput(`SSSR${channel}`),
+      pinEnable: channel % 2 ? block.eagerOutput(`TIOA${channel}.enable`) : undefined,
+    }));
     block.hooks = { update: () => this.update(), reset: () => this.route(), restored: () => this.route() };
     this.route();
   }
@@ -135,10 +149,9 @@ export class IoSelect {
   }
 
   private update(): void {
-    const { system } = this.block;
-    for (const channel of CHANNELS) {
-      system.signal(`SSSR${channel}`).set((this.state.pulses & (1 << channel)) !== 0);
-      if (channel % 2) system.signal(`TIOA${channel}.enable`).set(this.modeOf(channel) !== FULL_MODE);
+    for (const [channel, { start, pinEnable }] of this.outputs.entries()) {
+      start.set((this.state.pulses & (1 << channel)) !== 0);
+      pinEnable?.set(this.modeOf(channel) !== FULL_MODE);
     }
   }
 }

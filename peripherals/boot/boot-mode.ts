@@ -5,11 +5,12 @@
 // - The boot ROM is at the top of the I/O area, and is there only in serial programming mode.
 import { hex } from '../../common/hex.js';
 import type { Image } from '../../common/image.js';
+import type { Remove } from '../../common/listeners.js';
 import { assemble } from '../../isa/assembler/index.js';
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Cpu } from '../../runtime/cpu/cpu-state.js';
-import type { Hooks, Remove } from '../../runtime/debug/hooks.js';
+import type { Hooks } from '../../runtime/debug/hooks.js';
 import type { GuestMemory } from '../../runtime/memory/guest-memory.js';
 import type { Pad } from '../../runtime/pins/pad.js';
 import { ROM_REGISTERS, ROM_SOURCE } from './rom-program.js';

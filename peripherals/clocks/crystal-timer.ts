@@ -74,7 +74,7 @@ export class CrystalTimer {
     private readonly kind: keyof typeof KINDS,
     hertz: number,
   ) {
-    const { scheduler, timeline } = block.system;
+    const { scheduler, timeline } = block.time;
     this.clock = block.keep('crystal', new Oscillator(scheduler, timeline, STOPPED));
     // The clock generator decides what each reset does to the oscillation.
     this.state = block.state<CrystalState>(
@@ -179,7 +179,7 @@ export class CrystalTimer {
       return ~INTERRUPT_ENABLE;
     }
     const { overflowAt } = this.state;
-    return overflowAt !== null && this.clock.cycleOfTick(overflowAt) === this.block.system.scheduler.now ? FLAG : 0;
+    return overflowAt !== null && this.clock.cycleOfTick(overflowAt) === this.block.time.scheduler.now ? FLAG : 0;
   }
 
   private controlWritten({ before, written }: RegisterWrite<string>): void {

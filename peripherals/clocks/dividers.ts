@@ -34,22 +34,23 @@ export class ClockDividers {
     private readonly block: Block,
     private readonly generator: ClockGenerator,
     private readonly clocks: InternalClocks,
+    wires: Record<'standby' | 'busSleeping', Signal>,
   ) {
     // 5.5: the period in progress ends at the old rate.
-    const nextEdge = block.alarm('retime', block.system.scheduler, () => this.retimeCpu());
+    const nextEdge = block.alarm('retime', block.time.scheduler, () => this.retimeCpu());
     generator.onSwitch = () => nextEdge.setAfter(1);
     this.divr0 = block.register('DIVR0', base, { afterWrite: generator.onSwitch });
     this.divr1 = block.register('DIVR1', external, { afterWrite: () => clocks.tclk.setDivisor(this.divr1.DIVT + 1) });
     this.divr2 = block.register('DIVR2', peripheral, { afterWrite: () => clocks.pclk.setDivisor(this.divr2.DIVP + 1) });
-    this.standby = block.system.signal('standby');
-    this.busSleeping = block.system.signal('bus-sleeping');
+    this.standby = block.input(wires.standby);
+    this.busSleeping = block.input(wires.busSleeping);
     for (const signal of [generator.sourceReady, this.standby, this.busSleeping]) signal.watch(() => this.gate());
     block.hooks = { reset: () => this.reset() };
   }
 
   private retimeCpu(): void {
     const hertz = this.generator.sourceHertz.over(Ratio.of(this.divr0.DIVB + 1));
-    this.block.system.timeline.setHertz(hertz);
+    this.block.time.timeline.setHertz(hertz);
     if (hertz.toNumber() <= FASTEST_HERTZ) return;
     const megahertz = Number((hertz.toNumber() / 1e6).toFixed(3));
     this.block.report('guest-error', `CSELR and DIVR0 clock the CPU at ${megahertz} MHz, above its limit of 33 MHz`);

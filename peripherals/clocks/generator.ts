@@ -58,8 +58,9 @@ export class ClockGenerator {
     private readonly block: Block,
     readonly main: CrystalTimer,
     readonly sub: CrystalTimer,
+    wires: Record<'pllReady' | 'subOscillatorOn', Signal>,
   ) {
-    this.pll = new Pll(block.system.block('pll'), main, () => this.isEnabled('pll'));
+    this.pll = new Pll(block.addBlock('pll'), main, wires.pllReady, () => this.isEnabled('pll'));
     this.state = block.state({ suspended: false });
     this.cselr = block.register('CSELR', select, {
       locked: (written) => this.lockedEnables(written) | this.lockedSource(written),
@@ -74,7 +75,7 @@ export class ClockGenerator {
       locked: (written) => this.lockedWait(written, 'MOSW', main) | this.lockedWait(written, 'SOSW', sub),
     });
     this.sourceReady = block.output('source-clock-ready');
-    this.subPinsInUse = block.output('sub-oscillator-on');
+    this.subPinsInUse = block.output(wires.subOscillatorOn);
     block.hooks = { reset: (cause) => this.reset(cause), update: () => this.update() };
     // A clock only ever stops being ready at this block's bidding.
     for (const { ready } of [main, sub, this.pll]) ready.watch((level) => level && block.update());

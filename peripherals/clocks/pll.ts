@@ -27,6 +27,7 @@ export class Pll {
   constructor(
     private readonly block: Block,
     private readonly main: CrystalTimer,
+    ready: Signal,
     isEnabled: () => boolean,
   ) {
     // The clock generator stops it where a reset clears PCEN.
@@ -41,7 +42,7 @@ export class Pll {
         if (!(this.pllcr.PTS & PTS3)) this.complain('PTS3 must be written as 1');
       },
     });
-    this.ready = block.output('pll-ready');
+    this.ready = block.output(ready);
     this.lock = block.alarm('lock', main.clock, () => (this.state.phase = 'locked'));
     block.hooks = { update: () => this.update() };
     main.onRestart = () => this.scheduleLock();

@@ -90,7 +90,7 @@ export class WatchCounter {
   private get underflowsNow(): boolean {
     const { origin, underflowAt } = this.state;
     if (origin === null || underflowAt === null) return false;
-    return this.subTimer.clock.cycleOfTick(underflowAt) === this.block.system.scheduler.now;
+    return this.subTimer.clock.cycleOfTick(underflowAt) === this.block.time.scheduler.now;
   }
 
   private lockedClock(written: Fields<typeof control>): number {

@@ -36,7 +36,8 @@ export class CompareTimer {
     this.timers = [0, 1].map((channel) => new FreeRunTimer(block, channel, pclk));
     this.captures = EVEN_CHANNELS.flatMap((even) => InputCapture.pair(block, even));
     this.compares = EVEN_CHANNELS.map((even) => new OutputComparePair(block, even, () => this.timerOfCompare(even)));
-    this.inputs = new Synchroniser(block, pclk, 1);
+    const pins = [...this.timers.map(({ clockPin }) => clockPin), ...this.captures.map(({ pin }) => pin)];
+    this.inputs = new Synchroniser(block, pclk, 1, pins);
     this.state = block.state({ settledAt: 0 });
     this.change = block.alarm('change', pclk);
     block.isSelfContained = true;

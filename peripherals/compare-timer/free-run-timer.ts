@@ -31,7 +31,7 @@ export class FreeRunTimer {
   private readonly tccsl: Fields<typeof controlLow>;
   private readonly state: typeof STOPPED;
   private readonly request: Signal;
-  private readonly clockPin: string;
+  readonly clockPin: string;
 
   constructor(
     private readonly block: Block,

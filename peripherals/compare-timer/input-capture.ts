@@ -22,7 +22,7 @@ export class InputCapture {
   private readonly ipcp: Fields<typeof captureData>;
   private readonly own: typeof EVEN | typeof ODD;
   private readonly request: Signal;
-  private readonly pin: string;
+  readonly pin: string;
 
   /** Two channels and the register that they share. */
   static pair(block: Block, even: number): InputCapture[] {

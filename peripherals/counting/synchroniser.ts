@@ -1,4 +1,5 @@
 import type { Block } from '../../runtime/blocks/block.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
 
 /** Edges as most of the timers' selection fields encode them. */
@@ -23,6 +24,7 @@ const UNUSED: State = { sources: [], levels: 0, inFlight: [] };
 export class Synchroniser {
   private readonly state: State;
   private readonly watches: ({ source: string | null; end?: () => void } | undefined)[] = [];
+  private readonly signals: ReadonlyMap<string, Signal>;
   private changed = 0;
   /** Told of each edge as it comes, by the name of its signal. */
   onEdge: ((source: string) => void) | undefined;
@@ -31,7 +33,10 @@ export class Synchroniser {
     private readonly block: Block,
     private readonly clock: Clock,
     private readonly lag: number,
+    /** The names of all the wires that `connect` may be given. */
+    sources: readonly string[],
   ) {
+    this.signals = new Map(sources.map((name) => [name, block.input(name)]));
     this.state = block.state(UNUSED, { name: 'inputs' });
   }
 
@@ -74,14 +79,20 @@ export class Synchroniser {
       watches[line]?.end?.();
       // Recorded first, since watching refreshes the driver, which may be this same timer.
       const watch: (typeof watches)[number] = (watches[line] = { source });
-      if (source) watch.end = block.watch(block.system.signal(source), (level) => this.sample(line, level));
+      if (source) watch.end = block.watch(this.signalNamed(source), (level) => this.sample(line, level));
     }
     // After a restore the watch is new but the source is not, and its edges in flight must stay.
     if ((state.sources[line] ?? null) === source) return;
     while (state.sources.length < line) state.sources.push(null);
     state.sources[line] = source;
     state.inFlight = state.inFlight.filter((edge) => edge.line !== line);
-    this.setLevel(line, source !== null && block.system.signal(source).level);
+    this.setLevel(line, source !== null && this.signalNamed(source).level);
+  }
+
+  private signalNamed(name: string): Signal {
+    const signal = this.signals.get(name);
+    if (!signal) throw new Error(`${this.block.name} has not declared ${name} as an input`);
+    return signal;
   }
 
   private sample(line: number, level: boolean): void {

@@ -1,8 +1,9 @@
 // A speed-up with no effect on the guest. While a channel copies within plain memory and nothing competes with it, its
 // steps need not interrupt the CPU. They are made together, whenever something is about to depend on them.
-import type { Span } from '../../runtime/memory/guest-memory.js';
-import type { System } from '../../runtime/system.js';
-import type { Alarm } from '../../runtime/time/scheduler.js';
+import type { Bus } from '../../runtime/memory/bus.js';
+import type { Span, GuestMemory } from '../../runtime/memory/guest-memory.js';
+import type { TransferGuard } from '../../runtime/memory/transfer-guard.js';
+import type { Alarm, Scheduler } from '../../runtime/time/scheduler.js';
 import type { DmaChannel } from './channel.js';
 import { ADDRESS_STEPS } from './registers.js';
 
@@ -21,6 +22,13 @@ function spanAfter(address: number, step: number, width: number, units: number):
   return { start: Math.min(first, last), end: Math.max(first, last) + width };
 }
 
+export interface BulkCopyParts {
+  readonly memory: GuestMemory;
+  readonly guard: TransferGuard;
+  readonly bus: Pick<Bus, 'watcher'>;
+  readonly scheduler: Scheduler;
+}
+
 export class BulkCopy {
   /** Present while a copy is under way. */
   private channel: DmaChannel | undefined = undefined;
@@ -30,7 +38,7 @@ export class BulkCopy {
 
   /** `nextStep` is the controller's alarm, whose clock must run at the CPU's rate. */
   constructor(
-    private readonly system: System,
+    private readonly parts: BulkCopyParts,
     private readonly nextStep: Alarm,
     private readonly isOnChip: (span: Span) => boolean,
   ) {}
@@ -48,7 +56,7 @@ export class BulkCopy {
   /** Call when the channel has just moved a unit, the next step is set, and no other channel wants the bus. */
   tryToBegin(channel: DmaChannel): void {
     const units = Math.min(channel.unitsAfterThis, MOST_UNITS);
-    const { guard, scheduler, bus } = this.system;
+    const { guard, scheduler, bus } = this.parts;
     const { settings, width } = channel;
     const source = spanAfter(channel.source, ADDRESS_STEPS[settings.SAC] * width, width, units);
     const destination = spanAfter(channel.destination, ADDRESS_STEPS[settings.DAC] * width, width, units);
@@ -69,7 +77,7 @@ export class BulkCopy {
       this.end();
       return false;
     }
-    const { scheduler, memory } = this.system;
+    const { scheduler, memory } = this.parts;
     const spareCycles = Math.max(0, scheduler.undisturbedUntil - scheduler.now);
     const units = Math.min(this.unitsLeft, 1 + Math.floor(spareCycles / CYCLES_PER_UNIT));
     const { settings, width, source, destination } = channel;
@@ -85,12 +93,12 @@ export class BulkCopy {
 
   /** Goes back to a step at a time. Call it when anything that the copy relies on may have changed. */
   end(): void {
-    if (this.channel) this.system.guard.lift();
+    if (this.channel) this.parts.guard.lift();
   }
 
   private readonly ended = (): void => {
     this.channel = undefined;
     if (this.unitsMoved >= FEWEST_UNITS) this.unitsUntilRetry = 0;
-    this.system.scheduler.allowLateness();
+    this.parts.scheduler.allowLateness();
   };
 }

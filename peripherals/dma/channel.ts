@@ -44,7 +44,7 @@ const IDLE = {
 };
 
 function asksToStop({ lines, stops = [] }: Requester): boolean {
-  return stops.some((stop, index) => stop.level && lines[index].level);
+  return stops.some((stop, index) => stop?.level && lines[index].level);
 }
 
 export class DmaChannel {
@@ -274,7 +274,7 @@ export class DmaChannel {
     this.requester = requester;
     this.unwatchers = [
       ...(requester?.lines ?? []).map((line) => this.block.watch(line, (level) => this.lineChanged(level))),
-      ...(requester?.stops ?? []).map((stop) => this.block.watch(stop, () => {})),
+      ...(requester?.stops ?? []).flatMap((stop) => (stop ? this.block.watch(stop, () => {}) : [])),
     ];
   }
 

@@ -11,7 +11,7 @@ import type { Fields } from '../../runtime/registers/layout.js';
 import { GuestFault } from '../../runtime/run/fault.js';
 import { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
-import { BulkCopy } from './bulk-copy.js';
+import { BulkCopy, type BulkCopyParts } from './bulk-copy.js';
 import type { DmaChannel } from './channel.js';
 import type { DmaPort } from './port.js';
 import { commonControl, pauseLevel } from './registers.js';
@@ -44,18 +44,19 @@ export class DmaController {
     private readonly port: DmaPort,
     private readonly interrupts: InterruptLevel,
     pclk: DividedClock,
+    bulkParts: BulkCopyParts,
   ) {
     this.state = block.state(IDLE);
     this.dmacr = block.register('DMACR', commonControl, { afterWrite: () => this.bulk.end() });
     this.dilvr = block.register('DILVR', pauseLevel, { afterWrite: () => this.bulk.end() });
     // In bus sleep a transfer restarts HCLK (8.4.3), so to the DMAC it stops only when PCLK does.
-    const clock = block.keep('clock', new DividedClock(block.system.scheduler, 1));
+    const clock = block.keep('clock', new DividedClock(block.time.scheduler, 1));
     pclk.onChange(() => {
       this.bulk.end();
       clock.setRunning(pclk.running);
     });
     this.nextStep = block.alarm('step', clock, () => this.step());
-    this.bulk = new BulkCopy(block.system, this.nextStep, (span) => port.isOnChip(span));
+    this.bulk = new BulkCopy(bulkParts, this.nextStep, (span) => port.isOnChip(span));
     for (const channel of channels) {
       channel.onChange = () => this.review();
       channel.isCopyingInBulk = () => this.bulk.isActive;

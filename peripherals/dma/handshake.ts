@@ -34,7 +34,7 @@ export class DmaHandshake implements Requester {
         block.report('guest-error', `DMAR${channel}: it must not be changed while the DMA channel is operating`);
       },
     });
-    this.lines = [block.system.signal(`DREQ${channel}`)];
+    this.lines = [block.input(`DREQ${channel}`)];
     this.acknowledge = block.output(`DACK${channel}`);
     this.endOfTransfer = block.output(`DEOP${channel}`);
     this.playback = new Playback(block, ({ acknowledging, ending }) => {

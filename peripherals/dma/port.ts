@@ -1,9 +1,10 @@
 // The DMAC's way to memory, registers and the external bus.
 // Chosen: DACK and DEOP accompany only transfers that DREQ requests. If both sides are external, they go with the side
 // that ST or DT marks.
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
+import type { Bus } from '../../runtime/memory/bus.js';
 import type { Span, Width } from '../../runtime/memory/guest-memory.js';
-import type { System } from '../../runtime/system.js';
+import type { Diagnostics } from '../../runtime/run/diagnostics.js';
 import type { Direction } from '../external-bus/area.js';
 import type { ExternalBusController } from '../external-bus/controller.js';
 import type { DmaChannel } from './channel.js';
@@ -19,7 +20,8 @@ export class DmaPort {
   cycles = 1;
 
   constructor(
-    private readonly system: System,
+    private readonly bus: Bus,
+    private readonly diagnostics: Pick<Diagnostics, 'report'>,
     private readonly external: ExternalBusController,
     private readonly handshakes: readonly DmaHandshake[],
   ) {}
@@ -30,22 +32,22 @@ export class DmaPort {
   }
 
   read(channel: DmaChannel): number {
-    const { external, system } = this;
+    const { external } = this;
     const { source, width, number } = channel;
     if (external.covers(source)) return this.transferExternally(channel, source, 'read', 0);
     if (channel.settings.RS === RequestSource.pin && !external.covers(channel.destination)) {
       const message = `DCCR${number}: a transfer that DREQ requests must be from or to the external bus`;
-      system.diagnostics.report('guest-error', message);
+      this.diagnostics.report('guest-error', message);
     }
     this.cycles = 1;
-    return system.bus.read(source, ACCESSES[width]);
+    return this.bus.read(source, ACCESSES[width]);
   }
 
   write(channel: DmaChannel, value: number): void {
     const { destination, width } = channel;
     if (this.external.covers(destination)) return void this.transferExternally(channel, destination, 'write', value);
     this.cycles = 1;
-    this.system.bus.write(destination, value, ACCESSES[width]);
+    this.bus.write(destination, value, ACCESSES[width]);
   }
 
   private transferExternally(channel: DmaChannel, address: number, direction: Direction, outgoing: number): number {
@@ -54,7 +56,7 @@ export class DmaPort {
     this.cycles = Math.max(1, cycles);
     if (this.isAcknowledged(channel, direction))
       this.handshakes[channel.number].accompany(windows, channel.isOnLastUnit);
-    this.system.bus.watcher?.(direction, address, direction === 'read' ? value : outgoing, access);
+    this.bus.watcher?.(direction, address, direction === 'read' ? value : outgoing, access);
     return value;
   }
 

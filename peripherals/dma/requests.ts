@@ -4,6 +4,8 @@
 // Chosen: an interrupt request is a level, and its flag is cleared when the block that it asked for has been moved.
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
+import type { Wires } from '../../runtime/blocks/wires.js';
+import type { VectorAssignment } from '../../runtime/chip.js';
 import { bit, bits, register } from '../../runtime/registers/layout.js';
 
 export interface Requester {
@@ -12,14 +14,20 @@ export interface Requester {
   readonly activeLevel: boolean;
   /** Whether, outside demand mode, it takes a change to `activeLevel` to make a request. */
   readonly byEdge?: boolean;
-  /** For each line: high if its request is about an error, which ends the transfer. */
-  readonly stops?: readonly Signal[];
+  /** For each line that can be about an error: a signal that is high if it is, which ends the transfer. */
+  readonly stops?: readonly (Signal | undefined)[];
   /** Whether requests cannot be seen just now. */
   isDeaf?(): boolean;
   /** Called when a block that it asked for has been moved. */
   served?(): void;
   /** Called when the count has run out. */
   finished?(): void;
+}
+
+/** The wires of a peripheral that has a DMA channel to itself. `done` pulses when the channel's count has run out. */
+export interface DmaWires {
+  readonly request: Signal;
+  readonly done?: Signal;
 }
 
 export const requestSelect = register(8, { IOE: bit(6), IOS: bits(5, 0) });
@@ -29,6 +37,10 @@ const CLEAR_SELECT_COUNT = 15;
 const FIRST_VECTOR = 16;
 
 export interface InterruptRouting {
+  readonly vectors: readonly VectorAssignment[];
+  readonly wires: Pick<Wires, 'request' | 'acknowledge'>;
+  /** By the name of a request: the wire that says whether it is about an error. */
+  readonly stops: ReadonlyMap<string, Signal>;
   /** For each ICSELn whose codes are known: the requests that it chooses among, by code. */
   readonly clearSelects: readonly (readonly string[])[];
   /** Requests that cannot start a transfer. */
@@ -45,6 +57,7 @@ export class InterruptRequesters {
     private readonly routing: InterruptRouting,
   ) {
     this.selects = Array.from({ length: CLEAR_SELECT_COUNT }, (_, n) => block.register(`ICSEL${n}`, clearSelect));
+    for (const stop of routing.stops.values()) block.input(stop);
   }
 
   /** The requester that a value of IORRn.IOS selects. It has no lines if that interrupt cannot start a transfer. */
@@ -55,18 +68,18 @@ export class InterruptRequesters {
   }
 
   private make(vector: number): Requester {
-    const { system } = this.block;
-    const names = system.chip.vectors
+    const { vectors, wires, stops, excluded } = this.routing;
+    const names = vectors
       .flatMap((row) => (row.vector === vector ? row.requests : []))
-      .filter((name) => !this.routing.excluded.includes(name));
-    const lines = names.map((name) => system.interruptRequest(name));
+      .filter((name) => !excluded.includes(name));
+    const lines = names.map((name) => wires.request(name));
     return {
       lines,
       activeLevel: true,
-      stops: names.map((name) => system.signal(`dma-stop.${name}`)),
+      stops: names.map((name) => stops.get(name)),
       served: () => {
         for (const [index, name] of names.entries()) {
-          if (lines[index].level && this.isClearedByTransfer(name)) system.acknowledgers.get(name)?.();
+          if (lines[index].level && this.isClearedByTransfer(name)) wires.acknowledge(lines[index]);
         }
       },
     };

@@ -4,7 +4,7 @@
 // - The bus is multiplexed only with ADTY = 1 (13.4.2, against table 13.9-1).
 // - A multiplexed cycle is as long as a split one, as in every example of 13.5 and 13.6; 13.8's formula has a clock more.
 import type { Block } from '../../runtime/blocks/block.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
 
 export type Direction = 'read' | 'write';

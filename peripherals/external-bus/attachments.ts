@@ -1,9 +1,9 @@
 // What the user has connected to the chip selects. It is outside the chip, so no reset touches it.
 import { hex } from '../../common/hex.js';
 import { InputError } from '../../common/input-error.js';
-import type { Bank } from '../../runtime/memory/guest-memory.js';
+import type { Core } from '../../runtime/cpu/core.js';
+import type { Bank, GuestMemory } from '../../runtime/memory/guest-memory.js';
 import type { Saveable } from '../../runtime/state/store.js';
-import type { System } from '../../runtime/system.js';
 import type { Direction } from './area.js';
 
 export const AREA_COUNT = 4;
@@ -30,6 +30,12 @@ export interface AddressRange {
   readonly end: number;
 }
 
+/** Where the contents of attached memories are kept. */
+export interface MemoryStorage {
+  readonly core: Pick<Core, 'bytes' | 'halfwords'>;
+  readonly memory: GuestMemory;
+}
+
 /** A memory chip. It sees only the low address pins, so it repeats throughout a larger area. */
 export class AttachedMemory {
   readonly bank: Bank;
@@ -37,24 +43,24 @@ export class AttachedMemory {
   mapped: (AddressRange & { readonly offset: number }) | undefined;
 
   constructor(
-    private readonly system: System,
+    private readonly storage: MemoryStorage,
     readonly description: MemoryDescription,
   ) {
     const { kind, area, size } = description;
-    const { memory } = system;
+    const { memory } = storage;
     // Storage is never freed, so what a restore has detached is used again.
     const name = `CS${area} ${kind.toUpperCase()} of ${size} bytes`;
     this.bank = memory.banks.get(name) ?? memory.allocate(name, size, kind === 'ram' ? 0 : 0xff);
   }
 
   read(offset: number, size: 1 | 2): number {
-    const { core } = this.system;
+    const { core } = this.storage;
     const at = this.bank.offset + offset;
     return size === 1 ? core.bytes[at ^ 3] : core.halfwords[(at ^ 2) >>> 1];
   }
 
   write(offset: number, value: number, size: 1 | 2): void {
-    const { core } = this.system;
+    const { core } = this.storage;
     const at = this.bank.offset + offset;
     this.invalidate(offset, size);
     if (size === 1) core.bytes[at ^ 3] = value;
@@ -62,14 +68,14 @@ export class AttachedMemory {
   }
 
   writeBytes(offset: number, bytes: Uint8Array): void {
-    const storage = this.system.core.bytes;
+    const storage = this.storage.core.bytes;
     this.invalidate(offset, bytes.length);
     for (let at = 0; at < bytes.length; at++) storage[(this.bank.offset + offset + at) ^ 3] = bytes[at];
   }
 
   private invalidate(offset: number, size: number): void {
     const { mapped } = this;
-    if (mapped) this.system.memory.onCodeChange(mapped.start - mapped.offset + offset, size);
+    if (mapped) this.storage.memory.onCodeChange(mapped.start - mapped.offset + offset, size);
   }
 }
 
@@ -79,7 +85,7 @@ export class Attachments implements Saveable<MemoryDescription[]> {
   private readonly devices: (AttachedDevice | undefined)[] = [];
 
   constructor(
-    private readonly system: System,
+    private readonly storage: MemoryStorage,
     private readonly ranges: readonly AddressRange[],
   ) {}
 
@@ -119,8 +125,8 @@ export class Attachments implements Saveable<MemoryDescription[]> {
         throw new InputError(`external memory at ${hex(address)} overlaps that on CS${other.area}`);
       }
     }
-    if (!this.system.memory.canAllocate(size)) throw new InputError('the machine has no room for more memory');
-    this.memories[area] = new AttachedMemory(this.system, { kind, area, address, size });
+    if (!this.storage.memory.canAllocate(size)) throw new InputError('the machine has no room for more memory');
+    this.memories[area] = new AttachedMemory(this.storage, { kind, area, address, size });
   }
 
   addDevice(area: number, device: AttachedDevice): void {

@@ -10,11 +10,16 @@
 // The bus works whether or not the ports have been given to it.
 import { hex } from '../../common/hex.js';
 import type { Block } from '../../runtime/blocks/block.js';
-import { describeAccess, type Access, type BusDevice } from '../../runtime/memory/bus.js';
-import type { Width } from '../../runtime/memory/guest-memory.js';
+import type { Signal } from '../../runtime/blocks/signal.js';
+import type { Core } from '../../runtime/cpu/core.js';
+import type { Access } from '../../runtime/memory/access.js';
+import { describeAccess, type BusDevice, type Bus } from '../../runtime/memory/bus.js';
+import type { Width, GuestMemory, OffChipMemory } from '../../runtime/memory/guest-memory.js';
 import type { Pad } from '../../runtime/pins/pad.js';
 import { GuestFault } from '../../runtime/run/fault.js';
+import type { Runner } from '../../runtime/run/runner.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
+import type { Pipeline } from '../../runtime/timing/pipeline.js';
 import { Area, clocksOf, type Direction } from './area.js';
 import { AREA_COUNT, Attachments, type AddressRange } from './attachments.js';
 import { DirectMap } from './direct-map.js';
@@ -40,6 +45,15 @@ function reversed(value: number, width: Width): number {
   return result >>> 0;
 }
 
+/** The parts of the chip that the external bus is joined to. */
+export interface ExternalBusWiring {
+  readonly core: Core;
+  readonly memory: GuestMemory;
+  readonly bus: Pick<Bus, 'attach' | 'deviceAt' | 'unmapped'>;
+  readonly runner: Pick<Runner, 'stall'>;
+  readonly pipeline: Pipeline | undefined;
+}
+
 export class ExternalBusController implements BusDevice {
   readonly attachments: Attachments;
   lastReadWasSteady = false;
@@ -50,23 +64,25 @@ export class ExternalBusController implements BusDevice {
   /** Whether the time of an access can depend on the one before, which the core's wait cycles cannot express. */
   private mappedDivisor = 0;
   private hasTurnarounds = false;
+  private readonly ready: Signal;
   private unwatchReady: (() => void) | undefined;
 
   constructor(
     private readonly block: Block,
+    private readonly wiring: ExternalBusWiring,
     readonly pins: BusPins,
     private readonly tclk: DividedClock,
     ranges: readonly AddressRange[],
     /** The pins are built after the peripherals, so this is asked for only when it is needed. */
     private readonly readyPin: () => Pad,
   ) {
-    const { system } = block;
+    this.ready = block.input('RDY');
     this.lastReads = block.state(IDLE, { name: 'lastReads' });
     this.dma = block.state({ busyUntil: 0 }, { name: 'dma' });
-    this.attachments = block.keep('memories', new Attachments(system, ranges));
+    this.attachments = block.keep('memories', new Attachments(wiring, ranges));
     this.areas = Array.from({ length: AREA_COUNT }, (_, n) => new Area(block, n, () => this.checkOverlap(n)));
-    this.maps = this.areas.map((area) => new DirectMap(system.memory, area, ranges));
-    for (const { start, end } of ranges) system.bus.attach(start, end - start, this);
+    this.maps = this.areas.map((area) => new DirectMap(wiring.memory, area, ranges));
+    for (const { start, end } of ranges) wiring.bus.attach(start, end - start, this);
     pins.onObservedChange = () => this.update();
     block.hooks = { update: () => this.update() };
   }
@@ -76,8 +92,16 @@ export class ExternalBusController implements BusDevice {
     return this.dma.busyUntil;
   }
 
+  get loadableMemories(): OffChipMemory[] {
+    return this.attachments.allMemories.map((memory) => {
+      const { kind, area, address, size } = memory.description;
+      const name = `CS${area} ${kind.toUpperCase()}`;
+      return { name, start: address, size, write: (at, bytes) => memory.writeBytes(at - address, bytes) };
+    });
+  }
+
   covers(address: number): boolean {
-    return this.block.system.bus.deviceAt(address) === this;
+    return this.wiring.bus.deviceAt(address) === this;
   }
 
   standsInForMemory(address: number, direction: Direction): boolean {
@@ -100,7 +124,7 @@ export class ExternalBusController implements BusDevice {
   }
 
   private holdCpu(cycles: number, { origin }: Access): void {
-    const { pipeline, runner } = this.block.system;
+    const { pipeline, runner } = this.wiring;
     if (origin === 'debugger') return;
     if (pipeline) pipeline.noteExternalCycles(cycles);
     else runner.stall(cycles);
@@ -108,7 +132,7 @@ export class ExternalBusController implements BusDevice {
 
   /** Makes an access, and leaves the waiting to the caller. A debugger's takes no time and is not shown. */
   transfer(address: number, access: Access, direction: Direction, value: number): Transfer {
-    const { unmapped } = this.block.system.bus;
+    const { unmapped } = this.wiring.bus;
     const answer = this.hasAttachment(this.areaAt(address))
       ? undefined
       : unmapped.offer(direction, address, value, access);
@@ -119,7 +143,8 @@ export class ExternalBusController implements BusDevice {
       this.block.report('guest-error', `ASR${area.number}: a write to the external bus is ignored, since WREN = 0`);
       return NO_TRANSFER;
     }
-    const { core, scheduler, pipeline } = this.block.system;
+    const { core, pipeline } = this.wiring;
+    const { scheduler } = this.block.time;
     const master = origin === 'dma' ? 'dma' : 'cpu';
     const now = origin === 'dma' ? scheduler.now : core.cycles + (pipeline?.cyclesUntilExternalBus ?? 0);
     const period = this.tclk.divisor;
@@ -247,9 +272,7 @@ export class ExternalBusController implements BusDevice {
   private watchReadyPin(inUse: boolean): void {
     if (inUse === (this.unwatchReady !== undefined)) return;
     this.unwatchReady?.();
-    this.unwatchReady = inUse
-      ? this.block.system.signal('RDY').watch((high) => high || this.reportReadyPin())
-      : undefined;
+    this.unwatchReady = inUse ? this.ready.watch((high) => high || this.reportReadyPin()) : undefined;
   }
 
   private reportReadyPin(): void {

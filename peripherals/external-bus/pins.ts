@@ -170,7 +170,7 @@ export class BusPins {
 
 /** Drives SYSCLK. Call the returned function when the bus clock changes. */
 export function addClockOutput(block: Block, tclk: DividedClock): () => void {
-  const { scheduler } = block.system;
+  const { scheduler } = block.time;
   const output = block.output('SYSCLK');
   const nextEdge = block.alarm('edge', scheduler, () => {
     if (tclk.divisor === 1) output.set(true);

@@ -56,7 +56,7 @@ export class FlashAlgorithm {
     private readonly onChange: (range: FlashRange) => void,
   ) {
     this.state = block.state(IDLE);
-    this.step = block.alarm('step', block.system.nanoseconds, () => this.finishStep());
+    this.step = block.alarm('step', block.time.nanoseconds, () => this.finishStep());
   }
 
   get busy(): boolean {

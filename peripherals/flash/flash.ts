@@ -8,7 +8,10 @@
 import { hex } from '../../common/hex.js';
 import type { Block } from '../../runtime/blocks/block.js';
 import type { MemoryRegion } from '../../runtime/chip.js';
-import { describeAccess, type Access, type BusDevice } from '../../runtime/memory/bus.js';
+import type { Cpu } from '../../runtime/cpu/cpu-state.js';
+import type { Access } from '../../runtime/memory/access.js';
+import { describeAccess, type BusDevice, type Bus } from '../../runtime/memory/bus.js';
+import type { GuestMemory } from '../../runtime/memory/guest-memory.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
 import { GuestFault } from '../../runtime/run/fault.js';
 import { FlashAlgorithm } from './algorithm.js';
@@ -29,32 +32,40 @@ export function addMaskRomControl(block: Block, onWaitSetting: WaitSettingListen
   block.hooks = { update: () => onWaitSetting(fctlr.FWC) };
 }
 
+export interface FlashWiring {
+  readonly memory: GuestMemory;
+  readonly bus: Pick<Bus, 'attach'>;
+  readonly cpu: Pick<Cpu, 'pc'>;
+}
+
 export class Flash implements BusDevice {
   readonly contents: FlashContents;
   /** Told of each halfword that the guest has programmed, and each sector that it has erased. */
   readonly watchers = new Set<(range: FlashRange) => void>();
+  private readonly memory: GuestMemory;
   private readonly algorithm: FlashAlgorithm;
   private readonly fctlr: Fields<typeof control>;
   private readonly fstr: Fields<typeof status>;
 
   constructor(
     private readonly block: Block,
+    { memory, bus, cpu }: FlashWiring,
     region: MemoryRegion,
     private readonly onWaitSetting: WaitSettingListener,
   ) {
-    const { system } = block;
-    this.contents = new FlashContents(system.memory, region);
+    this.memory = memory;
+    this.contents = new FlashContents(memory, region);
     this.algorithm = new FlashAlgorithm(block, this.contents, (range) => {
       for (const watcher of [...this.watchers]) watcher(range);
     });
     this.fctlr = block.register('FCTLR', control, {
       afterWrite: ({ before }) => {
-        if (!this.fctlr.FWE || before.FWE || !this.contents.includes(system.cpu.pc)) return;
+        if (!this.fctlr.FWE || before.FWE || !this.contents.includes(cpu.pc)) return;
         block.report('guest-error', 'FCTLR: FWE is set by code in flash, but code must run from RAM while it is 1');
       },
     });
     this.fstr = block.register('FSTR', status);
-    system.bus.attach(region.start, region.size, this);
+    bus.attach(region.start, region.size, this);
     block.hooks = { update: () => this.update() };
   }
 
@@ -62,7 +73,7 @@ export class Flash implements BusDevice {
   read(address: number, access: Access): number {
     const { algorithm, block } = this;
     if (access.origin === 'debugger' || !algorithm.givesStatusAt(address)) {
-      return block.system.memory.read(address, access.width);
+      return this.memory.read(address, access.width);
     }
     if (access.origin === 'fetch') {
       throw new GuestFault(`instruction fetch at ${hex(address)}, while the flash is programming or erasing`, address);
@@ -76,10 +87,10 @@ export class Flash implements BusDevice {
   write(address: number, value: number, access: Access): void {
     const { block, fctlr } = this;
     if (access.origin === 'debugger') {
-      block.system.memory.write(address, access.width, value);
+      this.memory.write(address, access.width, value);
     } else if (!fctlr.FWE) {
       const message = `${describeAccess(access, 'write')} to read-only memory at ${hex(address)} is ignored`;
-      block.system.diagnostics.report('guest-error', message, address);
+      block.report('guest-error', message, address);
     } else if (access.width !== 2 || fctlr.FSZ !== HALFWORD_MODE) {
       block.report('guest-error', 'flash: a write is ignored, since commands must be halfwords, with FCTLR.FSZ = 01');
     } else {
@@ -88,7 +99,7 @@ export class Flash implements BusDevice {
   }
 
   private update(): void {
-    const { memory } = this.block.system;
+    const { memory } = this;
     const { address, size } = this.contents;
     const { busy, idle } = this.algorithm;
     this.onWaitSetting(this.fctlr.FWC);

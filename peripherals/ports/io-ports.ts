@@ -61,8 +61,8 @@ export class IoPorts {
     private readonly board: Board,
     pclk: DividedClock,
     { ports, functions, epfrs }: PortsDescription,
+    wires: Record<'hiZ' | 'pullUpsOff' | 'subOscillatorOn', Signal>,
   ) {
-    const { system } = block;
     const reroute = (): void => this.reroute();
     this.adche = block.register('ADCHE', analogEnable, { afterWrite: reroute });
     this.selectors = new Selectors(block, epfrs, () => {
@@ -73,7 +73,7 @@ export class IoPorts {
       const pads = Array.from({ length: 32 - Math.clz32(port.pins) }, (_, pin) => board.pad(`P${port.name}${pin}`));
       return new Port(block, port, pads, this.assigned);
     });
-    this.hiZ = system.signal('standby-hi-z');
+    this.hiZ = block.input(wires.hiZ);
     const sampler = new ClockedSampler(
       pclk,
       this.hiZ,
@@ -81,12 +81,12 @@ export class IoPorts {
     );
     for (const one of functions) this.add(one, one.asynchronous ? undefined : sampler);
     // Every board pulls INIT up.
-    this.init = new PinInput(system.signal('INIT'), true);
+    this.init = new PinInput(block.eagerOutput('INIT'), true);
     board.pad('INIT').pullUp = true;
 
-    this.pullUpsOff = system.signal('pull-ups-off');
+    this.pullUpsOff = block.input(wires.pullUpsOff);
     for (const signal of [this.hiZ, this.pullUpsOff]) signal.watch(() => this.float());
-    this.crystalRunning = system.signal('sub-oscillator-on');
+    this.crystalRunning = block.input(wires.subOscillatorOn);
     const analogOutputs = ports.flatMap((port) => port.analogOutputs ?? []).map((name) => this.enableOf(name));
     for (const signal of [this.crystalRunning, ...analogOutputs]) signal.watch(reroute);
     this.crystalRunning.watch(() => this.checkCrystalPins());
@@ -95,20 +95,20 @@ export class IoPorts {
   }
 
   private enableOf(name: string): Signal {
-    return this.block.system.signal(`${name}.enable`);
+    return this.block.input(`${name}.enable`);
   }
 
   private add(one: PinFunction, sampler: Sampler | undefined): void {
-    const { system } = this.block;
+    const { block } = this;
     const { signal, direction, idle } = one;
     const twoWay = direction === 'both';
     if (direction !== 'out')
-      this.inputs.push([one, new PinInput(system.signal(twoWay ? `${signal}.in` : signal), idle, sampler)]);
+      this.inputs.push([one, new PinInput(block.eagerOutput(twoWay ? `${signal}.in` : signal), idle, sampler)]);
     if (one.hasFarEnd) {
-      this.farEnds.push([one, { signal: system.signal(`${signal}.far`), enable: this.enableOf(`${signal}.far`) }]);
+      this.farEnds.push([one, { signal: block.input(`${signal}.far`), enable: this.enableOf(`${signal}.far`) }]);
     }
     if (direction !== 'in') {
-      this.outputs.push([one, { signal: system.signal(signal), enable: twoWay ? this.enableOf(signal) : undefined }]);
+      this.outputs.push([one, { signal: block.input(signal), enable: twoWay ? this.enableOf(signal) : undefined }]);
     }
   }
 

@@ -4,7 +4,7 @@
 // - A pull-up is off only while the pin is really driven, so it works with open-drain outputs and a disabled SOUT.
 // - With DDR = 0, PDR reads the pin while a peripheral's output is disabled.
 import type { Block } from '../../runtime/blocks/block.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import type { Pad, PeripheralOutput } from '../../runtime/pins/pad.js';
 import {
   bit,

@@ -10,7 +10,7 @@
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, register, type Fields } from '../../runtime/registers/layout.js';
-import { ASLEEP } from '../../runtime/run/runner.js';
+import { ASLEEP, type Runner } from '../../runtime/run/runner.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
 import type { ClockGenerator } from '../clocks/generator.js';
 import { Doze } from './doze.js';
@@ -35,7 +35,11 @@ export interface WakeSource {
   isEnabled(): boolean;
 }
 
+export type PowerWires = Record<'cpuSleeping' | 'busSleeping' | 'standby' | 'hiZ' | 'pullUpsOff', Signal>;
+
 export interface LowPowerWiring {
+  readonly runner: Pick<Runner, 'setHalted'>;
+  readonly outputs: PowerWires;
   readonly pclk: Clock;
   readonly generator: ClockGenerator;
   /** High while some request has a level other than 31. */
@@ -50,7 +54,7 @@ export class LowPower {
   private readonly state: { mode: Mode };
   private readonly doze: Doze;
   private readonly resume: Alarm;
-  private readonly outputs: Record<'cpuSleeping' | 'busSleeping' | 'standby' | 'hiZ' | 'pullUpsOff', Signal>;
+  private readonly outputs: PowerWires;
 
   constructor(
     private readonly block: Block,
@@ -59,13 +63,13 @@ export class LowPower {
     const state = (this.state = block.state<LowPower['state']>({ mode: 'run' }));
     this.stbcr = block.register('STBCR', control, { afterRead: () => this.enterRequestedMode() });
     this.doze = new Doze(block, wiring.pclk);
-    this.resume = block.alarm('resume', block.system.scheduler, () => (state.mode = 'run'));
+    this.resume = block.alarm('resume', block.time.scheduler, () => (state.mode = 'run'));
     this.outputs = {
-      cpuSleeping: block.output('cpu-sleeping'),
-      busSleeping: block.output('bus-sleeping'),
-      standby: block.output('standby'),
-      hiZ: block.output('standby-hi-z'),
-      pullUpsOff: block.output('pull-ups-off'),
+      cpuSleeping: block.output(wiring.outputs.cpuSleeping),
+      busSleeping: block.output(wiring.outputs.busSleeping),
+      standby: block.output(wiring.outputs.standby),
+      hiZ: block.output(wiring.outputs.hiZ),
+      pullUpsOff: block.output(wiring.outputs.pullUpsOff),
     };
     block.hooks = { update: () => this.update() };
 
@@ -168,7 +172,7 @@ export class LowPower {
     outputs.hiZ.set((this.inStandby || state.mode === 'oscillation-wait') && stbcr.SLVL1 === 1);
     outputs.busSleeping.set(state.mode === 'sleep' && stbcr.SLVL1 === 1);
     const halted = state.mode !== 'run' || doze.resting;
-    this.block.system.runner.setHalted(ASLEEP, halted);
+    this.wiring.runner.setHalted(ASLEEP, halted);
     outputs.cpuSleeping.set(halted);
   }
 }

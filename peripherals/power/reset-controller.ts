@@ -9,7 +9,10 @@
 import { Listeners } from '../../common/listeners.js';
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
+import type { Core } from '../../runtime/cpu/core.js';
+import type { Cpu } from '../../runtime/cpu/cpu-state.js';
 import { bit, bits, register, type Fields, type ResetCause } from '../../runtime/registers/layout.js';
+import type { Runner } from '../../runtime/run/runner.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import type { ClockGenerator } from '../clocks/generator.js';
@@ -59,6 +62,14 @@ interface ResetState {
   heldByPin: boolean;
 }
 
+/** The chip that the controller stops and resets. */
+export interface ResetTarget {
+  readonly runner: Pick<Runner, 'setHalted' | 'betweenInstructions'>;
+  readonly core: Pick<Core, 'cycles'>;
+  readonly cpu: Pick<Cpu, 'pc'>;
+  reset(cause: ResetCause): void;
+}
+
 export class ResetController {
   /** Told just before each reset is issued, while the registers still show what led to it. */
   readonly issued = new Listeners<IssuedReset>();
@@ -71,6 +82,7 @@ export class ResetController {
 
   constructor(
     private readonly block: Block,
+    private readonly chip: ResetTarget,
     private readonly generator: ClockGenerator,
     private readonly pclk: DividedClock,
     /** The cycle in which the DMA controller's latest access to the external bus ends. */
@@ -97,9 +109,9 @@ export class ResetController {
       afterWrite: () => (this.state.delayWritten = true),
       afterRead: () => this.controlRead(),
     });
-    this.issue = block.alarm('issue', block.system.scheduler, () => this.issueReset());
+    this.issue = block.alarm('issue', block.time.scheduler, () => this.issueReset());
     this.release = block.alarm('release', pclk);
-    this.pin = block.system.signal('INIT');
+    this.pin = block.input('INIT');
     this.pin.set(true);
     block.watch(this.pin, (level) => (level ? this.pinReleased() : this.request('pin')));
     block.hooks = { reset: (cause) => this.reset(cause), update: () => this.update() };
@@ -109,7 +121,8 @@ export class ResetController {
   request(reason: ResetReason): void {
     const { state, rstrr } = this;
     const { cause } = REASONS[reason];
-    const { runner, core, cpu, scheduler } = this.block.system;
+    const { runner, core, cpu } = this.chip;
+    const { scheduler } = this.block.time;
     if (cause === 'watchdog') rstrr.WDG0 = 1;
     if (cause === 'software') rstrr.SRST = 1;
     if (state.request === null) {
@@ -143,7 +156,7 @@ export class ResetController {
 
   private get timedOut(): boolean {
     const { requestCycle, busyAtRequest } = this.state;
-    const instructionCycles = this.block.system.scheduler.now - requestCycle;
+    const instructionCycles = this.block.time.scheduler.now - requestCycle;
     return (
       busyAtRequest > this.delayCycles || instructionCycles > Math.max(LONGEST_INSTRUCTION_CYCLES, this.delayCycles)
     );
@@ -165,7 +178,7 @@ export class ResetController {
       // A timeout resets just what the watchdog does.
       cause = 'watchdog';
     }
-    this.block.system.reset(cause);
+    this.chip.reset(cause);
     if (cause === 'pin') {
       this.holdForPin();
       if (this.pin.stored) this.pinReleased();
@@ -195,6 +208,6 @@ export class ResetController {
 
   private update(): void {
     const { request, heldByPin } = this.state;
-    this.block.system.runner.setHalted('reset', request !== null || heldByPin || this.release.armed);
+    this.chip.runner.setHalted('reset', request !== null || heldByPin || this.release.armed);
   }
 }

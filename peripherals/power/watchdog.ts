@@ -31,6 +31,7 @@ export class Watchdog {
   constructor(
     block: Block,
     private readonly pclk: Clock,
+    cpuSleeping: Signal,
     private readonly requestReset: (reason: 'overflow' | 'pattern' | 'standby') => void,
   ) {
     const state = (this.state = block.state(IDLE));
@@ -58,7 +59,7 @@ export class Watchdog {
       },
     });
     this.overflow = block.alarm('overflow', pclk, () => this.bite('overflow'));
-    this.cpuSleeping = block.system.signal('cpu-sleeping');
+    this.cpuSleeping = block.input(cpuSleeping);
     this.cpuSleeping.watch(() => state.active && block.refresh());
     block.isSelfContained = true;
     block.hooks = { settle: () => this.settle(), update: () => this.update() };

@@ -21,12 +21,19 @@ import { I2c } from './i2c.js';
 import { InputLine, Lines } from './lines.js';
 import type { ChannelParts, Protocol } from './protocol.js';
 import { baudHigh, baudLow, control, ERROR_FLAGS, extendedControl, Mode, mode, status } from './registers.js';
-import { Settler } from './settler.js';
 import { Uart } from './uart.js';
+import { UpdateLoop } from './update-loop.js';
 
 const CSIO_ONLY = control.maskOf('MS', 'SPI');
 const UART_ONLY = extendedControl.maskOf('ESBL', 'INV', 'PEN', 'P');
 const LAST_LENGTH_CODE = 4;
+
+export interface SerialChannelOptions {
+  /** RDRMn and TDRMn lie outside the channel's own registers, so a channel that a chip file adds has none. */
+  readonly hasMirrors?: boolean;
+  /** The wire that tells the DMA controller that the receive request is about an error. */
+  readonly receiveError?: Signal;
+}
 
 export class SerialChannel implements ChannelParts {
   readonly scr: Fields<typeof control>;
@@ -45,20 +52,18 @@ export class SerialChannel implements ChannelParts {
   private readonly csioSlave: CsioSlave;
   private readonly lines: Lines;
   private readonly due: Alarm;
-  private readonly requests: Record<'receive' | 'transmit' | 'stopDma', Signal>;
+  private readonly requests: { receive: Signal; transmit: Signal; stopDma: Signal | undefined };
   /** The byte last written at SCR's address, for the rest of that access. */
   private controlByte = 0;
   /** Listeners and devices may call back into the channel, which then finishes its own work first. */
-  private readonly settler = new Settler(() => this.moveOn());
+  private readonly updateLoop = new UpdateLoop(() => this.moveOn());
 
   constructor(
     readonly block: Block,
     readonly number: number,
     private readonly pclk: DividedClock,
-    /** RDRMn and TDRMn lie outside the channel's own registers, so a channel that a chip file adds has none. */
-    { hasMirrors = true } = {},
+    { hasMirrors = true, receiveError }: SerialChannelOptions = {},
   ) {
-    const { system } = block;
     const outsideI2c = (): boolean => this.smr.MD !== Mode.i2c || !this.i2c;
     this.state = block.state({ externalTicks: 0 });
     this.scr = block.register(`SCR${number}`, control, {
@@ -88,7 +93,7 @@ export class SerialChannel implements ChannelParts {
     this.bgr0 = block.register(`BGR0${number}`, baudLow);
     this.buffers = new Buffers(block, number, this.ssr, hasMirrors);
     this.farEnd = new FarEnd(block);
-    const input = (name: string): InputLine => new InputLine(block, system.signal(name), () => this.lines.changed());
+    const input = (name: string): InputLine => new InputLine(block, block.input(name), () => this.lines.changed());
     this.inputs = { SIN: input(`SIN${number}`), SCK: input(`SCK${number}.in`), SOUT: input(`SOUT${number}.in`) };
     this.uart = new Uart(this);
     this.csioMaster = new CsioMaster(this);
@@ -98,9 +103,9 @@ export class SerialChannel implements ChannelParts {
     this.requests = {
       receive: block.interrupt(`serial${number}.receive`),
       transmit: block.interrupt(`serial${number}.transmit`),
-      stopDma: system.signal(`dma-stop.serial${number}.receive`),
+      stopDma: receiveError && block.eagerOutput(receiveError),
     };
-    this.lines = new Lines(system.block(`${block.name}.lines`), number, pclk, (drive, isWatched) =>
+    this.lines = new Lines(block.addBlock(`${block.name}.lines`), number, pclk, (drive, isWatched) =>
       this.inPclk(this.protocol?.drive(this.now(), drive, isWatched) ?? Infinity),
     );
     block.isSelfContained = true;
@@ -139,7 +144,7 @@ export class SerialChannel implements ChannelParts {
 
   nextWholeTick(): number {
     const { ticks } = this.pclk;
-    return ticks + Number(this.pclk.cycleOfTick(ticks) < this.block.system.scheduler.now);
+    return ticks + Number(this.pclk.cycleOfTick(ticks) < this.block.time.scheduler.now);
   }
 
   period(): number {
@@ -147,7 +152,7 @@ export class SerialChannel implements ChannelParts {
   }
 
   periodAt(hertz: number): number {
-    return Math.max(2, Math.round(this.block.system.timeline.hertz.toNumber() / this.pclk.divisor / hertz));
+    return Math.max(2, Math.round(this.block.time.timeline.hertz.toNumber() / this.pclk.divisor / hertz));
   }
 
   /** A clock from the pin needs no alarms, since each of its edges settles the channel. */
@@ -203,13 +208,13 @@ export class SerialChannel implements ChannelParts {
   };
 
   private settle(): void {
-    this.settler.alone(this.settleProtocol);
+    this.updateLoop.alone(this.settleProtocol);
   }
 
   private readonly settleProtocol = (): void => this.protocol?.settle(this.now());
 
   private update(): void {
-    if (!this.settler.settle()) return;
+    if (!this.updateLoop.run()) return;
     this.setRequests();
     this.lines.changed();
   }
@@ -232,7 +237,7 @@ export class SerialChannel implements ChannelParts {
     const { scr, smr, ssr, requests } = this;
     const { RIE, TIE } = smr.MD === Mode.i2c ? smr : scr;
     const failed = (ssr.value & ERROR_FLAGS) !== 0;
-    requests.stopDma.set(failed);
+    requests.stopDma?.set(failed);
     requests.receive.set(RIE === 1 && (failed || ssr.RDRF === 1));
     requests.transmit.set(((TIE & ssr.TDRE) | (scr.TBIE & ssr.TBI)) === 1 || this.buffers.fifos?.requestsData === true);
     this.i2c?.setRequest();

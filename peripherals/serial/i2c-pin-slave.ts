@@ -35,12 +35,7 @@ export class I2cPinSlave {
   constructor(private readonly controller: I2cController) {
     const { block, inputs } = controller.parts;
     this.state = block.state(IDLE, { name: 'i2cPinSlave' });
-    this.look = block.alarm(
-      'i2cLook',
-      block.system.scheduler,
-      () => this.see(inputs.SCK.level, inputs.SOUT.level),
-      true,
-    );
+    this.look = block.alarm('i2cLook', block.time.scheduler, () => this.see(inputs.SCK.level, inputs.SOUT.level), true);
   }
 
   /** Whether a master on the pins has the bus. */

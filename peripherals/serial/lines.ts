@@ -3,7 +3,7 @@
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
-import { Settler } from './settler.js';
+import { UpdateLoop } from './update-loop.js';
 
 /** Each line is 0, 1, or undefined if it is let go. */
 export type Drive = Partial<Record<'SCK' | 'farSCK' | 'SOUT' | 'farSOUT' | 'farSIN', number>>;
@@ -53,7 +53,7 @@ export class Lines {
   /** As of the last look. A line that gains its first watcher refreshes this block, so it is never wrongly false. */
   private wasObserved = false;
   /** An edge can come back through a wire and change the channel, so this goes round until nothing has. */
-  private readonly settler = new Settler(() => this.apply());
+  private readonly updateLoop = new UpdateLoop(() => this.apply());
 
   /** `describe` fills in the lines as they are now, and returns the tick of `clock` at which a watched one may change. */
   constructor(
@@ -70,14 +70,14 @@ export class Lines {
       farSIN: new Line(block, `SIN${channel}.far`),
     };
     this.edge = block.alarm('edge', clock);
-    block.hooks = { update: () => void this.settler.settle() };
+    block.hooks = { update: () => void this.updateLoop.run() };
   }
 
   /** Call when the channel's state has changed. */
   changed(): void {
     if (!this.wasObserved) return;
     this.wasObserved = this.observed;
-    if (this.wasObserved) this.settler.settle();
+    if (this.wasObserved) this.updateLoop.run();
     else this.edge.cancel();
   }
 

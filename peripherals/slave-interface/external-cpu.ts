@@ -30,7 +30,7 @@ export class ExternalCpu {
     this.outbox = block.state({ messages: [] as Message[] }, { name: 'outbox', survives });
     this.writeEnd = block.alarm('writeEnd', hclk, () => this.write());
     this.readEnd = block.alarm('readEnd', hclk, () => this.read());
-    this.messageDue = block.alarm('messageDue', block.system.nanoseconds);
+    this.messageDue = block.alarm('messageDue', block.time.nanoseconds);
     for (const request of [slave.receiveRequest, slave.transmitRequest]) block.watch(request, () => {});
     block.hooks = { update: () => this.update() };
   }
@@ -43,7 +43,7 @@ export class ExternalCpu {
   send(target: SlaveTarget, halfwords: number[], time: number): void {
     if (halfwords.length === 0) return;
     const { messages } = this.outbox;
-    const at = Math.max(time, this.block.system.nanoseconds.ticks);
+    const at = Math.max(time, this.block.time.nanoseconds.ticks);
     let place = messages.length;
     while (place > 0 && messages[place - 1].at > at) place--;
     this.block.act(() => messages.splice(place, 0, { at, target, halfwords, sent: 0 }));
@@ -75,7 +75,7 @@ export class ExternalCpu {
   private update(): void {
     const { slave, writeEnd, readEnd } = this;
     const next = this.outbox.messages.at(0)?.at ?? Infinity;
-    const isDue = next !== Infinity && next <= this.block.system.nanoseconds.ticks;
+    const isDue = next !== Infinity && next <= this.block.time.nanoseconds.ticks;
     this.messageDue.setAt(isDue ? Infinity : next);
     if (!isDue || !slave.receiveRequest.stored) writeEnd.cancel();
     if (writeEnd.armed || readEnd.armed) return;

@@ -42,15 +42,14 @@ export class SlavePins {
     private readonly slave: SlaveInterface,
     hclk: DividedClock,
   ) {
-    const { system } = block;
     this.state = block.state<PinsState>({ driven: null, write: null, reading: false });
     this.widths = new PulseWidths(block, hclk, 'HCLK');
-    this.takeRead = block.alarm('take-read', system.scheduler, () => slave.read(this.target), true);
+    this.takeRead = block.alarm('take-read', block.time.scheduler, () => slave.read(this.target), true);
     [this.select, this.address, this.writeStrobe, this.readStrobe] = ['SIFCS', 'SIFA', 'SIFWR', 'SIFRD'].map((name) =>
-      system.signal(name),
+      block.input(name),
     );
     this.data = Array.from({ length: 16 }, (_, bit) => ({
-      input: system.signal(`SIFD${bit}.in`),
+      input: block.input(`SIFD${bit}.in`),
       output: block.output(`SIFD${bit}`),
       enable: block.output(`SIFD${bit}.enable`),
     }));
@@ -69,7 +68,7 @@ export class SlavePins {
 
   private followWrite(signal: Signal): void {
     const { state, widths } = this;
-    const { now } = this.block.system.scheduler;
+    const { now } = this.block.time.scheduler;
     const { write } = state;
     const isActive = !this.select.level && !this.writeStrobe.level;
     if (!write) {

@@ -8,9 +8,10 @@
 // - While HCLK is stopped, the external CPU's accesses are lost.
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import { bit, bits, register, strobe, type Fields } from '../../runtime/registers/layout.js';
 import type { DividedClock } from '../../runtime/time/divided-clock.js';
+import type { DmaWires } from '../dma/requests.js';
 import { FIFO_HALFWORDS, Fill, ReceiveFifo } from './receive-fifo.js';
 
 /** What the SIFA pin selects: low for the registers, high for the FIFOs. */
@@ -86,6 +87,7 @@ export class SlaveInterface {
   constructor(
     private readonly block: Block,
     private readonly hclk: DividedClock,
+    dma: Record<'receive' | 'transmit', DmaWires>,
   ) {
     this.state = block.state(IDLE);
     this.received = new ReceiveFifo(block);
@@ -106,8 +108,8 @@ export class SlaveInterface {
     this.transmitRequest = block.output('SIFDRQT');
     this.requests = {
       interrupt: block.interrupt('slave-interface'),
-      receiveDma: block.output('dma-request.slave-receive'),
-      transmitDma: block.output('dma-request.slave-transmit'),
+      receiveDma: block.output(dma.receive.request),
+      transmitDma: block.output(dma.transmit.request),
     };
     block.hooks = { update: () => this.update() };
   }

@@ -1,9 +1,9 @@
 // Stubs that serve a range of addresses: one that holds what is written, one that ignores it, and a console.
 import { hex } from '../../common/hex.js';
 import type { Width } from '../../runtime/memory/guest-memory.js';
+import type { Cell } from '../../runtime/registers/cell.js';
 import { bits, register } from '../../runtime/registers/layout.js';
 import { Register, type RegisterOwner } from '../../runtime/registers/register.js';
-import type { Cell } from '../../runtime/registers/route.js';
 import type { ByteRange } from '../../runtime/registers/stub-map.js';
 import type { Saveable } from '../../runtime/state/store.js';
 

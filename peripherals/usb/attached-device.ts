@@ -2,6 +2,7 @@
 // a control transfer, and data toggles.
 import { InputError } from '../../common/input-error.js';
 import type { Block } from '../../runtime/blocks/block.js';
+import type { HostGateway } from '../../runtime/host/gateway.js';
 import { EVERY_RESET } from '../../runtime/registers/layout.js';
 import { AFTER_BUS_RESET, StandardRequests } from './device-requests.js';
 import type { Transaction } from './function.js';
@@ -51,12 +52,17 @@ function only(handshake: usb.Handshake): Reply {
   return { handshake, data: [], outOfStep: false };
 }
 
+export type DeviceCaller = Pick<HostGateway, 'tell' | 'ask'>;
+
 export class AttachedDevice {
   /** Snapshots hold the rest, but not this. */
   model: UsbDevice | undefined;
   private readonly state: typeof AFTER_RESET;
 
-  constructor(private readonly block: Block) {
+  constructor(
+    private readonly block: Block,
+    private readonly host: DeviceCaller,
+  ) {
     this.state = block.state(AFTER_RESET, { name: 'attachedDevice', survives: EVERY_RESET });
   }
 
@@ -66,7 +72,7 @@ export class AttachedDevice {
 
   resetByBus(): void {
     this.powerUp();
-    this.block.system.runner.callUser(() => this.model?.reset?.());
+    this.host.tell(() => this.model?.reset?.());
   }
 
   transact({ token, address, endpoint, data }: Transaction, toggle: boolean): Reply {
@@ -91,7 +97,7 @@ export class AttachedDevice {
 
   private move(model: UsbDevice, pipe: number, packetSize: number, data: readonly number[]): Reply {
     const [token, endpoint] = [pipe & usb.TO_HOST ? 'in' : 'out', pipe & usb.ENDPOINT_NUMBER];
-    const reply = this.block.system.runner.askUser((): Reply => {
+    const reply = this.host.ask((): Reply => {
       const answer = token === 'in' ? model.read?.(endpoint) : model.write?.(endpoint, Uint8Array.from(data));
       if (answer === 'stall' || answer === 'nak') return only(answer);
       if (token === 'out') return only('ack');
@@ -132,8 +138,8 @@ export class AttachedDevice {
     const code = usb.standardCodeOf(request);
     const standard = new StandardRequests(model, this.state).answer(request);
     const isOurs = OURS_ALONE.includes(code) || (code === usb.Standard.getDescriptor && standard !== undefined);
-    const { runner } = this.block.system;
-    const answer = isOurs ? undefined : runner.askUser(() => model.control?.({ ...request }, Uint8Array.from(data)));
+    const { host } = this;
+    const answer = isOurs ? undefined : host.ask(() => model.control?.({ ...request }, Uint8Array.from(data)));
     if (answer === false && code === usb.Standard.setInterface) return undefined;
     Object.assign(this.state, standard?.changes);
     if (answer instanceof Uint8Array) return [...answer];

@@ -5,6 +5,7 @@
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
+import type { DmaWires } from '../dma/requests.js';
 import { addDataRegisters, PacketBuffer } from './packet-buffer.js';
 
 const fields = { EPEN: bit(15), TYPE: bits(14, 13), DIR: bit(12), DMAE: bit(11), NULE: bit(10), STAL: bit(9) };
@@ -21,6 +22,7 @@ export class Endpoint {
   constructor(
     private readonly block: Block,
     readonly number: number,
+    dma: Required<DmaWires>,
     isHeldInReset: () => boolean,
   ) {
     this.control = block.register(`EP${number}C`, number === 1 ? largeControl : smallControl, {
@@ -37,9 +39,9 @@ export class Endpoint {
       usesDma: () => this.control.DMAE === 1,
       isHeldInReset,
     });
-    addDataRegisters(block.system, number, this.buffer, this.buffer);
-    this.dmaRequest = block.output(`dma-request.usb${number}`);
-    block.watch(block.system.signal(`dma-done.usb${number}`), (level) => {
+    addDataRegisters(block, number, this.buffer, this.buffer);
+    this.dmaRequest = block.output(dma.request);
+    block.watch(block.input(dma.done), (level) => {
       if (level && this.control.DMAE && this.control.NULE) this.buffer.endWithEmptyPacket();
     });
   }

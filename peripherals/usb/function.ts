@@ -11,6 +11,7 @@
 import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
 import { bit, bits, flag, register, type Fields } from '../../runtime/registers/layout.js';
+import type { DmaWires } from '../dma/requests.js';
 import { Endpoint } from './endpoint.js';
 import { addDataRegisters, PacketBuffer } from './packet-buffer.js';
 import { decodeRequest, ENDPOINT_NUMBER, isRead, TO_HOST, type Handshake, type Token } from './protocol.js';
@@ -53,6 +54,13 @@ export interface Transaction {
 /** The control transfer in progress. `answer` is null if the firmware is to give it. */
 const NO_CONTROL_TRANSFER = { reads: false, answer: null as Answer | null };
 
+export interface UsbWires {
+  /** High when the bus has done something that ends standby. */
+  readonly wake: Signal;
+  /** Those of endpoints 1 to 5. */
+  readonly dma: readonly Required<DmaWires>[];
+}
+
 export class UsbFunction {
   readonly udcc: Fields<typeof control>;
   readonly udcs: Fields<typeof events>;
@@ -67,7 +75,7 @@ export class UsbFunction {
   private readonly buffers: readonly PacketBuffer[];
   private readonly signals: Record<'endpoints' | 'status' | 'wake', Signal>;
 
-  constructor(block: Block) {
+  constructor(block: Block, wires: UsbWires) {
     this.device = block.state(UNADDRESSED, { name: 'device' });
     this.transfer = block.state(NO_CONTROL_TRANSFER, { name: 'controlTransfer' });
     this.udcc = block.register('UDCC', control, { afterWrite: () => void (this.udcc.RST && this.holdInReset()) });
@@ -84,13 +92,13 @@ export class UsbFunction {
     const shape = { buffers: 1, packetSize: () => this.ep0c.PKS, usesDma: () => false, isHeldInReset } as const;
     this.controlIn = new PacketBuffer(block, { ...shape, name: 'EP0IS', sends: () => true });
     this.controlOut = new PacketBuffer(block, { ...shape, name: 'EP0OS', sends: () => false });
-    addDataRegisters(block.system, 0, this.controlOut, this.controlIn);
-    this.endpoints = [1, 2, 3, 4, 5].map((number) => new Endpoint(block, number, isHeldInReset));
+    addDataRegisters(block, 0, this.controlOut, this.controlIn);
+    this.endpoints = wires.dma.map((dma, index) => new Endpoint(block, index + 1, dma, isHeldInReset));
     this.buffers = [this.controlIn, this.controlOut, ...this.endpoints.map(({ buffer }) => buffer)];
     this.signals = {
       endpoints: block.interrupt('usb.endpoints'),
       status: block.interrupt('usb.function'),
-      wake: block.output('usb-wake'),
+      wake: block.output(wires.wake),
     };
   }
 

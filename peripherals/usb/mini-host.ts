@@ -10,7 +10,7 @@ import type { Block } from '../../runtime/blocks/block.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
 import { EVERY_RESET } from '../../runtime/registers/layout.js';
 import type { Alarm, Clock } from '../../runtime/time/scheduler.js';
-import { AttachedDevice, type UsbDevice } from './attached-device.js';
+import { AttachedDevice, type DeviceCaller, type UsbDevice } from './attached-device.js';
 import type { Endpoint } from './endpoint.js';
 import { HostTokens, SOF_TOKEN } from './host-tokens.js';
 import { addMiniHostRegisters, type MiniHostRegisters } from './mini-host-registers.js';
@@ -37,6 +37,7 @@ export class MiniHost {
   /** `obstacle` says why the block cannot work, if it cannot. */
   constructor(
     private readonly block: Block,
+    host: DeviceCaller,
     private readonly bits: Clock,
     [ep1, ep2]: readonly Endpoint[],
     private readonly obstacle: () => string | undefined,
@@ -47,7 +48,7 @@ export class MiniHost {
       statusWritten: ({ before }) => void (before.SUSP && !this.registers.hstate.SUSP && this.resume()),
       isBusy: () => this.tokens.dueAt !== null,
     });
-    this.device = new AttachedDevice(block);
+    this.device = new AttachedDevice(block, host);
     this.tokens = new HostTokens(block, this.registers, this.device, { receiver: ep1.buffer, sender: ep2.buffer });
     this.alarm = block.alarm('miniHostAlarm', bits, () => this.ring());
     this.request = block.interrupt('usb.host');

@@ -5,9 +5,8 @@
 // - Reading past the end of a packet gives 0. The vendor's code does so for empty packets.
 // - With DMAE, firmware still sends a last short packet by clearing DRQ, and an empty OUT packet only sets SPK.
 import type { Block } from '../../runtime/blocks/block.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import { bit, bits, flag, register, type Fields } from '../../runtime/registers/layout.js';
-import type { System } from '../../runtime/system.js';
 
 // Endpoint 0 calls DRQ and DRQIE by the names DRQI and DRQIIE, or DRQO and DRQOIE.
 const statusFields = {
@@ -150,8 +149,8 @@ export class PacketBuffer {
 }
 
 /** Adds EPnDTH and EPnDTL, as a block of their own so that moving a byte does not update the whole of USB. */
-export function addDataRegisters(system: System, endpoint: number, reads: PacketBuffer, writes: PacketBuffer): void {
-  const block = system.block(`usb-data${endpoint}`);
+export function addDataRegisters(usb: Block, endpoint: number, reads: PacketBuffer, writes: PacketBuffer): void {
+  const block = usb.addBlock(`usb-data${endpoint}`);
   for (const half of ['H', 'L']) {
     const endsAccess = ({ width }: Access): boolean => width === 1 || half === 'L';
     block.register(`EP${endpoint}DT${half}`, data, {

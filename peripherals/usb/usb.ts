@@ -9,8 +9,9 @@ import type { Block } from '../../runtime/blocks/block.js';
 import { bit, bits, register, type Fields } from '../../runtime/registers/layout.js';
 import { Oscillator } from '../../runtime/time/oscillator.js';
 import { Ratio } from '../../runtime/time/ratio.js';
+import type { DeviceCaller } from './attached-device.js';
 import { Computer } from './computer.js';
-import { UsbFunction } from './function.js';
+import { UsbFunction, type UsbWires } from './function.js';
 import { MiniHost } from './mini-host.js';
 import { BITS_PER_SECOND } from './protocol.js';
 
@@ -25,6 +26,9 @@ const USB_HERTZ = 48e6;
 const TOLERANCE = 0.0025;
 
 export interface UsbWiring {
+  readonly wires: UsbWires;
+  /** For calling a device that the user attaches. */
+  readonly host: DeviceCaller;
   /** Each is undefined while it is stopped. Call `clockChanged` when one changes. */
   mainHertz(): number | undefined;
   pllOscillatorHertz(): number | undefined;
@@ -45,7 +49,7 @@ export class Usb {
     readonly block: Block,
     private readonly wiring: UsbWiring,
   ) {
-    const { scheduler, timeline } = block.system;
+    const { scheduler, timeline } = block.time;
     const bitClock = new Oscillator(scheduler, timeline, Ratio.of(BITS_PER_SECOND));
     this.uccr = block.register('UCCR', clockControl, {
       afterWrite: () => {
@@ -57,8 +61,8 @@ export class Usb {
     block.register('USBSEL', selection);
     this.usben = block.register('USBEN', enable);
     this.dreqsel = block.register('DREQSEL', dmaSelection);
-    this.function = new UsbFunction(block);
-    this.miniHost = new MiniHost(block, bitClock, this.function.endpoints, () => this.obstacle);
+    this.function = new UsbFunction(block, wiring.wires);
+    this.miniHost = new MiniHost(block, wiring.host, bitClock, this.function.endpoints, () => this.obstacle);
     this.computer = new Computer(block, bitClock, this.function, {
       pullsUp: () => this.usben.USBEN === 1 && !this.function.udcc.HCONX && !this.miniHost.isSelected,
       obstacle: () => (this.miniHost.isSelected ? 'HCNT.HOST is 1' : this.obstacle),

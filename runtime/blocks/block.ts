@@ -1,10 +1,13 @@
+import type { IoSpace } from '../registers/io-space.js';
 import type { FieldValues, RegisterLayout, ResetCause } from '../registers/layout.js';
 import { Register, type RegisterHooks, type RegisterOwner } from '../registers/register.js';
-import type { DiagnosticKind } from '../run/diagnostics.js';
-import type { Saveable } from '../state/store.js';
-import type { System } from '../system.js';
-import type { Alarm, Clock } from '../time/scheduler.js';
+import type { DiagnosticKind, Diagnostics } from '../run/diagnostics.js';
+import type { Saveable, StateStore } from '../state/store.js';
+import type { Oscillator } from '../time/oscillator.js';
+import type { Alarm, Clock, Scheduler } from '../time/scheduler.js';
+import type { Timeline } from '../time/timeline.js';
 import type { Signal, SignalDriver } from './signal.js';
+import { requestWire, type WireRef, type Wires } from './wires.js';
 
 /**
  * How a peripheral keeps up with time without ticking. Whatever touches it (a register access, an alarm, an input edge)
@@ -27,7 +30,24 @@ export interface BlockHooks {
   startAddress?(): number | undefined;
 }
 
-/** Gives the hooks of every block one shape, which makes them much quicker for the engine to find. */
+export interface GuestTime {
+  /** It is also the clock whose ticks are CPU cycles. */
+  readonly scheduler: Scheduler;
+  readonly timeline: Timeline;
+  readonly nanoseconds: Oscillator;
+}
+
+/** What every block is given. A peripheral that needs more, such as the bus, takes it as an argument of its own. */
+export interface BlockContext {
+  readonly time: GuestTime;
+  readonly state: Pick<StateStore, 'addOptional'>;
+  readonly io: Pick<IoSpace, 'bind'>;
+  readonly wires: Pick<Wires, 'addDriver' | 'addReader'>;
+  readonly diagnostics: Pick<Diagnostics, 'report'>;
+  addBlock(name: string): Block;
+}
+
+/** Gives the hooks of every block the same properties, which makes them much quicker for V8 to look up. */
 function uniform({ settle, update, reset, saving, restored, exited, startAddress }: BlockHooks): BlockHooks {
   return { settle, update, reset, saving, restored, exited, startAddress };
 }
@@ -39,20 +59,28 @@ function copyOf<Value>(value: Value): Value {
 /** What a peripheral is built from. Everything made through it is reset, saved and restored by name. */
 export class Block implements RegisterOwner, SignalDriver {
   /**
-   * Set this if an access to the block affects other blocks only through signals, or by resetting the chip. What the
-   * core knows of their registers then outlasts the access.
+   * Set this if an access to the block affects other blocks only through signals, or by resetting the chip. The registers
+   * of other blocks then stay published during the access, which is faster.
    */
   isSelfContained = false;
   /** Set this if no read may be served without a call of `settle`. */
   seesEveryRead = false;
+  readonly time: GuestTime;
   private ownHooks = uniform({});
   private readonly resettables: { reset(cause: ResetCause): void }[] = [];
   private readonly startingToWatch = new Set<Signal>();
 
   constructor(
-    readonly system: System,
+    private readonly context: BlockContext,
     readonly name: string,
-  ) {}
+  ) {
+    this.time = context.time;
+  }
+
+  /** Makes a further block, for a part of the peripheral that settles and updates separately. */
+  addBlock(name: string): Block {
+    return this.context.addBlock(name);
+  }
 
   get hooks(): BlockHooks {
     return this.ownHooks;
@@ -70,7 +98,7 @@ export class Block implements RegisterOwner, SignalDriver {
     savedAs: string = name,
   ): FieldValues<Name> {
     const register = this.keep(savedAs, new Register(name, layout, hooks, this));
-    this.system.io.bind(register as unknown as Register);
+    this.context.io.bind(register as unknown as Register);
     this.resettables.push(register);
     return register.fields;
   }
@@ -90,35 +118,49 @@ export class Block implements RegisterOwner, SignalDriver {
 
   /** Adds any other part to snapshots. It must be in its power-on state; later resets are up to the peripheral. */
   keep<Part extends Saveable>(name: string, part: Part): Part {
-    return this.system.state.addOptional(`${this.name}.${name}`, part);
+    return this.context.state.addOptional(`${this.name}.${name}`, part);
   }
 
   /** `settle` often does all that is needed when the alarm rings, so `ring` is optional. A reset cancels the alarm. */
   alarm(name: string, clock: Clock, ring?: () => void, late = false): Alarm {
-    const alarm = this.system.scheduler.alarm(clock, () => this.act(ring), late);
+    const alarm = this.time.scheduler.alarm(clock, () => this.act(ring), late);
     this.resettables.push({ reset: () => alarm.cancel() });
     return this.keep(name, alarm);
   }
 
   /** For input that the host has queued, in nanoseconds. It comes last in its cycle, as input between two runs does. */
   inputAlarm(name: string, ring: () => void): Alarm {
-    return this.alarm(name, this.system.nanoseconds, ring, true);
+    return this.alarm(name, this.time.nanoseconds, ring, true);
   }
 
-  /** A signal that this block drives. */
-  output(name: string): Signal {
-    const signal = this.system.signal(name);
+  /** Declares a wire that this block drives. While nothing watches it, reading its level refreshes the block. */
+  output(wire: WireRef): Signal {
+    const signal = this.eagerOutput(wire);
     signal.driver = this;
     return signal;
   }
 
+  /** As `output`, for a wire that the block sets at every change whether or not it is watched. */
+  eagerOutput(wire: WireRef): Signal {
+    return this.context.wires.addDriver(wire, this.name);
+  }
+
+  /** Declares a wire that this block reads or watches. */
+  input(wire: WireRef): Signal {
+    return this.context.wires.addReader(wire, this.name);
+  }
+
   /**
-   * An interrupt request that this block drives. The chip's map gives it a vector. `acknowledge` clears its flag, for a
-   * DMA transfer that the request has started.
+   * Declares an interrupt request that this block drives. The chip's map gives it a vector. `acknowledge` clears its
+   * flag, for a DMA transfer that the request has started.
    */
   interrupt(name: string, acknowledge?: () => void): Signal {
-    if (acknowledge) this.system.acknowledgers.set(name, () => this.act(acknowledge));
-    return this.system.interruptRequest(name);
+    return this.context.wires.addDriver(requestWire(name), this.name, acknowledge && (() => this.act(acknowledge)));
+  }
+
+  /** Declares that this block reads another's interrupt request. */
+  interruptInput(name: string): Signal {
+    return this.input(requestWire(name));
   }
 
   /** Calls `onEdge` at each edge of a signal, until the returned function is called. */
@@ -133,16 +175,15 @@ export class Block implements RegisterOwner, SignalDriver {
     }
   }
 
-  /** Does something to the peripheral from outside: for its host-side API, say. */
+  /** Does `work` between `settle` and `update`. Use it for whatever touches the peripheral but is not a register access. */
   act(work?: () => void): void {
-    if (work) this.system.history?.noteEdit();
     this.settle();
     work?.();
     this.update();
   }
 
-  report(kind: DiagnosticKind, message: string): void {
-    this.system.diagnostics.report(kind, message);
+  report(kind: DiagnosticKind, message: string, address?: number): void {
+    this.context.diagnostics.report(kind, message, address);
   }
 
   settle(): void {

@@ -1,6 +1,7 @@
 import { READ_WAS_STEADY } from '../../core-as/layout.js';
 import { IO_AREA_SIZE } from '../chip.js';
-import type { Access, Bus } from '../memory/bus.js';
+import type { Access } from '../memory/access.js';
+import type { Bus } from '../memory/bus.js';
 import type { Width } from '../memory/guest-memory.js';
 import type { IoSpace } from '../registers/io-space.js';
 import type { PublishedRegisters } from '../registers/published.js';

@@ -1,7 +1,8 @@
 import { branchTarget, decode, type Instruction } from '../../isa/decode.js';
 import { formatInstruction } from '../../isa/disassemble.js';
 import { dataAddressOf } from '../../isa/operand-address.js';
-import type { System } from '../system.js';
+import type { GuestMemory } from '../memory/guest-memory.js';
+import type { SymbolTable } from '../source/symbols.js';
 
 export interface DisassembledInstruction {
   readonly address: number;
@@ -10,8 +11,14 @@ export interface DisassembledInstruction {
   readonly text: string;
 }
 
-/** Absent outside plain memory, since reading a device to show its code could change it. */
-export function disassembleAt({ memory, symbols }: System, address: number): DisassembledInstruction | undefined {
+/** Code, and the names to show in it. */
+export interface NamedMemory {
+  readonly memory: Pick<GuestMemory, 'isReadable' | 'read'>;
+  readonly symbols: SymbolTable;
+}
+
+/** Gives undefined outside plain memory, since reading a device to show its code could change the device. */
+export function disassembleAt({ memory, symbols }: NamedMemory, address: number): DisassembledInstruction | undefined {
   if (!memory.isReadable(address)) return undefined;
   const decodeAt = (start: number): Instruction =>
     decode(start, (at) => (memory.isReadable(at) ? memory.read(at, 2) : 0));

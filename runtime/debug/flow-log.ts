@@ -1,18 +1,36 @@
+import type { Remove } from '../../common/listeners.js';
 import * as layout from '../../core-as/layout.js';
 import { FLOW_COUNT, FLOW_LOG, FLOW_RECORD_BYTES, FUNCTION_START, SITE_MARKS } from '../../core-as/layout.js';
 import { siteOf } from '../../translator/site.js';
-import { SP } from '../cpu/cpu-state.js';
-import type { System } from '../system.js';
+import type { Core } from '../cpu/core.js';
+import { SP, type Cpu } from '../cpu/cpu-state.js';
+import type { HostGateway } from '../host/gateway.js';
+import type { Jit } from '../jit/jit.js';
+import type { SymbolTable } from '../source/symbols.js';
 import type { Stalls } from '../timing/cycle-split.js';
-import type { Remove } from './hooks.js';
+import type { Pipeline } from '../timing/pipeline.js';
+import type { Hooks } from './hooks.js';
 
-/** The running totals at a record. For an EIT, `entry` says how much of `data` was spent in its entry. */
+interface FlowLogParts {
+  readonly core: Core;
+  readonly cpu: Cpu;
+  readonly symbols: Pick<SymbolTable, 'all'>;
+  readonly hooks: Pick<Hooks, 'observe'>;
+  readonly host: Pick<HostGateway, 'isReplaying'>;
+  readonly jit: Pick<Jit, 'flush'> | undefined;
+  readonly pipeline: Pipeline | undefined;
+}
+
+/** The cycles stalled so far, as of one record. For an EIT, `entry` is the part of `data` that its own entry took. */
 export interface LoggedStalls extends Stalls {
   readonly entry: number;
 }
 
 interface ListeningOptions {
+  /** Has the listener hear a debugger's replays too. By default it hears each part of a run only once. */
   readonly inReplays?: boolean;
+  /** Called when a reset or the restore of a snapshot has abandoned every call that was in progress. */
+  onAbandon?(): void;
   /** Jumps to this address are logged as if it were a function's symbol. */
   readonly alsoStart?: number;
   /** Under pipeline timing, has the core count stalls. That slows it down. */
@@ -20,7 +38,8 @@ interface ListeningOptions {
 }
 
 /**
- * One change of function. It must not look at the machine, which is further on by now.
+ * Hears one call, return, tail call or EIT. Records come in batches, so the listener must not look at the machine, which
+ * has run on since.
  * @param kind A FLOW_ constant of core-as/layout.ts. A jump is logged only if it goes to the start of a function.
  * @param cycle When the target began, with the branch and its slot (or the EIT's entry) done.
  * @param link The address after the branch and its slot, or an EIT's return address.
@@ -43,14 +62,16 @@ export class FlowLog {
   private listeners: readonly FlowListener[] = [];
   private readonly replayed = new WeakSet<FlowListener>();
   private readonly givenStalls = new WeakSet<FlowListener>();
+  private readonly abandonHooks = new WeakMap<FlowListener, () => void>();
   private readonly functionStarts = new Set<number>();
 
-  constructor(private readonly system: System) {}
+  constructor(private readonly parts: FlowLogParts) {}
 
   /** Call between runs. Records come in batches: `drain` brings the listeners up to date. */
-  listen(listener: FlowListener, { inReplays, alsoStart, withStalls }: ListeningOptions = {}): Remove {
+  listen(listener: FlowListener, { inReplays, onAbandon, alsoStart, withStalls }: ListeningOptions = {}): Remove {
     if (inReplays) this.replayed.add(listener);
-    if (withStalls && this.system.pipeline) this.givenStalls.add(listener);
+    if (onAbandon) this.abandonHooks.set(listener, onAbandon);
+    if (withStalls && this.parts.pipeline) this.givenStalls.add(listener);
     this.setListeners([...this.listeners, listener]);
     if (alsoStart !== undefined) this.markStart(alsoStart);
     this.markFunctions();
@@ -61,43 +82,50 @@ export class FlowLog {
   markFunctions(): void {
     if (this.listeners.length === 0) return;
     this.functionStarts.clear();
-    for (const { address, kind } of this.system.symbols.all()) {
+    for (const { address, kind } of this.parts.symbols.all()) {
       if (kind !== 'function') continue;
       this.functionStarts.add(address);
       this.markStart(address);
     }
-    this.system.jit?.flush();
+    this.parts.jit?.flush();
   }
 
-  /** The log has jumps to other places too, since distant addresses share a mark. */
+  /** Distant addresses can share a mark, so a listener uses this to check that a logged jump really is a tail call. */
   startsFunction(address: number): boolean {
     return this.functionStarts.has(address);
   }
 
   /** The lowest value of R15 since the last record. */
   get lowestSp(): number {
-    return (this.system.core.get(layout.LOWEST_SP) + 1) >>> 0;
+    return (this.parts.core.get(layout.LOWEST_SP) + 1) >>> 0;
   }
 
   /** Logs a return that the host has made on the guest's behalf, from `address`. */
   noteReturn(address: number): void {
-    const { core, cpu } = this.system;
+    const { core, cpu } = this.parts;
     if (this.listeners.length > 0) core.exports.logFlow(layout.FLOW_RETURN, cpu.pc, address + 2, cpu.r[SP]);
   }
 
   /** Logs a call that the host has made, with the CPU at its target. */
   noteCall(): void {
-    const { core, cpu } = this.system;
+    const { core, cpu } = this.parts;
     if (this.listeners.length > 0) core.exports.logFlow(layout.FLOW_CALL, cpu.pc, cpu.rp, cpu.r[SP]);
   }
 
+  /** Call when none of the calls that are in progress will ever return. */
+  abandonCalls(): void {
+    this.drain();
+    for (const listener of this.listeners) this.abandonHooks.get(listener)?.();
+  }
+
+  /** Hands the records that the core has written to the listeners. */
   drain(): void {
-    const { core } = this.system;
+    const { core } = this.parts;
     const { words, doubles } = core;
     const end = (FLOW_LOG + core.get(FLOW_COUNT) * FLOW_RECORD_BYTES) >> 2;
     core.set(FLOW_COUNT, 0);
     for (const listener of this.listeners) {
-      if (this.system.history?.replaying && !this.replayed.has(listener)) continue;
+      if (this.parts.host.isReplaying && !this.replayed.has(listener)) continue;
       const stalls = this.givenStalls.has(listener) ? { entry: 0, interlock: 0, fetch: 0, data: 0 } : undefined;
       for (let at = FLOW_LOG >> 2; at < end; at += FLOW_RECORD_BYTES >> 2) {
         const kind = words[at + 2];
@@ -114,11 +142,11 @@ export class FlowLog {
   }
 
   private markStart(address: number): void {
-    this.system.core.bytes[SITE_MARKS + siteOf(address)] |= FUNCTION_START;
+    this.parts.core.bytes[SITE_MARKS + siteOf(address)] |= FUNCTION_START;
   }
 
   private setListeners(listeners: readonly FlowListener[]): void {
-    const { core, hooks, jit, cpu } = this.system;
+    const { core, hooks, jit, cpu } = this.parts;
     this.drain();
     if (this.listeners.length === 0) core.set(layout.LOWEST_SP, cpu.r[SP] - 1);
     this.listeners = listeners;
@@ -127,7 +155,7 @@ export class FlowLog {
       layout.OBSERVE_STALLS,
       listeners.some((listener) => this.givenStalls.has(listener)),
     );
-    // Translations have the logging, and the function starts, built in.
+    // Translated code has the logging and the starts of functions built into it, so it must be translated again.
     jit?.flush();
   }
 }

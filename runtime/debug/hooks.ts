@@ -1,27 +1,28 @@
+import type { Remove } from '../../common/listeners.js';
 import * as layout from '../../core-as/layout.js';
 import { GRANULE_SIZE, HOOKED, SITE_MARKS, WATCH_READ, WATCH_WRITE } from '../../core-as/layout.js';
 import { siteOf } from '../../translator/site.js';
-import type { Width } from '../memory/guest-memory.js';
-import type { System } from '../system.js';
+import type { Core } from '../cpu/core.js';
+import type { Cpu } from '../cpu/cpu-state.js';
+import type { HostGateway } from '../host/gateway.js';
+import type { Jit } from '../jit/jit.js';
+import type { MemoryAccess } from '../memory/access.js';
+import type { Bus, BusWatcher } from '../memory/bus.js';
+import type { GuestMemory } from '../memory/guest-memory.js';
+import type { PublishedRegisters } from '../registers/published.js';
+import type { Runner } from '../run/runner.js';
 import type { CycleSplit } from '../timing/cycle-split.js';
 
-/** A data access that has been made. */
-export interface MemoryAccess {
-  readonly kind: 'read' | 'write';
-  readonly address: number;
-  /** Bytes. */
-  readonly width: Width;
-  readonly value: number;
-  /** What was there before, if it is plain memory. */
-  readonly previous?: number;
-  readonly origin: 'cpu' | 'dma';
-  /** The instruction that made it, or the next one to run if it was the DMA controller. */
-  readonly pc: number;
-  /** The vector of an interrupt, if the CPU made the access as it entered that. `pc` is then the instruction that has to wait. */
-  readonly interrupt?: number;
+interface HooksParts {
+  readonly core: Core;
+  readonly cpu: Pick<Cpu, 'pc'>;
+  readonly memory: Pick<GuestMemory, 'setObserved'>;
+  readonly bus: Pick<Bus, 'watcher'>;
+  readonly published: Pick<PublishedRegisters, 'mirrors'>;
+  readonly runner: Pick<Runner, 'requestBreak' | 'stopWanted'>;
+  readonly host: Pick<HostGateway, 'tell' | 'callModel' | 'hasUnrecordedEdit'>;
+  readonly jit: Pick<Jit, 'hookChanged'> | undefined;
 }
-
-export type Remove = () => void;
 
 /** Runs before an instruction. It may change the CPU's registers, the PC included, or ask the runner for a break. */
 type InstructionHook = () => void;
@@ -29,8 +30,10 @@ type EntryHook = (vector: number, returnAddress: number) => void;
 type StallHook = (pc: number, split: CycleSplit) => void;
 
 /**
- * How a hook takes part in a debugger's replay. A `listener` is left out, a `stop` acts unless the debugger is only on
- * its way somewhere, and a `model` always runs.
+ * How a hook takes part in a debugger's replay:
+ * - A `listener` is not called, since it has already heard that part of the run.
+ * - A `stop`, such as a breakpoint, is called while the debugger searches for hits, but not while it only seeks a cycle.
+ * - A `model` changes what the guest does, so it is always called.
  */
 export type HookRole = 'listener' | 'stop' | 'model';
 
@@ -43,7 +46,7 @@ export interface Watch {
   onAccess(access: MemoryAccess): void;
 }
 
-/** A list that can be changed while it is being gone through. */
+/** A list that hooks may add to and remove from while it is being iterated, since each change makes a new array. */
 class HookList<Item> {
   items: readonly Item[] = [];
 
@@ -59,11 +62,14 @@ class HookList<Item> {
   }
 }
 
-/** Lets the host watch the guest, the same under both engines. Only the granules concerned lose their fast paths. */
+/**
+ * Calls the host at chosen instructions, accesses and interrupts, in the same cycle under both engines. Only the granules
+ * of memory that hold a hooked address lose their fast paths, so the rest of the program keeps its speed.
+ */
 export class Hooks {
-  /** Set while stepping off a breakpoint. */
+  /** Set while a step runs its first instruction, so that a breakpoint there does not stop it. */
   ignoreBreaks = false;
-  /** The cycle at which a debugger has arrived, and from which a run sets off without stopping for a breakpoint. */
+  /** The cycle to which a debugger has just moved the machine. A run from that cycle ignores a breakpoint at the PC. */
   arrivedAt = -1;
   private suspended = false;
   private readonly byAddress = new HookList<{
@@ -79,11 +85,11 @@ export class Hooks {
   /** Where the hooks last ran, so that they do not run again when the guest goes on from a stop there. */
   private served = { pc: -1, instructions: -1 };
   private readonly servedPositions = new Set<string>();
-  /** The marks and granules that we have set. */
+  /** The site marks that are set, and the fast paths withheld from each granule, so that both can be undone. */
   private marked = new Map<number, number>();
   private slowed = new Map<number, number>();
 
-  constructor(private readonly system: System) {}
+  constructor(private readonly parts: HooksParts) {}
 
   /** Runs before each instruction that starts in the `size` bytes from `address`. */
   atAddress(address: number, hook: InstructionHook, role: HookRole = 'listener', size = 1): Remove {
@@ -94,8 +100,8 @@ export class Hooks {
   }
 
   /**
-   * While there is one of these, no translated code runs and no idle loop is skipped. If each of them `onlyLooks`, a guest
-   * that is idle for good still ends its run.
+   * While there is one of these, no translated code runs and no idle loop is skipped. `onlyLooks` promises that the hook
+   * changes nothing. If every such hook promises that, a run still ends as `idle` when the guest loops for ever.
    */
   atEveryInstruction(hook: InstructionHook, { onlyLooks = false } = {}): Remove {
     return this.everywhere.add({ hook, onlyLooks }, () => {
@@ -118,12 +124,12 @@ export class Hooks {
   watch(watch: Watch): Remove {
     return this.watches.add(watch, () => {
       this.applyMarks();
-      this.system.published.mirrors.removeAll();
-      this.system.bus.watcher = this.watches.items.length > 0 ? this.watchBus : undefined;
+      this.parts.published.mirrors.removeAll();
+      this.parts.bus.watcher = this.watches.items.length > 0 ? this.watchBus : undefined;
     });
   }
 
-  /** Lets `work` run the guest at full speed, past every address and watch but those of models. */
+  /** Turns off the address hooks and watches during `work`, so that the guest runs at full speed. Models stay on. */
   suspendedDuring(work: () => void): void {
     this.suspended = true;
     this.applyMarks();
@@ -138,36 +144,36 @@ export class Hooks {
 
   /** Whether anything is following the guest's instructions, interrupts or calls. */
   get isObserving(): boolean {
-    return this.system.core.get(layout.OBSERVE) !== 0;
+    return this.parts.core.get(layout.OBSERVE) !== 0;
   }
 
   observe(flag: number, on: boolean): void {
-    const { core } = this.system;
+    const { core } = this.parts;
     core.set(layout.DISTURBED, 1);
     core.set(layout.OBSERVE, (core.get(layout.OBSERVE) & ~flag) | (on ? flag : 0));
   }
 
-  /** Notes whether the hooks have already run at the present instruction, in case the guest is brought back to it. */
+  /** Call when a snapshot is taken. If the hooks have already run at the PC, they must not run again after a restore. */
   rememberPosition(): void {
     if (this.isServed) this.servedPositions.add(this.position);
   }
 
-  /** Keeps the hooks from running again, if they had run when this position was remembered. */
+  /** Call after a restore. It is the other half of `rememberPosition`. */
   recallPosition(): void {
     if (this.servedPositions.has(this.position)) this.markServed();
   }
 
   /** Whether the hooks have run before the present instruction. */
   get isServed(): boolean {
-    return this.served.pc === this.system.cpu.pc && this.served.instructions === this.system.core.instructions;
+    return this.served.pc === this.parts.cpu.pc && this.served.instructions === this.parts.core.instructions;
   }
 
   markServed(): void {
-    this.served = { pc: this.system.cpu.pc, instructions: this.system.core.instructions };
+    this.served = { pc: this.parts.cpu.pc, instructions: this.parts.core.instructions };
   }
 
   private get position(): string {
-    const { cpu, core } = this.system;
+    const { cpu, core } = this.parts;
     return `${cpu.pc} ${core.instructions} ${core.cycles}`;
   }
 
@@ -178,19 +184,19 @@ export class Hooks {
   }
 
   breakBeforeInstruction(): void {
-    if (!this.ignoreBreaks && this.system.core.cycles !== this.arrivedAt) this.system.runner.requestBreak();
+    if (!this.ignoreBreaks && this.parts.core.cycles !== this.arrivedAt) this.parts.runner.requestBreak();
   }
 
   /** Returns whether the instruction at the PC may run now. */
   beforeInstruction(): boolean {
-    const { cpu, core, runner } = this.system;
+    const { cpu, core, runner, host } = this.parts;
     const { pc } = cpu;
     if (this.served.pc === pc && this.served.instructions === core.instructions) return true;
     this.served = { pc, instructions: core.instructions };
-    for (const { hook } of this.everywhere.items) runner.callUser(hook);
+    for (const { hook } of this.everywhere.items) host.tell(hook);
     for (const { address, size, hook, role } of this.byAddress.items)
       if (pc >= address && pc < address + size && cpu.pc === pc) this.call(hook, role);
-    const mustWait = runner.stopWanted || this.system.history?.edited;
+    const mustWait = runner.stopWanted || host.hasUnrecordedEdit;
     return cpu.pc === pc && core.instructions === this.served.instructions && !mustWait;
   }
 
@@ -202,24 +208,24 @@ export class Hooks {
     for (const hook of this.stalls.items) this.call(() => hook(pc, split));
   }
 
-  /** Returns whether any watch covers it. */
+  /** Tells the watches that cover an access, and returns whether there were any. */
   accessed(access: MemoryAccess): boolean {
     const watches = this.watchesOver(access.kind, access.address, access.width);
     if (watches.length === 0) return false;
-    const interrupt = access.origin === 'cpu' ? this.system.core.enteringVector : undefined;
+    const interrupt = access.origin === 'cpu' ? this.parts.core.enteringVector : undefined;
     const described = interrupt === undefined ? access : { ...access, interrupt };
     for (const watch of watches) this.call(() => watch.onAccess(described), watch.role);
     return true;
   }
 
   private dropCode(address: number, size: number): void {
-    for (let at = address - (address % 2); at < address + size; at += 2) this.system.jit?.hookChanged(at);
+    for (let at = address - (address % 2); at < address + size; at += 2) this.parts.jit?.hookChanged(at);
   }
 
   private call(hook: () => void, role: HookRole = 'listener'): void {
-    const { runner } = this.system;
-    if (role === 'listener') runner.callUser(hook);
-    else runner.callModel(hook);
+    const { host } = this.parts;
+    if (role === 'listener') host.tell(hook);
+    else host.callModel(hook);
   }
 
   private watchesOver(kind: MemoryAccess['kind'], address: number, width: number): Watch[] {
@@ -229,11 +235,11 @@ export class Hooks {
     );
   }
 
-  private readonly watchBus: System['bus']['watcher'] = (kind, address, value, { width, origin }, previous) =>
+  private readonly watchBus: BusWatcher = (kind, address, value, { width, origin }, previous) =>
     (origin === 'cpu' || origin === 'dma') &&
-    this.accessed({ kind, address, width, value, previous, origin, pc: this.system.cpu.pc });
+    this.accessed({ kind, address, width, value, previous, origin, pc: this.parts.cpu.pc });
 
-  /** Works them all out afresh, since hooks may overlap and distant addresses may share a site. */
+  /** Recomputes every mark, since removing one hook's own would be wrong where hooks overlap or share a site. */
   private applyMarks(): void {
     const marked = new Map<number, number>();
     const slowed = new Map<number, number>();
@@ -248,7 +254,7 @@ export class Hooks {
     for (const { address, size } of this.byAddress.items.filter(isActive))
       mark(address, size, HOOKED, layout.FAST_FETCH);
     for (const { start, size, reads, writes } of this.watches.items.filter(isActive)) {
-      // Translated code takes the right to write fast as the right to read fast too.
+      // Translated code assumes that a granule with fast writes has fast reads too, so a read watch withholds both.
       mark(
         start,
         size,
@@ -257,7 +263,7 @@ export class Hooks {
       );
     }
 
-    const { core, memory } = this.system;
+    const { core, memory } = this.parts;
     for (const [site, marks] of this.marked) core.bytes[SITE_MARKS + site] &= ~marks;
     for (const [site, marks] of marked) core.bytes[SITE_MARKS + site] |= marks;
     for (const granule of new Set([...this.slowed.keys(), ...slowed.keys()]))

@@ -9,12 +9,13 @@ import {
 } from '../../core-as/layout.js';
 import { TRANSLATED_FLASH_WAITS } from '../../core-as/pipeline-layout.js';
 import type { CodePage, CompiledTranslation } from '../../translator/protocol.js';
-import type { System } from '../system.js';
+import type { CpuPort } from '../cpu/cpu-port.js';
+import type { Diagnostics } from '../run/diagnostics.js';
 import { CodeCache, type Batch, type CacheLimits } from './code-cache.js';
 import { adoptProfile, pageOf, pagesUnder } from './code-pages.js';
 import { JumpTargets, type Jump } from './jump-targets.js';
 import { Planner, type PlanningPolicy } from './planner.js';
-import { requestFor } from './request.js';
+import { requestFor, type CodeSource } from './request.js';
 import type { Translator } from './translator.js';
 import { WarmUp, type WarmUpPolicy } from './warm-up.js';
 
@@ -79,6 +80,11 @@ interface Job {
   readonly pages: ReadonlyMap<number, CodePage>;
 }
 
+interface JitParts extends CodeSource {
+  readonly port: Pick<CpuPort, 'registerReads' | 'registerWrites'>;
+  readonly diagnostics: Pick<Diagnostics, 'report'>;
+}
+
 /** Gets hot code translated and installed. Nothing that it does, or when, can be seen by the guest. */
 export class Jit {
   /** If it is set, it is given a listing of each batch of regions as that arrives. */
@@ -97,18 +103,18 @@ export class Jit {
   private flashWaitsChangedAt = 0;
 
   constructor(
-    private readonly system: System,
+    private readonly parts: JitParts,
     private readonly translator: Translator,
     private readonly policy: JitPolicy,
   ) {
-    const { core, memory } = system;
+    const { core, memory } = parts;
     this.cache = new CodeCache(core, memory, policy.cache);
     this.planner = new Planner(core, memory, this.cache, policy);
     this.cache.onInvalidated = (region) => this.planner.noteInvalidated(region);
     memory.onCodeChange = (start, size) => this.cache.invalidate(start, size);
     this.warmUp = new WarmUp(policy);
     this.setCounting(true);
-    if (system.pipeline) system.pipeline.onFlashWaitsChange = () => this.noteFlashWaits();
+    if (parts.pipeline) parts.pipeline.onFlashWaitsChange = () => this.noteFlashWaits();
     this.followFlashWaits();
   }
 
@@ -125,7 +131,7 @@ export class Jit {
 
   /** Call often, between instructions. */
   poll(): void {
-    const { cycles } = this.system.core;
+    const { cycles } = this.parts.core;
     if (Math.abs(cycles - this.lastPoll) >= this.policy.pollInterval) this.pollAt(cycles);
   }
 
@@ -142,13 +148,13 @@ export class Jit {
   }
 
   private noteFlashWaits(): void {
-    this.flashWaitsChangedAt = this.system.core.instructions;
-    this.system.core.set(DISTURBED, 1);
+    this.flashWaitsChangedAt = this.parts.core.instructions;
+    this.parts.core.set(DISTURBED, 1);
     this.followFlashWaits();
   }
 
   private followFlashWaits(): void {
-    const { core, pipeline } = this.system;
+    const { core, pipeline } = this.parts;
     if (!pipeline || pipeline.flashWaits === core.get(PIPELINE + TRANSLATED_FLASH_WAITS)) return;
     const hasLasted = Math.abs(core.instructions - this.flashWaitsChangedAt) >= this.policy.patienceWithFlashWaits;
     if (!hasLasted && (this.job || this.cache.batches.length > 0)) return;
@@ -171,22 +177,22 @@ export class Jit {
    * counts.
    */
   archive(): TranslationArchive | undefined {
-    if (!this.hasTranslated || this.system.core.get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS)) return undefined;
+    if (!this.hasTranslated || this.parts.core.get(OBSERVE) & (OBSERVE_FLOW | OBSERVE_COUNTS)) return undefined;
     return {
       batches: this.cache.batches.map(({ wasm, regions, pages }) => ({ wasm, regions, pages })),
       jumps: this.jumps.all,
-      flashWaits: this.system.core.get(PIPELINE + TRANSLATED_FLASH_WAITS),
+      flashWaits: this.parts.core.get(PIPELINE + TRANSLATED_FLASH_WAITS),
     };
   }
 
   /** Installs those regions of an archive whose code is in memory now. Call it before any hook is set. */
   inherit({ batches, jumps, flashWaits }: TranslationArchive): void {
-    this.system.core.set(PIPELINE + TRANSLATED_FLASH_WAITS, flashWaits);
+    this.parts.core.set(PIPELINE + TRANSLATED_FLASH_WAITS, flashWaits);
     for (const [site, targets] of jumps) for (const target of targets) this.jumps.add(site, target);
     for (const batch of batches) {
       if (!this.cache.hasRoomFor(batch)) return;
       this.install({ ...batch, module: new WebAssembly.Module(batch.wasm) });
-      for (const page of batch.pages.values()) adoptProfile(this.system.core, page);
+      for (const page of batch.pages.values()) adoptProfile(this.parts.core, page);
       for (const region of batch.regions) this.planner.noteInherited(region);
     }
   }
@@ -204,7 +210,7 @@ export class Jit {
 
   /** Turning the counting of basic blocks off also keeps the core from entering translated code. */
   private setCounting(isCounting: boolean): void {
-    this.system.core.set(HOT_THRESHOLD, isCounting ? this.policy.threshold : 0);
+    this.parts.core.set(HOT_THRESHOLD, isCounting ? this.policy.threshold : 0);
   }
 
   private install(batch: Batch): void {
@@ -214,7 +220,7 @@ export class Jit {
   }
 
   private advance(): void {
-    const { registerReads, registerWrites } = this.system.port;
+    const { registerReads, registerWrites } = this.parts.port;
     this.hasStarted ||= this.warmUp?.isOver(registerReads + registerWrites) ?? true;
     if (this.failed || !this.hasStarted) return;
     try {
@@ -226,7 +232,7 @@ export class Jit {
       this.warmUp = undefined;
       this.setCounting(false);
       const reason = error instanceof Error ? error.message : String(error);
-      this.system.diagnostics.report(
+      this.parts.diagnostics.report(
         'warning',
         `the translator failed (${reason}); going on in the interpreter, which is slower`,
       );
@@ -236,7 +242,7 @@ export class Jit {
   private submit(): Job {
     const { followCold, validate } = this.policy;
     const options = { followCold, validate, list: this.onListing !== undefined };
-    const request = requestFor(this.system, this.planner.wantedRegions(), this.jumps, options);
+    const request = requestFor(this.parts, this.planner.wantedRegions(), this.jumps, options);
     const pages = new Map(request.pages.map((page) => [page.address, page]));
     return (this.job = { result: this.translator.submit(request), pages });
   }

@@ -1,17 +1,27 @@
 import { OBSERVE, OBSERVE_COUNTS, OBSERVE_FLOW, OBSERVE_STALLS, PIPELINE, STRICT } from '../../core-as/layout.js';
 import { TRANSLATED_FLASH_WAITS } from '../../core-as/pipeline-layout.js';
 import { CODE_PAGE_SIZE, type RegionRequest, type TranslationRequest } from '../../translator/protocol.js';
-import { ioAreaSizeOf } from '../chip.js';
-import type { System } from '../system.js';
+import { ioAreaSizeOf, type ChipDescription } from '../chip.js';
+import type { Core } from '../cpu/core.js';
+import type { GuestMemory } from '../memory/guest-memory.js';
+import type { Pipeline } from '../timing/pipeline.js';
 import { copyPage, pageOf } from './code-pages.js';
 import type { JumpTargets } from './jump-targets.js';
 
 /** How far around a hot block the translator can see. */
 export const REACH = 4 * CODE_PAGE_SIZE;
 
+/** The machine whose code is translated. */
+export interface CodeSource {
+  readonly core: Core;
+  readonly memory: GuestMemory;
+  readonly chip: ChipDescription;
+  readonly pipeline: Pipeline | undefined;
+}
+
 /** Packs the regions with the code around them, and the code that it is known to jump to. */
 export function requestFor(
-  { core, memory, chip, pipeline }: System,
+  { core, memory, chip, pipeline }: CodeSource,
   regions: readonly RegionRequest[],
   seen: JumpTargets,
   options: Pick<TranslationRequest, 'followCold' | 'validate' | 'list'>,

@@ -31,7 +31,7 @@ function isWithinRegion({ memory }: ChipDescription, address: number, length: nu
 function describeMemory(system: System): string {
   const { memory } = system.chip;
   return (
-    [...(memory === 'flat' ? [] : memory), ...system.offChipMemory()]
+    [...(memory === 'flat' ? [] : memory), ...system.bus.offChipMemory]
       .map(({ name, start, size }) => `${name} ${hex(start)}-${hex(start + size - 1)}`)
       .join(', ') || 'which has no memory until a chip file adds some'
   );
@@ -89,7 +89,7 @@ function describeStart({ start, symbols, chip }: System, isGuess: boolean): stri
 export function loadFirmware(system: System, firmware: Firmware, entry?: number): void {
   const { chip, memory, flat } = system;
   const { segments, symbols } = firmware;
-  const offChip = system.offChipMemory();
+  const offChip = system.bus.offChipMemory;
   const parts = segments.flatMap((segment) => place(segment, offChip));
   if (flat) {
     if (!flat.touchAll(segments)) throw new InputError('the firmware needs more RAM than a machine may have');

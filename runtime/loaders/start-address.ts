@@ -1,6 +1,7 @@
 // Where the CPU starts after a reset: docs/loading.md.
 import { RESET_VECTOR } from '../cpu/cpu-state.js';
 import type { GuestMemory, OffChipMemory } from '../memory/guest-memory.js';
+import type { StateStore } from '../state/store.js';
 
 const BLANK_VECTORS = [0, 0xffffffff];
 const BLANK_HALFWORDS = [0, 0xffff];
@@ -15,6 +16,18 @@ export class StartAddress {
     private readonly memory: Pick<GuestMemory, 'isReadable' | 'read'>,
     private readonly offChipMemory: () => readonly OffChipMemory[],
   ) {}
+
+  /** Adds `entry` and `fallback` to snapshots. */
+  keepIn(state: Pick<StateStore, 'add' | 'addOptional'>): void {
+    state.add('entry', {
+      save: () => this.entry ?? null,
+      restore: (entry: number | null) => (this.entry = entry ?? undefined),
+    });
+    state.addOptional('fallbackEntry', {
+      save: () => this.fallback ?? null,
+      restore: (fallback: number | null) => (this.fallback = fallback ?? undefined),
+    });
+  }
 
   /** Undefined if there is nowhere to start. */
   get address(): number | undefined {

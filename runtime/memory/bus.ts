@@ -2,15 +2,9 @@ import { hex } from '../../common/hex.js';
 import { UnmappedAccesses } from '../registers/unmapped.js';
 import type { Diagnostics } from '../run/diagnostics.js';
 import { GuestFault } from '../run/fault.js';
+import type { Access } from './access.js';
 import type { FlatMemory } from './flat-memory.js';
-import type { GuestMemory, Width } from './guest-memory.js';
-
-export interface Access {
-  readonly width: Width;
-  /** A `debugger` read has no side effects, its write reaches read-only memory, and neither is reported. */
-  readonly origin: 'cpu' | 'fetch' | 'dma' | 'debugger';
-  readonly readModifyWrite: boolean;
-}
+import type { GuestMemory, OffChipMemory } from './guest-memory.js';
 
 /** Serves the accesses in its range that mapped memory does not. Addresses are aligned, and values unsigned. */
 export interface BusDevice {
@@ -20,9 +14,18 @@ export interface BusDevice {
   readonly lastReadWasSteady?: boolean;
   /** Whether what is at `address` is just memory, which at other times the core may reach directly. */
   standsInForMemory?(address: number, direction: 'read' | 'write'): boolean;
+  /** The memories behind this device that firmware can be loaded into. */
+  readonly loadableMemories?: readonly OffChipMemory[];
 }
 
-type Watcher = (kind: 'read' | 'write', address: number, value: number, access: Access, previous?: number) => boolean;
+/** Returns whether a watchpoint or a trace covers the access. */
+export type BusWatcher = (
+  kind: 'read' | 'write',
+  address: number,
+  value: number,
+  access: Access,
+  previous?: number,
+) => boolean;
 
 const WIDTH_NAMES = { 1: 'byte', 2: 'halfword', 4: 'word' };
 
@@ -33,8 +36,8 @@ export function describeAccess({ width, origin }: Access, verb: 'read' | 'write'
 /** Routes an access to memory or a device. One that reaches neither throws a GuestFault. */
 export class Bus {
   lastReadWasSteady = false;
-  /** Told of every access once it is made. Returns whether it cared. */
-  watcher: Watcher | undefined = undefined;
+  /** Told of every access once it is made. */
+  watcher: BusWatcher | undefined = undefined;
   readonly unmapped = new UnmappedAccesses();
   private readonly ranges: { start: number; end: number; device: BusDevice }[] = [];
 
@@ -55,6 +58,12 @@ export class Bus {
     const first = this.ranges.find((range) => range.start < end && start < range.end);
     const isServed = first?.device === device && first.start <= start && end <= first.end;
     if (!isServed) this.ranges.unshift({ start, end, device });
+  }
+
+  /** What firmware can be loaded into besides the chip's own memory. */
+  get offChipMemory(): OffChipMemory[] {
+    const devices = new Set(this.ranges.map(({ device }) => device));
+    return [...devices].flatMap((device) => device.loadableMemories ?? []);
   }
 
   read(address: number, access: Access): number {

@@ -3,7 +3,7 @@ import type { Block } from '../blocks/block.js';
 import type { Alarm } from '../time/scheduler.js';
 import { TimedQueue } from '../time/timed-queue.js';
 import { Net } from './net.js';
-import { Pad, type Drive } from './pad.js';
+import { Pad, type Drive, type PadNet } from './pad.js';
 
 /** `at` is in nanoseconds of guest time. */
 type TimedDrive = [at: number, pin: string, level: Drive, through?: 'resistor'];
@@ -19,7 +19,7 @@ interface SavedBoard {
 export class Board {
   readonly pads = new Map<string, Pad>();
   /** Told of a net after the host has driven, released, wired or unwired one of its pads. */
-  readonly changed = new Listeners<Net>();
+  readonly changed = new Listeners<PadNet>();
   private readonly queue = new TimedQueue<TimedDrive>(([at]) => at);
   private readonly due: Alarm;
   private readonly warn: (message: string) => void;
@@ -29,7 +29,7 @@ export class Board {
     pins: readonly string[],
   ) {
     this.warn = (message) => block.report('warning', message);
-    for (const name of pins) this.pads.set(name, new Pad(name, this.warn));
+    for (const name of pins) this.pads.set(name, new Pad(name, (pad) => new Net([pad], this.warn)));
     block.keep('state', { save: () => this.save(), restore: (saved: SavedBoard) => this.restore(saved) });
     this.due = block.inputAlarm('due', () => this.applyDue());
     block.hooks = { update: () => this.due.setAt(this.queue.nextTime) };
@@ -67,7 +67,7 @@ export class Board {
     if (others.length > 0) for (const net of [this.join([pad]), this.join(others)]) this.announce(net);
   }
 
-  private announce(net: Net): void {
+  private announce(net: PadNet): void {
     net.update();
     this.changed.emit(net);
   }
@@ -81,7 +81,7 @@ export class Board {
   }
 
   private applyDue(): void {
-    const now = this.block.system.nanoseconds.ticks;
+    const now = this.block.time.nanoseconds.ticks;
     for (let entry; (entry = this.queue.takeDue(now));) {
       const [, pin, level, isPull] = entry;
       if (isPull) this.pull(this.pad(pin), level);

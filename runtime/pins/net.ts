@@ -1,4 +1,4 @@
-import { levelOf, type Drive, type Pad } from './pad.js';
+import { levelOf, type Drive, type Pad, type PadNet } from './pad.js';
 
 /** A listener that answers each edge with another, in no time, would otherwise never let the machine go on. */
 const MAX_ROUNDS = 1000;
@@ -9,7 +9,7 @@ function combined(a: Drive, b: Drive): Drive {
 }
 
 /** Pads that are wired together. Its level is worked out when asked for, and followed only while someone needs edges. */
-export class Net {
+export class Net implements PadNet {
   private contentionReported = false;
   private updating = false;
   private stale = false;

@@ -1,5 +1,4 @@
 import type { Signal } from '../blocks/signal.js';
-import { Net } from './net.js';
 
 /** High, low, or `null` for nothing driving. */
 export type Drive = boolean | null;
@@ -22,9 +21,20 @@ export interface PadListener {
   notice(level: Drive, quiet: boolean): void;
 }
 
+/** The pads that are wired together with one pad. `Net` implements it, and describes each member. */
+export interface PadNet {
+  readonly pads: readonly Pad[];
+  readonly level: Drive;
+  readonly isUnobserved: boolean;
+  poll(): Drive;
+  endPolling(): void;
+  update(quiet?: boolean): void;
+  updateOutput(): void;
+}
+
 /** One package pin: what the chip does to it, and what the host does. After a change, call `net.update()`. */
 export class Pad {
-  net: Net;
+  net: PadNet;
   /** The chip's side. */
   output: Drive | PeripheralOutput = null;
   pullUp = false;
@@ -49,9 +59,9 @@ export class Pad {
 
   constructor(
     readonly name: string,
-    warn: (message: string) => void,
+    ownNet: (pad: Pad) => PadNet,
   ) {
-    this.net = new Net([this], warn);
+    this.net = ownNet(this);
   }
 
   get peripheral(): PeripheralOutput | undefined {

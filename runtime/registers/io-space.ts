@@ -1,15 +1,18 @@
 import { hex } from '../../common/hex.js';
 import type { RegisterAddress } from '../chip.js';
-import type { Access, BusDevice } from '../memory/bus.js';
+import type { Access } from '../memory/access.js';
+import type { BusDevice } from '../memory/bus.js';
 import type { Width } from '../memory/guest-memory.js';
 import type { Diagnostics } from '../run/diagnostics.js';
 import { GuestFault } from '../run/fault.js';
+import type { Cell } from './cell.js';
 import { ReadKind, type Register } from './register.js';
-import { Route, type Cell } from './route.js';
+import { Route } from './route.js';
 import { StubMap } from './stub-map.js';
 import type { UnmappedAccesses } from './unmapped.js';
 
-export { selectedRegister, type Cell } from './route.js';
+export { selectedRegister } from './route.js';
+export type { Cell } from './cell.js';
 
 /** A guest that sweeps a large stub would otherwise make routes until the host ran out of memory. */
 const MOST_ROUTES = 1 << 16;

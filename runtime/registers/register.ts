@@ -1,4 +1,4 @@
-import type { Access } from '../memory/bus.js';
+import type { Access } from '../memory/access.js';
 import type { DiagnosticKind } from '../run/diagnostics.js';
 import type { Saveable } from '../state/store.js';
 import type { Clock } from '../time/scheduler.js';

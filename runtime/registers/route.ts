@@ -2,18 +2,14 @@ import { hex } from '../../common/hex.js';
 import { RECORD_INDEX_BITS, RECORD_SHIFT, RECORDS_PER_WIDTH } from '../../core-as/io-layout.js';
 import { PUBLISHED } from '../../core-as/layout.js';
 import type { RegisterAddress } from '../chip.js';
-import { describeAccess, type Access } from '../memory/bus.js';
+import type { Access } from '../memory/access.js';
+import { describeAccess } from '../memory/bus.js';
 import type { Width } from '../memory/guest-memory.js';
 import type { Diagnostics } from '../run/diagnostics.js';
+import type { Cell } from './cell.js';
 import { ReadKind, type Register, type RegisterOwner } from './register.js';
 import type { ForcedBits } from './stub-map.js';
 import type { UnmappedAccesses } from './unmapped.js';
-
-/** A place in the I/O map. It holds several registers if reads and writes, or different modes, reach different ones. */
-export interface Cell {
-  readonly place: RegisterAddress;
-  readonly registers: Register[];
-}
 
 type Direction = 'read' | 'write';
 

@@ -1,6 +1,6 @@
 // Where stubs lie in the I/O space. A stub is a stand-in for hardware that is not modelled: see docs/chip-files.md.
 import type { Width } from '../memory/guest-memory.js';
-import type { Cell } from './route.js';
+import type { Cell } from './cell.js';
 
 export interface ByteRange {
   readonly address: number;

@@ -1,5 +1,5 @@
 // Accesses that reach no memory, register or device. They are faults or diagnostics unless a handler answers them.
-import type { Access } from '../memory/bus.js';
+import type { Access } from '../memory/access.js';
 
 export interface UnmappedHandler {
   /** Whether reading again would give the same value until the next write, so that a polling loop counts as idle. */

@@ -1,23 +1,38 @@
 import { InputError } from '../../common/input-error.js';
 import { DISTURBED, IDLE_CYCLES, IDLE_INSTRUCTIONS, MAX_SLICE } from '../../core-as/layout.js';
 import type { Core } from '../cpu/core.js';
-import type { MemoryAccess } from '../debug/hooks.js';
+import type { HostTraps } from '../cpu/traps.js';
+import type { HistoryControl } from '../host/history-port.js';
+import type { MemoryAccess } from '../memory/access.js';
 import type { PublishedRegisters } from '../registers/published.js';
 import type { Saveable } from '../state/store.js';
-import type { System } from '../system.js';
-import type { Scheduler } from '../time/scheduler.js';
-import { faultStop } from './fault-report.js';
+import type { Clock, Scheduler } from '../time/scheduler.js';
+import type { Diagnostics } from './diagnostics.js';
 import { GuestFault } from './fault.js';
+import type { RunEvents } from './run-events.js';
 import type { Stop } from './stop.js';
 
 /** The reason to halt that stands for sleep, doze and standby. */
 export const ASLEEP = 'low-power';
 
+interface RunnerParts {
+  readonly core: Core;
+  readonly scheduler: Scheduler;
+  readonly published: PublishedRegisters;
+  readonly nanoseconds: Clock;
+  readonly diagnostics: Pick<Diagnostics, 'throwIfFaulted'>;
+  readonly runEvents: Pick<RunEvents, 'setHalted'>;
+  readonly traps: Pick<HostTraps, 'serve'>;
+  readonly cpu: { readonly pc: number };
+  /** It is asked for finished translations each time round the loop. */
+  readonly jit: { poll(): void } | undefined;
+}
+
 interface RunState {
   exitCode: number | null;
   /** Why the CPU is not running: a low-power mode, say. */
   haltedBy: string[];
-  /** One of those that does not count, until it is lifted. */
+  /** A reason in `haltedBy` that is ignored while `Machine.call` borrows the CPU. */
   waived?: string;
   /** The vector of a trap that has run, and that the host has yet to answer. No time passes until it does. */
   unansweredTrap: number | null;
@@ -36,7 +51,7 @@ export class Runner implements Saveable<RunState> {
   userHasCpu = false;
   private state: RunState = { exitCode: null, haltedBy: [], unansweredTrap: null };
   private limit = 0;
-  /** A further limit, as a tick of `system.nanoseconds`. */
+  /** A second limit on the run, in nanoseconds of guest time. */
   private timeLimit = Infinity;
   /** The nearer of the two limits, at the CPU's present rate. */
   private limitCycle = 0;
@@ -47,14 +62,23 @@ export class Runner implements Saveable<RunState> {
   private inInstruction = false;
   /** Set while the core is calling hooks between two of its instructions. */
   private isAtBoundary = false;
+  /** Work that is waiting for the current instruction to end. */
   private readonly deferred: (() => void)[] = [];
+  private history: HistoryControl | undefined = undefined;
 
   private readonly core: Core;
   private readonly scheduler: Scheduler;
   private readonly published: PublishedRegisters;
 
-  constructor(private readonly system: System) {
-    ({ core: this.core, scheduler: this.scheduler, published: this.published } = system);
+  constructor(
+    private readonly parts: RunnerParts,
+    private readonly describeFault: (fault: GuestFault) => Stop,
+  ) {
+    ({ core: this.core, scheduler: this.scheduler, published: this.published } = parts);
+  }
+
+  setHistory(history: HistoryControl | undefined): void {
+    this.history = history;
   }
 
   get halted(): boolean {
@@ -114,7 +138,7 @@ export class Runner implements Saveable<RunState> {
     this.state.unansweredTrap = vector;
   }
 
-  /** Does `work` now, or when the current instruction ends. An alarm too may ring between two of its accesses. */
+  /** Does `work` now, or when the current instruction ends. Alarms need this too: one can ring in mid-instruction. */
   betweenInstructions(work: () => void): void {
     this.needsAttention = true;
     if (this.inInstruction) this.deferred.push(work);
@@ -135,28 +159,11 @@ export class Runner implements Saveable<RunState> {
     }
   }
 
-  /** Calls the user's code, unless a debugger is replaying the past. What it throws is treated as by `callModel`. */
-  callUser<Result>(callback: () => Result): Result | undefined {
-    const { history } = this.system;
-    return this.callModel(history ? () => history.callListener(callback) : callback);
-  }
-
-  /** As `callUser`, for an answer that the guest depends on. A replay gets the same one. */
-  askUser<Answer>(question: () => Answer): Answer | undefined {
-    const { history } = this.system;
-    return history ? history.ask(() => this.callUser(question)) : this.callUser(question);
-  }
-
   /**
-   * Calls code of the user's that is part of the machine, with its state in snapshots, so that a replay runs it again.
-   * During a run, what it throws is held until the machine is between instructions.
+   * The HostGateway calls all of the user's code through this. What that code throws during a run is held until the
+   * machine is between instructions, and `run` then throws it, so that no instruction is left half done.
    */
-  callModel<Result>(callback: () => Result): Result | undefined {
-    return this.callModelWith(callback, undefined, undefined);
-  }
-
-  /** As `callModel`, for hooks that are called too often to make a closure for their arguments each time. */
-  callModelWith<A, B, Result>(callback: (a: A, b: B) => Result, a: A, b: B): Result | undefined {
+  callUserCode<A, B, Result>(callback: (a: A, b: B) => Result, a: A, b: B): Result | undefined {
     if (!this.running) return callback(a, b);
     if (this.userHasCpu) this.core.set(DISTURBED, 1);
     this.userCodeRan = true;
@@ -169,7 +176,10 @@ export class Runner implements Saveable<RunState> {
     }
   }
 
-  /** Call when the core turns to the host for anything but a register. It brings up to date what was left behind. */
+  /**
+   * Call when the core calls the host for anything but a register access. The host may then look at any state, so latched
+   * writes are handed to their registers and a DMA transfer that has fallen behind catches up.
+   */
   beginHostCall(): void {
     this.published.collectLatches();
     this.published.withdrawAll();
@@ -193,7 +203,7 @@ export class Runner implements Saveable<RunState> {
   }
 
   endAccess(): void {
-    this.system.diagnostics.throwIfFaulted();
+    this.parts.diagnostics.throwIfFaulted();
     this.resumeCpu();
   }
 
@@ -210,7 +220,7 @@ export class Runner implements Saveable<RunState> {
   /** Call when the CPU's clock has changed, which moves a limit in seconds to another cycle. */
   noteRateChange(): void {
     const { limit, timeLimit } = this;
-    this.limitCycle = timeLimit === Infinity ? limit : Math.min(limit, this.system.nanoseconds.cycleOfTick(timeLimit));
+    this.limitCycle = timeLimit === Infinity ? limit : Math.min(limit, this.parts.nanoseconds.cycleOfTick(timeLimit));
   }
 
   /** Runs to the first instruction boundary at or past cycle `limit`. */
@@ -218,7 +228,7 @@ export class Runner implements Saveable<RunState> {
     if (this.running) throw new InputError('the machine is already running');
     this.timeLimit = timeLimit;
     this.limit = limit;
-    this.system.history?.runBegins();
+    this.history?.runBegins();
     this.noteRateChange();
     this.needsAttention = true;
     this.running = true;
@@ -231,12 +241,12 @@ export class Runner implements Saveable<RunState> {
       this.core.exports.enteringVector.value = -1;
       if (!(error instanceof GuestFault)) throw error;
       error.entry = entry;
-      stop = faultStop(this.system, error);
+      stop = this.describeFault(error);
       this.catchUp();
     } finally {
       this.running = false;
       this.requestedBreak = undefined;
-      this.system.history?.runEnded();
+      this.history?.runEnded();
     }
     const { thrown } = this;
     this.thrown = undefined;
@@ -253,29 +263,29 @@ export class Runner implements Saveable<RunState> {
     return limitCycle < nextEvent ? limitCycle : nextEvent;
   }
 
-  /** The cycle of the next alarm, or of the next thing that a debugger has to replay. */
+  /** The cycle of the next alarm, or of the next input or edit that a debugger has to replay. */
   get nextEvent(): number {
-    const { history } = this.system;
+    const { history } = this;
     return history === undefined ? this.scheduler.deadline : Math.min(this.scheduler.deadline, history.nextCycle);
   }
 
   private runUntilStop(stopWhenIdle: boolean): Stop {
-    const { core, system } = this;
+    const { core, parts } = this;
     this.offerTrapAgain();
     if (stopWhenIdle) core.exports.probeWithin(Math.max(0, Math.min(this.limitCycle - core.cycles, 2 * MAX_SLICE) / 2));
     for (;;) {
       if (this.state.unansweredTrap === null) this.catchUp();
-      if (system.history?.betweenInstructions()) {
+      if (this.history?.betweenInstructions()) {
         this.offerTrapAgain();
         continue;
       }
       const stop = this.reasonToStop();
       if (stop) return stop;
       this.needsAttention = false;
-      system.jit?.poll();
+      parts.jit?.poll();
 
       const wasHalted = this.halted;
-      system.milestones.setHalted(wasHalted);
+      parts.runEvents.setHalted(wasHalted);
       if (!wasHalted && (!this.runCpu() || this.stopWanted)) continue;
       if (stopWhenIdle && this.nextEvent === Infinity) {
         this.catchUp();
@@ -291,16 +301,16 @@ export class Runner implements Saveable<RunState> {
   private reasonToStop(): Stop | undefined {
     const { state, requestedBreak } = this;
     if (state.unansweredTrap !== null) return { reason: 'idle' };
-    this.system.diagnostics.throwIfFaulted();
+    this.parts.diagnostics.throwIfFaulted();
     if (state.exitCode !== null) return { reason: 'exit', code: state.exitCode };
-    if (requestedBreak) return { reason: 'breakpoint', address: this.system.cpu.pc, ...requestedBreak };
+    if (requestedBreak) return { reason: 'breakpoint', address: this.parts.cpu.pc, ...requestedBreak };
     return this.thrown !== undefined || this.core.cycles >= this.limitCycle ? { reason: 'limit' } : undefined;
   }
 
   private offerTrapAgain(): void {
     const { unansweredTrap } = this.state;
     this.state.unansweredTrap = null;
-    if (unansweredTrap !== null) this.system.serveTrap(unansweredTrap);
+    if (unansweredTrap !== null) this.parts.traps.serve(unansweredTrap);
   }
 
   /** True if the core has found an idle loop. */

@@ -1,4 +1,4 @@
-import type { MemoryAccess } from '../debug/hooks.js';
+import type { MemoryAccess } from '../memory/access.js';
 
 /** Something that a run can wait for. */
 export type Condition =

@@ -1,5 +1,5 @@
 import { GRANULE_SIZE, HOST_VECTOR } from '../../core-as/layout.js';
-import type { Access } from '../memory/bus.js';
+import type { Access } from '../memory/access.js';
 import type { System } from '../system.js';
 import { reachesFiles, Semihosting, type SemihostingPorts, type SemihostingResult } from './calls.js';
 
@@ -19,9 +19,9 @@ function isServed({ bus }: System, address: number, length: number, direction: '
 /** Has `INT #10` served by the host: the call's number is in R0 and its arguments in R4 to R6. */
 export function attachSemihosting(
   system: System,
-  host: Pick<SemihostingPorts, 'output' | 'input' | 'files'>,
+  ports: Pick<SemihostingPorts, 'output' | 'input' | 'files'>,
 ): Semihosting {
-  const { memory, bus, flat, cpu } = system;
+  const { memory, bus, flat, cpu, host } = system;
   /** What the latest call put in the guest's memory. */
   let written: { address: number; bytes: Uint8Array } | undefined;
 
@@ -35,7 +35,7 @@ export function attachSemihosting(
   }
 
   const semihosting = new Semihosting({
-    ...host,
+    ...ports,
     read(address, length): Uint8Array | undefined {
       flat?.touch(address, length);
       if (memory.findGap(address, length) === undefined) return memory.readBytes(address, length);
@@ -49,30 +49,28 @@ export function attachSemihosting(
 
   /** A replay gets what the call gave the first time, and leaves the host's files alone. */
   function call(number: number, a: number, b: number, c: number): SemihostingResult {
-    const { history } = system;
-    if (!history || !reachesFiles(number, a)) return semihosting.call(number, a, b, c);
+    if (!host.isRecording || !reachesFiles(number, a)) return semihosting.call(number, a, b, c);
     written = undefined;
-    const answer = history.ask(
+    const answer = host.remember(
       () => ({
         outcome: semihosting.call(number, a, b, c),
         written: written && { ...written, bytes: Uint8Array.from(written.bytes) },
       }),
       (given) => given.written?.bytes.length ?? 0,
     );
-    if (history.replaying && answer?.written) write(answer.written.address, answer.written.bytes);
+    if (host.isReplaying && answer?.written) write(answer.written.address, answer.written.bytes);
     return answer?.outcome ?? { result: -1 };
   }
 
-  const closeFiles = (): void => void (system.history?.replaying || semihosting.closeAll());
+  const closeFiles = (): void => void (host.isReplaying || semihosting.closeAll());
   system.block('semihosting').hooks = { reset: closeFiles, exited: closeFiles };
-  system.serveTrap = (vector) => {
-    if (vector !== HOST_VECTOR) return false;
+  system.traps.add(HOST_VECTOR, () => {
     const { r } = cpu;
     const outcome = call(r[0], r[4], r[5], r[6]);
     if ('exit' in outcome) {
       system.exit(outcome.exit);
     } else if ('awaitsInput' in outcome) {
-      system.runner.postponeTrap(vector);
+      system.runner.postponeTrap(HOST_VECTOR);
     } else if ('wideResult' in outcome) {
       cpu.r[4] = Math.floor(outcome.wideResult / 2 ** 32);
       cpu.r[5] = outcome.wideResult % 2 ** 32;
@@ -80,7 +78,6 @@ export function attachSemihosting(
       cpu.r[4] = outcome.result;
       if (outcome.errno !== undefined) cpu.r[2] = outcome.errno;
     }
-    return true;
-  };
+  });
   return semihosting;
 }

@@ -10,14 +10,10 @@ export class StateStore {
   private readonly parts = new Map<string, Saveable>();
   private readonly resetValues = new Map<string, unknown>();
 
-  /** `onChange` hears of each part that is added or removed. */
-  constructor(private readonly onChange?: () => void) {}
-
   /** Adds a part that every snapshot must have. */
   add<Part extends Saveable>(name: string, part: Part): Part {
     if (this.parts.has(name)) throw new Error(`two parts of the machine are both named ${name}`);
     this.parts.set(name, part);
-    this.onChange?.();
     return part;
   }
 
@@ -30,7 +26,7 @@ export class StateStore {
 
   remove(name: string): void {
     this.resetValues.delete(name);
-    if (this.parts.delete(name)) this.onChange?.();
+    this.parts.delete(name);
   }
 
   get names(): string[] {

@@ -14,7 +14,7 @@ export class Playback<Step extends { readonly at: number }> {
     private readonly play: (step: Step) => void,
   ) {
     this.state = block.state({ steps: [] as Step[] }, { name: 'playback' });
-    this.alarm = block.alarm('nextStep', block.system.scheduler);
+    this.alarm = block.alarm('nextStep', block.time.scheduler);
   }
 
   /** Steps of the same cycle are played in the order in which they were added. */
@@ -27,7 +27,7 @@ export class Playback<Step extends { readonly at: number }> {
 
   settle(): void {
     const { state } = this;
-    while (state.steps.length > 0 && state.steps[0].at <= this.block.system.scheduler.now) {
+    while (state.steps.length > 0 && state.steps[0].at <= this.block.time.scheduler.now) {
       this.play(state.steps.shift() as Step);
     }
   }

@@ -42,7 +42,7 @@ describe('bad usage is named', () => {
     [{ chip: 'z80' }, 'unknown chip "z80": use mb91f662, mb91661, mb91664, flat, bare'],
     [
       { chips: 'flat' },
-      'createMachine has no option "chips": use chip, chipFile, chipFileName, engine, workerUrl, strict, semihosting, mainCrystalHertz, subCrystalHertz',
+      'createMachine has no option "chips": use chip, chipFile, chipFileName, engine, timing, workerUrl, strict, semihosting, mainCrystalHertz, subCrystalHertz',
     ],
     [{ engine: 'turbo' }, 'unknown engine "turbo": use jit, interp, eager'],
   ])('%j', async (options, message) => {

@@ -17,7 +17,7 @@ test("a machine's members", async () => {
   const machine = await createMachine({ engine: 'interp' });
   expect([machine, Object.getPrototypeOf(machine)].flatMap(Object.getOwnPropertyNames).sort()).toEqual(
     words(`
-      constructor chip load reset snapshot restore dispose on run step play stop
+      constructor chip timing load reset snapshot restore dispose on run step play stop
       cycles instructions translatedInstructions seconds cpuHertz
       cpu memory symbols register registers disassemble
       breakpoint watchpoint onInterrupt replace call addPeripheral addStub raiseInterrupt onUnmappedAccess

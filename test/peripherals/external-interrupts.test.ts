@@ -62,7 +62,7 @@ test('each of the 32 inputs has its own condition, flag, enable and request', ()
     expect(irq.level(16 + unit)).toBe(false);
     set(`INT${input}`, 0);
     expect(io[`EIRR${unit}`].read()).toBe(1 << bit);
-    expect([system.interruptRequest(`external${input}`).level, irq.level(16 + unit)]).toEqual([true, true]);
+    expect([system.wires.request(`external${input}`).level, irq.level(16 + unit)]).toEqual([true, true]);
     io[`ENIR${unit}`].write(0);
     expect([io[`EIRR${unit}`].read(), irq.level(16 + unit)]).toEqual([1 << bit, false]);
   }
@@ -72,7 +72,7 @@ test('a DMA transfer clears the flag', () => {
   const { io, set, system } = controller(1, RISING);
   set('INT8', 1);
   set('INT9', 1);
-  system.acknowledgers.get('external9')!();
+  system.wires.acknowledge(system.wires.request('external9'));
   expect(io.EIRR1.read()).toBe(0x01);
 });
 

@@ -154,7 +154,7 @@ describe('reload mode', () => {
     pclk.advance(20);
     expect(system.scheduler.nextCycle).toBe(Infinity);
     pclk.advance(40 * 1e9 + 7);
-    expect([system.signal('TMO0').level, io.TMR0.read()]).toEqual([true, 6]);
+    expect([system.wires.named('TMO0').level, io.TMR0.read()]).toEqual([true, 6]);
   });
 
   test('it follows PCLK when that slows down or stops', () => {
@@ -393,7 +393,7 @@ test('any sequence of writes and edges gives what a timer stepped every tick giv
       clear: () => (io.TMCSR0.write(control), (model.flag = false)),
       edge,
       reload: (value: number) => io.TMRLRA0.write((model.reload = value)),
-      look: () => expect([system.signal('TMO0').level, io.TMR0.read()]).toEqual([model.output, model.count]),
+      look: () => expect([system.wires.named('TMO0').level, io.TMR0.read()]).toEqual([model.output, model.count]),
     };
 
     drive('TMI0', false);

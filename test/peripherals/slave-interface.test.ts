@@ -154,7 +154,7 @@ describe('the host', () => {
     const { io, drive, system } = slaveBench();
     const bits = counting(16).map((n) => n - 1);
     const dataPins = (suffix: string) =>
-      bits.reduce((sum, n) => sum | (+system.signal(`SIFD${n}${suffix}`).level << n), 0);
+      bits.reduce((sum, n) => sum | (+system.wires.named(`SIFD${n}${suffix}`).level << n), 0);
     io.SLIFCR.write({ RX_STAT: 1, TX_STAT: 1 });
     io.SLIFTXDR.write(0xa55a0000);
     for (const n of bits) drive(`SIFD${n}.in`, ((0x8421 >> n) & 1) === 1);

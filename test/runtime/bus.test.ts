@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import { firmware, RAM } from '../support/firmware.js';
 import { boot, EXIT } from '../support/machines.js';
 

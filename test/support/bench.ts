@@ -1,6 +1,6 @@
 import type { MachineOptions } from '../../api/setup/build-machine.js';
 import type { ChipName } from '../../chips/parts.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import type { Width } from '../../runtime/memory/guest-memory.js';
 import { selectedRegister } from '../../runtime/registers/io-space.js';
 import type { Clock } from '../../runtime/time/scheduler.js';
@@ -74,14 +74,14 @@ export function bench(chip: ChipName = 'mb91f662', options: MachineOptions = {})
   /** Starts recording a signal's edges into the returned array. */
   function record(name: string, clock: Clock = blocks.pclk) {
     const edges: Edge[] = [];
-    system.signal(name).watch((level) => edges.push({ at: clock.ticks, level }));
+    system.wires.named(name).watch((level) => edges.push({ at: clock.ticks, level }));
     return edges;
   }
 
   const requestsOf = (vector: number) =>
     system.chip.vectors
       .filter((row) => row.vector === vector)
-      .flatMap((row) => row.requests.map((name) => system.interruptRequest(name)));
+      .flatMap((row) => row.requests.map((name) => system.wires.request(name)));
   const irqLevel = (vector: number) => requestsOf(vector).some((signal) => signal.level);
   const irqEdges = new Map<number, Edge[]>();
   for (const vector of new Set(system.chip.vectors.map((row) => row.vector))) {
@@ -104,7 +104,7 @@ export function bench(chip: ChipName = 'mb91f662', options: MachineOptions = {})
     advanceCycles,
     record,
     /** Drives a peripheral's input directly, as its pin would. */
-    drive: (name: string, level: boolean) => system.signal(name).set(level),
+    drive: (name: string, level: boolean) => system.wires.named(name).set(level),
     irq: { level: irqLevel, edges: (vector: number) => irqEdges.get(vector)! },
   };
 }

@@ -1,11 +1,11 @@
 import { Machine } from '../../api/machine.js';
-import { assembleMachine, type MachineOptions } from '../../api/setup/build-machine.js';
+import { buildMachine, type MachineOptions } from '../../api/setup/build-machine.js';
 import { engineNamed, type Engine } from '../../api/setup/engines.js';
 import { countTranslated } from './translated-share.js';
 
 /** A machine with its insides showing, and what it has printed and reported. */
 export function openMachine(options: MachineOptions, engine?: Engine) {
-  const parts = assembleMachine(options, engine);
+  const parts = buildMachine(options, engine);
   const machine = new Machine(parts);
   const seen = { stdout: '', serial: '', diagnostics: [] as string[] };
   machine.on('stdout', (bytes) => (seen.stdout += Buffer.from(bytes).toString('latin1')));

@@ -2,10 +2,10 @@
 //
 // An instruction runs as often as the flow comes to it: from the instruction before, by a conditional branch, or in any
 // of the ways that the core counts as arrivals. So one pass through the code, in order of address, gives every count.
+import type { Remove } from '../../common/listeners.js';
 import { OBSERVE_COUNTS, TIMES_TAKEN, TRANSFER_COUNT_SHIFT, TRANSFER_COUNTS } from '../../core-as/layout.js';
 import { branchTarget, hasDelaySlot, transfersControl, type Instruction } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import type { AddressRange } from '../../runtime/source/model.js';
 import type { System } from '../../runtime/system.js';
 import { siteOf } from '../../translator/site.js';
@@ -30,13 +30,13 @@ export class Counters {
 
   /** Starts counting. A machine can be counted only once, and meanwhile the host must not set its PC or rewind it. */
   constructor(private readonly system: System) {
-    const { hooks, jit, milestones } = system;
+    const { hooks, jit, runEvents } = system;
     hooks.observe(OBSERVE_COUNTS, true);
     // Translations have the counting built in.
     jit?.flush();
     this.noteHost(1);
-    this.stopListening = milestones.listen((milestone) => {
-      if (milestone === 'arrive' || milestone === 'leave') this.noteHost(milestone === 'arrive' ? 1 : -1);
+    this.stopListening = runEvents.listen((event) => {
+      if (event === 'arrive' || event === 'leave') this.noteHost(event === 'arrive' ? 1 : -1);
     });
   }
 

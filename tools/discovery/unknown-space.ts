@@ -5,7 +5,7 @@ import { GRANULE_SIZE, PAGE_SIZE, WINDOW } from '../../core-as/layout.js';
 import { IO_AREA_SIZE } from '../../runtime/chip.js';
 import { SP } from '../../runtime/cpu/cpu-state.js';
 import { LIMITS } from '../../runtime/loaders/limits.js';
-import type { Access } from '../../runtime/memory/bus.js';
+import type { Access } from '../../runtime/memory/access.js';
 import type { Width } from '../../runtime/memory/guest-memory.js';
 import type { ByteRange } from '../../runtime/registers/stub-map.js';
 import type { UnmappedHandler } from '../../runtime/registers/unmapped.js';

@@ -1,7 +1,7 @@
 // Records a machine as it runs, and replays it. The guest is a function of its state and the host's inputs, so a
 // checkpoint and those inputs give every later state. What else the host changes is caught in a binding checkpoint.
 import { CPU, CPU_BYTES, IN_SLOT } from '../../core-as/layout.js';
-import type { HistoryPort } from '../../runtime/debug/history-port.js';
+import type { HistoryPort } from '../../runtime/host/history-port.js';
 import type { System } from '../../runtime/system.js';
 import { callBefore } from '../source/instructions.js';
 import { CallStack } from './call-stack.js';
@@ -48,9 +48,9 @@ export class History implements HistoryPort {
   /** Profilers count only the present. */
   private set replaying(replaying: boolean) {
     if (replaying === this.inPast) return;
-    if (replaying) this.system.milestones.pass('leave');
+    if (replaying) this.system.runEvents.emit('leave');
     this.inPast = replaying;
-    if (!replaying) this.system.milestones.pass('arrive');
+    if (!replaying) this.system.runEvents.emit('arrive');
   }
 
   /** The cycles that can be returned to, and the memory that they take. */
@@ -97,11 +97,6 @@ export class History implements HistoryPort {
     this.checkpointDueMs = this.runEndedMs + INTERVAL_MS;
   }
 
-  forgetCalls(): void {
-    this.system.flowLog.drain();
-    this.calls.clear();
-  }
-
   runBegins(): void {
     if (this.actor === 'host') this.takeInEdits();
     this.actorBeforeRun = this.actor;
@@ -135,7 +130,7 @@ export class History implements HistoryPort {
     });
   }
 
-  ask<Answer>(question: () => Answer, sizeOf?: (answer: Answer) => number | undefined): Answer | undefined {
+  remember<Answer>(question: () => Answer, sizeOf?: (answer: Answer) => number | undefined): Answer | undefined {
     // Part of an edit, which will not be replayed.
     if (this.actor !== 'machine') return question();
     if (this.replaying) return this.recording.answers.read() as Answer | undefined;
@@ -148,7 +143,7 @@ export class History implements HistoryPort {
   decide(asker: object, question: () => boolean): boolean {
     const cycle = this.system.core.cycles;
     if (this.replaying) return this.recording.verdicts.get(cycle) === asker;
-    const stops = this.system.runner.callUser(question) ?? false;
+    const stops = this.system.host.tell(question) ?? false;
     if (stops) this.recording.addVerdict(cycle, asker);
     return stops;
   }

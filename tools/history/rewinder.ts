@@ -1,5 +1,5 @@
 // Moves a recorded machine backwards, without keeping the event loop waiting for long.
-import type { Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
 import type { History } from './history.js';
 import { Traveller, type Hit } from './travel.js';
 

@@ -1,5 +1,5 @@
 // Finds places in the past by replaying it. A place is the cycle of a boundary between instructions.
-import type { Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
 import type { Stop } from '../../runtime/run/stop.js';
 import type { System } from '../../runtime/system.js';
 import type { History } from './history.js';

@@ -1,10 +1,10 @@
 import { hex } from '../../common/hex.js';
+import type { Remove } from '../../common/listeners.js';
 import { FLOW_CALL, FLOW_EIT, FLOW_JUMP, FLOW_RETURN, PS_S } from '../../core-as/layout.js';
 import { EIT_ENTRY_CYCLES } from '../../isa/costs.js';
 import { SP } from '../../runtime/cpu/cpu-state.js';
 import type { FlowListener } from '../../runtime/debug/flow-log.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
-import type { Milestone } from '../../runtime/debug/milestones.js';
+import type { RunEvent } from '../../runtime/run/run-events.js';
 import type { System } from '../../runtime/system.js';
 import { NO_CYCLES, type Stalls } from '../../runtime/timing/cycle-split.js';
 import { callBefore } from '../source/instructions.js';
@@ -55,11 +55,11 @@ export class Follower<Context> {
     private readonly observer: FlowObserver<Context>,
     private readonly alsoStart?: number,
   ) {
-    const { cpu, core, flowLog, hooks, milestones, symbols } = system;
+    const { cpu, core, flowLog, hooks, runEvents, symbols } = system;
     this.cycle = this.epochCycle = core.cycles;
     this.adoptRate();
     Object.assign(this.stalls, this.stallsNow);
-    this.halted = milestones.halted;
+    this.halted = runEvents.halted;
     this.stacks = new Stacks(system);
     this.stack = new CallStack(
       observer,
@@ -72,7 +72,7 @@ export class Follower<Context> {
     this.removers = [
       flowLog.listen(this.onRecord, { alsoStart, withStalls: observer.stall !== undefined }),
       hooks.atEntry(() => this.onEntry()),
-      milestones.listen((milestone) => this.onMilestone(milestone)),
+      runEvents.listen((event) => this.onRunEvent(event)),
     ];
   }
 
@@ -83,8 +83,8 @@ export class Follower<Context> {
 
   /** Brings the observer up to the last record. Spending the rest too would make the sums depend on when they were read. */
   catchUp(): Unspent<Context> & { peakStackBytes: number; stacks: StackRow[] } {
-    const { flowLog, core, history } = this.system;
-    const isLive = this.removers.length > 0 && !history?.replaying;
+    const { flowLog, core, host } = this.system;
+    const isLive = this.removers.length > 0 && !host.isReplaying;
     if (isLive) flowLog.drain();
     const cycles = isLive ? core.cycles - this.cycle : 0;
     if (isLive) this.stack.noteDepth(flowLog.lowestSp);
@@ -104,7 +104,7 @@ export class Follower<Context> {
   }
 
   stop(): void {
-    if (this.removers.length > 0) this.onMilestone('leave');
+    if (this.removers.length > 0) this.onRunEvent('leave');
     for (const remove of this.removers) remove();
     this.removers = [];
   }
@@ -178,24 +178,24 @@ export class Follower<Context> {
     this.stack.interruptedAt(wasOnUserStack ? cpu.usp : ssp + 8);
   }
 
-  private onMilestone(milestone: Milestone): void {
-    const { flowLog, core, cpu, scheduler, milestones, history } = this.system;
-    if (history?.replaying) return;
+  private onRunEvent(event: RunEvent): void {
+    const { flowLog, core, cpu, scheduler, runEvents, host } = this.system;
+    if (host.isReplaying) return;
     flowLog.drain();
-    if (milestone === 'arrive') {
+    if (event === 'arrive') {
       this.cycle = this.epochCycle = core.cycles;
       this.adoptRate();
       Object.assign(this.stalls, this.stallsNow);
-      this.halted = milestones.halted;
+      this.halted = runEvents.halted;
       this.stack.restart(cpu.pc, cpu.r[SP]);
-    } else if (milestone === 'rate') {
+    } else if (event === 'rate') {
       this.spendUntil(scheduler.now);
       this.adoptRate();
     } else {
       this.spendUntil(core.cycles);
       this.stallUntil(this.stallsNow);
-      if (milestone === 'leave') this.stack.noteDepth(flowLog.lowestSp);
-      else this.halted = milestone === 'halt';
+      if (event === 'leave') this.stack.noteDepth(flowLog.lowestSp);
+      else this.halted = event === 'halt';
     }
   }
 }

@@ -1,6 +1,6 @@
 // Under pipeline timing: where the cycles of each source line have gone, from the core's counters for each instruction.
-import type { Remove } from '../../runtime/debug/hooks.js';
-import type { Milestones } from '../../runtime/debug/milestones.js';
+import type { Remove } from '../../common/listeners.js';
+import type { RunEvents } from '../../runtime/run/run-events.js';
 import type { SourceLine } from '../../runtime/source/model.js';
 import type { Sources } from '../../runtime/source/sources.js';
 import type { System } from '../../runtime/system.js';
@@ -28,14 +28,14 @@ export class LineCounter {
   constructor(
     private readonly pipeline: Pipeline,
     private readonly sources: Sources,
-    milestones: Milestones,
+    runEvents: RunEvents,
     isReplaying: () => boolean,
     private readonly includes: (address: number) => boolean = () => true,
   ) {
     if (!isReplaying()) this.atStart = this.read();
-    this.stopListening = milestones.listen((milestone) => {
-      if (milestone === 'leave') this.endSpan();
-      else if (milestone === 'arrive' && !isReplaying()) this.atStart ??= this.read();
+    this.stopListening = runEvents.listen((event) => {
+      if (event === 'leave') this.endSpan();
+      else if (event === 'arrive' && !isReplaying()) this.atStart ??= this.read();
     });
   }
 
@@ -80,8 +80,6 @@ export class LineCounter {
 
 /** Absent under basic timing. */
 export function countLines(system: System, includes?: (address: number) => boolean): LineCounter | undefined {
-  const { pipeline, symbols, milestones } = system;
-  return (
-    pipeline && new LineCounter(pipeline, symbols.sources, milestones, () => !!system.history?.replaying, includes)
-  );
+  const { pipeline, symbols, runEvents } = system;
+  return pipeline && new LineCounter(pipeline, symbols.sources, runEvents, () => system.host.isReplaying, includes);
 }

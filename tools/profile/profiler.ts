@@ -43,8 +43,8 @@ export function startProfiler(system: System, controller: InterruptController | 
 
   const removers = [
     system.hooks.atEntry(noteEntry),
-    system.milestones.listen((milestone) => {
-      if (milestone === 'arrive') for (const tally of vectors.values()) tally.lastEntry = 0;
+    system.runEvents.listen((event) => {
+      if (event === 'arrive') for (const tally of vectors.values()) tally.lastEntry = 0;
     }),
   ];
 

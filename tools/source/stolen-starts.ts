@@ -3,10 +3,10 @@
 // To fill a delay slot, GCC copies the first instruction of the branch's target into it, and branches one instruction
 // further on. If a statement began at that instruction, the branch goes past the statement's address, and a breakpoint
 // there would be missed: on every turn of a loop but the first, say. So a taken branch's slot counts as that address.
+import type { Remove } from '../../common/listeners.js';
 import { IN_SLOT, SLOT_TARGET } from '../../core-as/layout.js';
 import { branchTarget, type Instruction } from '../../isa/decode.js';
 import { Op } from '../../isa/op.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import type { System } from '../../runtime/system.js';
 import { instructionAt, instructionsIn } from './instructions.js';
 

@@ -3,7 +3,8 @@
 // It watches whatever memory the expression read the last time that it was evaluated, so `p->x` follows `p`. A variable
 // that the compiler keeps in registers is looked at before each instruction of its function instead.
 import { InputError } from '../../common/input-error.js';
-import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
+import type { Remove } from '../../common/listeners.js';
+import type { MemoryAccess } from '../../runtime/memory/access.js';
 import type { AddressRange } from '../../runtime/source/model.js';
 import type { Frame } from './frames/frames.js';
 import type { Target, TargetMemory } from './target.js';
@@ -57,13 +58,13 @@ export class ValueWatch {
     private readonly target: Target,
     private readonly expression: WatchedExpression,
   ) {
-    const { hooks, milestones } = target.system;
+    const { hooks, runEvents } = target.system;
     // Hooks with the role `model` always run, even while the debugger replays history to reach some point.
     this.removers = [
       ...expression.code.map(({ start, end }) =>
         hooks.atAddress(start, () => this.beforeInstruction(), 'model', end - start),
       ),
-      milestones.listen((milestone) => milestone === 'arrive' && this.refresh()),
+      runEvents.listen((event) => event === 'arrive' && this.refresh()),
     ];
     this.refresh();
   }

@@ -1,5 +1,5 @@
 // The stimulus format (docs/stimulus.md): its constants, and how it is written.
-import type { HostInput, TimedInput } from '../../runtime/debug/input-log.js';
+import type { HostInput, TimedInput } from '../../runtime/host/inputs.js';
 
 /** The latest version that can be read. */
 export const VERSION = 2;

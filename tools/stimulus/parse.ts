@@ -1,6 +1,6 @@
 // Reads the inputs of a stimulus file (docs/stimulus.md).
 import { InputError } from '../../common/input-error.js';
-import type { HostInput, TimedInput } from '../../runtime/debug/input-log.js';
+import type { HostInput, TimedInput } from '../../runtime/host/inputs.js';
 import { LIMITS, SCENARIO_VERSION } from './format.js';
 import {
   atLine,

@@ -1,5 +1,5 @@
 // A scenario as it has been read (docs/scenarios.md). Its names have yet to be checked against any firmware.
-import type { HostInput } from '../../runtime/debug/input-log.js';
+import type { HostInput } from '../../runtime/host/inputs.js';
 import type { ResetCause } from '../../runtime/registers/layout.js';
 import type { Comparison } from './comparison.js';
 import type { LineTime } from './words.js';

@@ -3,7 +3,7 @@ import { escapeInvisible } from '../../common/escape.js';
 import { hex } from '../../common/hex.js';
 import type { IssuedReset } from '../../peripherals/power/reset-controller.js';
 import { disassembleAt } from '../../runtime/debug/disassembly.js';
-import type { MemoryAccess } from '../../runtime/debug/hooks.js';
+import type { MemoryAccess } from '../../runtime/memory/access.js';
 import { selectedRegister, type Cell } from '../../runtime/registers/io-space.js';
 import type { System } from '../../runtime/system.js';
 import type { CycleSplit } from '../../runtime/timing/cycle-split.js';

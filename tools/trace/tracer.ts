@@ -1,8 +1,9 @@
 // Hooks only what a trace asks for, and only while its window is open, so the rest of the run keeps its speed.
 import type { Listeners } from '../../common/listeners.js';
+import type { Remove } from '../../common/listeners.js';
 import type { IssuedReset } from '../../peripherals/power/reset-controller.js';
 import { ioAreaSizeOf } from '../../runtime/chip.js';
-import type { MemoryAccess, Remove } from '../../runtime/debug/hooks.js';
+import type { MemoryAccess } from '../../runtime/memory/access.js';
 import type { System } from '../../runtime/system.js';
 import type { CycleSplit } from '../../runtime/timing/cycle-split.js';
 import {
@@ -102,7 +103,7 @@ export function startTrace(
 
   /** A reset is listed whatever the ranges, since it explains why the code in them starts again. */
   function onReset(reset: IssuedReset): void {
-    system.runner.callUser(() => offer(scheduler.now, true, (moment) => resetEvent(system, moment, reset)));
+    system.host.tell(() => offer(scheduler.now, true, (moment) => resetEvent(system, moment, reset)));
   }
 
   function hookInstructions(): Remove[] {
@@ -159,7 +160,7 @@ export function startTrace(
 
   plan();
   // A restore may go back to before the window.
-  const stopListening = system.milestones.listen((milestone) => milestone === 'arrive' && plan());
+  const stopListening = system.runEvents.listen((event) => event === 'arrive' && plan());
   return () => {
     stopListening();
     close();

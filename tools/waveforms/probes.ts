@@ -1,10 +1,10 @@
 // The signals that a waveform can show, and how they are chosen by name.
 import type { Hardware } from '../../chips/hardware.js';
 import { InputError } from '../../common/input-error.js';
+import type { Remove } from '../../common/listeners.js';
 import { nearest } from '../../common/nearest.js';
 import type { Dac } from '../../peripherals/analog/dac.js';
 import type { Signal } from '../../runtime/blocks/signal.js';
-import type { Remove } from '../../runtime/debug/hooks.js';
 import type { Pad, PadListener } from '../../runtime/pins/pad.js';
 import type { Value, Variable } from './vcd-writer.js';
 

@@ -1,6 +1,6 @@
 // Watches signals while a window of time is open, and gives their changes times that never go back.
-import type { Remove } from '../../runtime/debug/hooks.js';
-import type { Milestone } from '../../runtime/debug/milestones.js';
+import type { Remove } from '../../common/listeners.js';
+import type { RunEvent } from '../../runtime/run/run-events.js';
 import type { System } from '../../runtime/system.js';
 import type { Alarm } from '../../runtime/time/scheduler.js';
 import type { Instant } from '../trace/tracer.js';
@@ -32,14 +32,14 @@ export class Recorder {
     private readonly recording: Recording,
     write: (text: string) => void,
   ) {
-    const { scheduler, nanoseconds, runner, chip } = system;
+    const { scheduler, nanoseconds, host, chip } = system;
     const { probes, from, to, timescale } = recording;
     const alarmAt = ({ unit, tick }: Instant, ring: () => void): Alarm => {
       const alarm = scheduler.alarm(unit === 'cycle' ? scheduler : nanoseconds, ring);
       alarm.setAt(tick);
       return alarm;
     };
-    this.writer = new VcdWriter(chip.name, probes, timescale, (text) => runner.callUser(() => write(text)));
+    this.writer = new VcdWriter(chip.name, probes, timescale, (text) => host.tell(() => write(text)));
     this.closing = alarmAt(to, () => this.finish());
     this.opening = alarmAt(from, () => this.open());
     if (this.opening.cycle <= scheduler.now && this.closing.cycle > scheduler.now) this.open();
@@ -66,7 +66,7 @@ export class Recorder {
     this.opening.cancel();
     this.removers = [
       ...this.recording.probes.map((probe, index) => probe.watch((value) => this.notice(index, value))),
-      this.system.milestones.listen((milestone) => this.onMilestone(milestone)),
+      this.system.runEvents.listen((event) => this.onRunEvent(event)),
     ];
     this.readAll();
   }
@@ -82,12 +82,12 @@ export class Recorder {
     for (const [index, probe] of this.recording.probes.entries()) this.notice(index, probe.read());
   }
 
-  private onMilestone(milestone: Milestone): void {
-    if (this.system.history?.replaying) return;
-    if (milestone === 'leave') {
+  private onRunEvent(event: RunEvent): void {
+    if (this.system.host.isReplaying) return;
+    if (event === 'leave') {
       this.live = false;
       this.leftAt = this.now;
-    } else if (milestone === 'arrive') {
+    } else if (event === 'arrive') {
       this.shift += this.leftAt - this.now;
       this.readAll();
     }

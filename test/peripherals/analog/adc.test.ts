@@ -305,7 +305,7 @@ test('a D/A output is DADR / 256 of AVCC while DAE is set', () => {
   io.DADR2.write(128);
   expect(machine.analog.output('DA2')).toBeUndefined();
   io.DACR2.write(1);
-  expect([machine.analog.output('DA2'), system.signal('DA2.enable').level]).toEqual([1.65, true]);
+  expect([machine.analog.output('DA2'), system.wires.named('DA2.enable').level]).toEqual([1.65, true]);
   pclk.advance(1000);
   io.DADR2.write(64);
   io.DADR1.write(9);

@@ -60,10 +60,10 @@ describe.each([
     const { control, clock, flag, system } = setUp();
     control.write(0x10 + firstCode);
     clock.advance(shortest + 2);
-    system.acknowledgers.get(`${kind}-timer`)!();
+    system.wires.acknowledge(system.wires.request(`${kind}-timer`));
     expect(flag()).toBe(1);
     control.write(0xd0 + firstCode);
-    system.acknowledgers.get(`${kind}-timer`)!();
+    system.wires.acknowledge(system.wires.request(`${kind}-timer`));
     expect(flag()).toBe(0);
   });
 

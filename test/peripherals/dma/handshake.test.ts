@@ -34,7 +34,7 @@ test.each([
 test('in demand mode, releasing DREQ during the last DACK of a block prevents the next', () => {
   const { io, start, system, drive, advanceCycles } = board();
   let acknowledged = 0;
-  system.signal('DACK1').watch((high) => !high && ++acknowledged === 6 && drive('DREQ1', true));
+  system.wires.named('DACK1').watch((high) => !high && ++acknowledged === 6 && drive('DREQ1', true));
   start(1, 5, { RS: PIN, TM: DEMAND, BLK: 2, ST: 1 }, BASE);
   drive('DREQ1', false);
   advanceCycles(500);

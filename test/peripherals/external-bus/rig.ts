@@ -39,7 +39,7 @@ export function busBench(chip = bench()) {
     /** The bus clocks at which a signal changes. */
     edges(name: string) {
       const times: number[] = [];
-      system.signal(name).watch(() => times.push(system.scheduler.now / PERIOD));
+      system.wires.named(name).watch(() => times.push(system.scheduler.now / PERIOD));
       return times;
     },
     /** What A23-A00 and D15-D00 carry each time that a strobe falls. */
@@ -47,10 +47,10 @@ export function busBench(chip = bench()) {
       const valueOf = (prefix: string, count: number) =>
         Array.from(
           { length: count },
-          (_, n) => Number(system.signal(prefix + `${n}`.padStart(2, '0')).level) << n,
+          (_, n) => Number(system.wires.named(prefix + `${n}`.padStart(2, '0')).level) << n,
         ).reduce((a, b) => a | b);
       const samples: number[][] = [];
-      system.signal(strobe).watch((high) => high || samples.push([valueOf('A', 24), valueOf('D', 16)]));
+      system.wires.named(strobe).watch((high) => high || samples.push([valueOf('A', 24), valueOf('D', 16)]));
       return samples;
     },
   };

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { InputError, type ChipName } from '../../../index.js';
-import type { Access } from '../../../runtime/memory/bus.js';
+import type { Access } from '../../../runtime/memory/access.js';
 import { decodeSnapshot } from '../../../runtime/state/snapshot-format.js';
 import { bench } from '../../support/bench.js';
 import { firmware, setHalf } from '../../support/firmware.js';

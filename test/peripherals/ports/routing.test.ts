@@ -1,23 +1,23 @@
 import { expect, test } from 'vitest';
-import { PIN_FUNCTIONS } from '../../../chips/pin-routing.js';
 import { PINOUT } from '../../../chips/pinout.js';
+import { PIN_FUNCTIONS } from '../../../chips/wiring/pin-routing.js';
 import { Signal } from '../../../runtime/blocks/signal.js';
 import { bench } from '../../support/bench.js';
 
 /** The test stands in for the peripherals that drive these outputs. */
 function routing(...outputs: string[]) {
   const chip = bench();
-  const drive = (name: string, level: boolean) => Signal.prototype.set.call(chip.system.signal(name), level);
+  const drive = (name: string, level: boolean) => Signal.prototype.set.call(chip.system.wires.named(name), level);
   for (const name of outputs) {
     for (const signal of [name, `${name}.enable`]) {
-      Object.assign(chip.system.signal(signal), { driver: { refresh() {} }, set() {} });
+      Object.assign(chip.system.wires.named(signal), { driver: { refresh() {} }, set() {} });
     }
     drive(name, false);
     drive(`${name}.enable`, true);
   }
   chip.io.ADCHE.write(0);
   const setFunction = (pin: string) => chip.io[`PFR${pin[1]}`].write(1 << Number(pin[2]));
-  return { ...chip, drive, setFunction, levelOf: (signal: string) => chip.system.signal(signal).level };
+  return { ...chip, drive, setFunction, levelOf: (signal: string) => chip.system.wires.named(signal).level };
 }
 
 // The rows are from the tables of 2.4 and the figure of 15.4.3.

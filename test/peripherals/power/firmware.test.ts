@@ -47,7 +47,7 @@ async function tour(engine: EngineName) {
   const { machine, system, seen } = await boot(TOUR, { chip: 'mb91f662', engine });
   const edges: string[] = [];
   for (const name of ['cpu-sleeping', 'standby-hi-z', 'pll-ready', 'sub-clock-ready']) {
-    system.signal(name).watch((level) => edges.push(`${name} ${level} ${system.scheduler.now}`));
+    system.wires.named(name).watch((level) => edges.push(`${name} ${level} ${system.scheduler.now}`));
   }
   const stop = machine.run({ cycles: 1e6 });
   const { cycles, instructions, seconds } = machine;

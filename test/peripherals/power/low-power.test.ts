@@ -46,7 +46,7 @@ describe('entry', () => {
     enter(stbcr);
     advanceCycles(100);
     const signals = ['cpu-sleeping', 'bus-sleeping', 'standby', 'standby-hi-z'];
-    expect(signals.filter((name) => system.signal(name).level).join(' ')).toBe(high);
+    expect(signals.filter((name) => system.wires.named(name).level).join(' ')).toBe(high);
     const clocks = Object.entries({
       mclk: blocks.clocks.mclk,
       pclk: blocks.pclk,
@@ -134,9 +134,13 @@ describe('waking', () => {
     enter(0x82);
     drive('usb-wake', true);
     advanceCycles(511);
-    expect([io.CMONR.read(), blocks.pclk.running, system.signal('standby-hi-z').level]).toEqual([0x23, false, true]);
+    expect([io.CMONR.read(), blocks.pclk.running, system.wires.named('standby-hi-z').level]).toEqual([
+      0x23,
+      false,
+      true,
+    ]);
     expect([cyclesHalted(), io.MTMCR.read(), io.STMCR.read()]).toEqual([1 + 2, 0x8f, 0x87]);
-    expect(system.signal('standby-hi-z').level).toBe(false);
+    expect(system.wires.named('standby-hi-z').level).toBe(false);
   });
 
   test('a PLL left on as the source locks again after the main clock', () => {

@@ -99,7 +99,7 @@ describe('resets', () => {
     const { drive, enter, cyclesHalted, machine, blocks, system } = clockBench();
     enter(0x82);
     drive('INIT', false);
-    expect([cyclesHalted(), system.signal('standby-hi-z').level]).toEqual([Infinity, false]);
+    expect([cyclesHalted(), system.wires.named('standby-hi-z').level]).toEqual([Infinity, false]);
     machine.reset();
     expect([cyclesHalted(), blocks.pclk.running]).toEqual([Infinity, false]);
     drive('INIT', true);

@@ -19,7 +19,7 @@ export function channel(number: number, { SMR = {}, ESCR, SCR }: Settings, chip:
   const results: unknown[] = [];
   port.onData((word) => sent.push(word));
   port.onTransfer((result) => results.push(result));
-  const requests = (name: string) => chip.system.interruptRequest(`serial${number}.${name}`).level;
+  const requests = (name: string) => chip.system.wires.request(`serial${number}.${name}`).level;
   return { ...chip, chip, io, port, sent, results, requests };
 }
 

@@ -150,7 +150,7 @@ describe('the receiver', () => {
     io.SCR.write({ RXE: 1, RIE: 1 });
     pclk.advance(400);
     expect([io.SSR.read(), io.RDR.read()]).toEqual([ORE | RDRF | IDLE, 0x62]);
-    expect([requests('receive'), system.signal('dma-stop.serial3.receive').level]).toEqual([true, true]);
+    expect([requests('receive'), system.wires.named('dma-stop.serial3.receive').level]).toEqual([true, true]);
     io.SSR.write({ REC: 1 });
     expect([io.SSR.read(), requests('receive')]).toEqual([IDLE, false]);
   });

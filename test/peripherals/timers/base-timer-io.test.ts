@@ -20,9 +20,9 @@ test('mode 0 gives each channel its own TIOB', () => {
 
 test('mode 1 gives the even channel a clock, a trigger and a measured input', () => {
   const { io, set, pulse, system } = timerBench();
-  expect(system.signal('TIOA5.enable').level).toBe(true);
+  expect(system.wires.named('TIOA5.enable').level).toBe(true);
   set('BTSEL4567=11 BT4TMCR=0030 BT4PCSR=0009 BT4TMCR=7132 BT6TMCR=0042');
-  expect(system.signal('TIOA5.enable').level).toBe(false);
+  expect(system.wires.named('TIOA5.enable').level).toBe(false);
   pulse('TIOB4');
   expect(io.BT4STC.read()).toBe(0);
   pulse('TIOA5.in');

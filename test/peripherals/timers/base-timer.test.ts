@@ -113,7 +113,7 @@ describe('PWM', () => {
     set(`${PWM_7_3} BT0TMCR=0013`);
     pclk.advance(11);
     expect(quiet()).toBe(true);
-    const levels = [1e9 - 4, 1, 2, 1].map((ticks) => (pclk.advance(ticks), system.signal('TIOA0').level));
+    const levels = [1e9 - 4, 1, 2, 1].map((ticks) => (pclk.advance(ticks), system.wires.named('TIOA0').level));
     expect(levels).toEqual([false, true, true, false]);
   });
 });
@@ -258,7 +258,7 @@ describe('reset mode and forbidden settings', () => {
     pclk.advance(9);
     set('BT0TMCR=7F0F BT0STC=70');
     expect(['TMCR', 'STC', 'PCSR', 'PDUT', 'TMR'].map((name) => io[`BT0${name}`].read())).toEqual([0, 0, 0, 0, 0]);
-    expect([system.signal('TOUT0').level, quiet()]).toEqual([false, true]);
+    expect([system.wires.named('TOUT0').level, quiet()]).toEqual([false, true]);
   });
 
   test.each([

@@ -57,10 +57,10 @@ test('a reset stops the timers and idles their outputs', async () => {
   const { machine, system } = await boot(LOOPBACK, { chip: 'mb91f662' });
   const atPowerOn = system.saveState();
   machine.run({ cycles: 3200 });
-  expect(system.signal('OUT0').level).toBe(true);
+  expect(system.wires.named('OUT0').level).toBe(true);
   machine.reset();
   const timers = (state: Record<string, unknown>) =>
     Object.entries(state).filter(([name]) => /^(base|compare-timer|updown)(?!.*\.state$)/.test(name));
   expect(timers(system.saveState())).toEqual(timers(atPowerOn));
-  expect(system.signal('OUT0').level).toBe(false);
+  expect(system.wires.named('OUT0').level).toBe(false);
 });

@@ -137,7 +137,7 @@ function run(subject: Subject, program: Step[], { watched, slice, settles, check
     const { machine, system } = machines[(side ^= 1)];
     machine.restore(snapshot);
     const watch = (name: string, edges: Edge[]) =>
-      system.signal(name).watch((level) => edges.push({ at: system.scheduler.now, level }));
+      system.wires.named(name).watch((level) => edges.push({ at: system.scheduler.now, level }));
     unwatch = [
       ...subject.requests.map((name, index) => watch(`irq.${name}`, requests[index])),
       ...(watched ? subject.outputs.map((name, index) => watch(name, outputs[index])) : []),
@@ -150,7 +150,7 @@ function run(subject: Subject, program: Step[], { watched, slice, settles, check
     const { io, drive, system, advanceCycles } = machines[side];
     if ('write' in step) io[step.write].write(step.value);
     else if ('read' in step) reads.push(io[step.read].read());
-    else if ('level' in step) reads.push(system.signal(step.level).level);
+    else if ('level' in step) reads.push(system.wires.named(step.level).level);
     else if ('drive' in step) drive(step.drive, step.level);
     else {
       for (let left = step.wait; left > 0;) {
@@ -171,7 +171,7 @@ function run(subject: Subject, program: Step[], { watched, slice, settles, check
 /** Settles and updates each block: through its outputs, or by reading the count of one that has none. */
 function settleAll(subject: Subject, side: number) {
   const { system } = machines[side];
-  for (const name of subject.outputs) system.signal(name).driver?.refresh();
+  for (const name of subject.outputs) system.wires.named(name).driver?.refresh();
   if (subject.outputs.length === 0) machines[side].io[subject.registers[0]].read();
 }
 

@@ -31,8 +31,8 @@ export function timerBench() {
     },
     reports: () => seen.diagnostics.splice(0),
     quiet: () => system.scheduler.nextCycle === Infinity,
-    requested: (name: string) => system.interruptRequest(name).level,
-    acknowledge: (name: string) => system.acknowledgers.get(name)!(),
+    requested: (name: string) => system.wires.request(name).level,
+    acknowledge: (name: string) => system.wires.acknowledge(system.wires.request(name)),
   };
 }
 

@@ -74,7 +74,7 @@ describe('the bus', () => {
     expect(io.UDCS.read()).toBe(0x20);
     io.UCCR.write(0);
     usb.resume();
-    expect([io.UDCS.read(), system.signal('usb-wake').level]).toEqual([0x24, true]);
+    expect([io.UDCS.read(), system.wires.named('usb-wake').level]).toEqual([0x24, true]);
   });
 
   test.each([true, false])('RESUM wakes the host only if that is allowed (%s)', (allowed) => {

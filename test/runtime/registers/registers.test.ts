@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { Access } from '../../../runtime/memory/bus.js';
+import type { Access } from '../../../runtime/memory/access.js';
 import type { Width } from '../../../runtime/memory/guest-memory.js';
 import { bit, bits, flag, register, strobe } from '../../../runtime/registers/layout.js';
 import { System } from '../../../runtime/system.js';

@@ -26,7 +26,7 @@ test('a machine that is moved to another after every instruction runs as if left
 
 test('a new machine counts rightly when its first act is to take an interrupt', async () => {
   const { machine, system } = await boot(BUSY_FIRMWARE, CHIP);
-  while (!system.interruptRequest('reload0').level) machine.run({ cycles: 1 });
+  while (!system.wires.request('reload0').level) machine.run({ cycles: 1 });
   while (machine.cpu.pc !== system.symbols.addressOf('onTimer')) {
     const other = openMachine(CHIP).machine;
     other.restore(machine.snapshot());

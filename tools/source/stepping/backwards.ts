@@ -1,6 +1,6 @@
 // Goes back by lines. It replays ever earlier spans of history, and notes the statements that ran in each.
+import type { Remove } from '../../../common/listeners.js';
 import { Op } from '../../../isa/op.js';
-import type { Remove } from '../../../runtime/debug/hooks.js';
 import type { AddressRange } from '../../../runtime/source/model.js';
 import type { Sources } from '../../../runtime/source/sources.js';
 import type { OpenFrame } from '../../history/call-stack.js';

@@ -1,7 +1,7 @@
 // Which pins each peripheral signal can use, and the register bits that choose among them: manual 15.4.
-import type { PortDescription } from '../peripherals/ports/port.js';
-import type { PinFunction, PinSelector } from '../peripherals/ports/pin-function.js';
-import { PINOUT } from './pinout.js';
+import type { PinFunction, PinSelector } from '../../peripherals/ports/pin-function.js';
+import type { PortDescription } from '../../peripherals/ports/port.js';
+import { PINOUT } from '../pinout.js';
 
 /** The bits that exist in each port's registers. */
 export const PORTS: readonly PortDescription[] = [

@@ -1,12 +1,12 @@
 /** Runs a step that may ask for itself again: a nested request is served by another round, not by recursion. */
-export class Settler {
+export class UpdateLoop {
   private busy = false;
   private stale = false;
 
   constructor(private readonly step: () => void) {}
 
   /** Steps until nothing asks for more. Returns false if the request is left to work that is already in progress. */
-  settle(): boolean {
+  run(): boolean {
     this.stale = true;
     if (this.busy) return false;
     this.busy = true;
