@@ -10,7 +10,8 @@ function routing(...outputs: string[]) {
   const drive = (name: string, level: boolean) => Signal.prototype.set.call(chip.system.wires.named(name), level);
   for (const name of outputs) {
     for (const signal of [name, `${name}.enable`]) {
-      Object.assign(chip.system.wires.named(signal), { driver: { refresh() {} }, set() {} });
+      // An output that is always on has no enable wire, and declaring one does no harm.
+      Object.assign(chip.system.wires.declare(signal), { driver: { refresh() {} }, set() {} });
     }
     drive(name, false);
     drive(`${name}.enable`, true);

@@ -150,8 +150,8 @@ function run(subject: Subject, program: Step[], { watched, slice, settles, check
     const { io, drive, system, advanceCycles } = machines[side];
     if ('write' in step) io[step.write].write(step.value);
     else if ('read' in step) reads.push(io[step.read].read());
-    else if ('level' in step) reads.push(system.wires.named(step.level).level);
     else if ('drive' in step) drive(step.drive, step.level);
+    else if ('level' in step) reads.push(system.wires.named(step.level).level);
     else {
       for (let left = step.wait; left > 0;) {
         const cycles = Math.min(left, slice(left));
