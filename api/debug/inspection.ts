@@ -2,7 +2,7 @@
 import { hex } from '../../common/hex.js';
 import { formatLine } from '../../runtime/source/sources.js';
 import type { System } from '../../runtime/system.js';
-import { CallStack } from '../../tools/history/call-stack.js';
+import { ShadowStack } from '../../tools/calls/shadow-stack.js';
 import { framesOf } from '../../tools/source/frames/frames.js';
 import { Unwinder } from '../../tools/source/frames/unwinder.js';
 import type { Target } from '../../tools/source/target.js';
@@ -11,7 +11,7 @@ import { memoryOf } from '../guest/memory.js';
 import { FrameView } from './source-values.js';
 
 /** Without a debugger's shadow stack, callers are found from the guest's own stack alone. */
-export function targetOf(system: System, calls = new CallStack(() => true)): Target {
+export function targetOf(system: System, calls = new ShadowStack(system)): Target {
   return {
     system,
     memory: memoryOf(system),

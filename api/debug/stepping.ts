@@ -5,7 +5,7 @@ import { Op } from '../../isa/op.js';
 import { SP } from '../../runtime/cpu/cpu-state.js';
 import type { Stop } from '../../runtime/run/stop.js';
 import type { System } from '../../runtime/system.js';
-import type { OpenFrame } from '../../tools/history/call-stack.js';
+import type { OpenFrame } from '../../tools/calls/shadow-stack.js';
 import { step } from '../run/running.js';
 
 /** Runs the machine until something stops it. */

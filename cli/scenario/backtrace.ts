@@ -1,8 +1,7 @@
 // Says where the guest is, and which calls have brought it there.
 import { describeAddress } from '../../runtime/run/fault-report.js';
 import type { System } from '../../runtime/system.js';
-import { CallStack, type OpenFrame } from '../../tools/history/call-stack.js';
-import { callBefore } from '../../tools/source/instructions.js';
+import { ShadowStack, type OpenFrame } from '../../tools/calls/shadow-stack.js';
 
 /** Enough to get from inside printf to the program's own code. */
 const SHOWN_CALLERS = 20;
@@ -16,13 +15,14 @@ export interface Position {
 }
 
 export class Backtracer {
-  private readonly calls = new CallStack((address) => callBefore(this.system.memory, address) !== undefined);
+  private readonly calls: ShadowStack;
 
   /** Following calls slows the guest down. Without it, a backtrace has only the PC. */
   constructor(
     private readonly system: System,
     followsCalls: boolean,
   ) {
+    this.calls = new ShadowStack(system);
     if (followsCalls) system.flowLog.listen(this.calls.follow);
   }
 

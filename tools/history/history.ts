@@ -1,33 +1,33 @@
-// Records a machine as it runs, and replays it. The guest is a function of its state and the host's inputs, so a
-// checkpoint and those inputs give every later state. What else the host changes is caught in a binding checkpoint.
+// Records a machine as it runs, and replays it: docs/internals/replay.md. The guest is deterministic, so a checkpoint and
+// the inputs recorded after it give every later state. An edit by the host cannot be repeated like an input, so a
+// mandatory checkpoint is taken after it, which a replay loads when it reaches that cycle.
 import { CPU, CPU_BYTES, IN_SLOT } from '../../core-as/layout.js';
 import type { HistoryPort } from '../../runtime/host/history-port.js';
 import type { System } from '../../runtime/system.js';
-import { callBefore } from '../source/instructions.js';
-import { CallStack } from './call-stack.js';
+import { ShadowStack } from '../calls/shadow-stack.js';
 import { Recording, type Checkpoint } from './recording.js';
 
-/** Host milliseconds of running between checkpoints, which is about what a replay from one takes. */
+/** Host milliseconds of running between checkpoints. That is also about the longest that a step backwards takes. */
 const INTERVAL_MS = 25;
 /** A large machine's checkpoints come less often, so as to take no more than this share of the time. */
 const MAX_SHARE = 0.08;
 
 export class History implements HistoryPort {
   edited = false;
-  readonly calls: CallStack;
+  readonly calls: ShadowStack;
   private recording: Recording;
   private inPast = false;
-  /** While replaying: the furthest cycle that the machine has reached, and the next checkpoint that it must take up. */
+  /** While replaying: the furthest cycle that the machine has reached, and the next checkpoint that it must load. */
   private present = 0;
-  private nextBinding: Checkpoint | undefined;
-  /** Whether the debugger itself is moving the machine, which may reach the present but not go on from it. */
+  private nextMandatory: Checkpoint | undefined;
+  /** Set while the debugger is seeking or searching. It may run up to the present, but that does not end the replay. */
   private travelling = false;
   /** Whose code is running: the user's outside any run, the user's in a callback, or the machine's own. */
   private actor: 'host' | 'listener' | 'machine' = 'host';
   private actorBeforeRun = this.actor;
   private wantsRestart = false;
-  /** The CPU as the host last got it. Writes to its registers show only by comparison. */
-  private cpuLeft: Uint32Array;
+  /** The CPU's registers when the last run ended. The host writes them directly, so its edits are found by comparing. */
+  private cpuAfterRun: Uint32Array;
   private checkpointDueMs = 0;
   private runEndedMs = 0;
 
@@ -35,9 +35,9 @@ export class History implements HistoryPort {
     readonly system: System,
     private readonly maxBytes: number,
   ) {
-    this.calls = new CallStack((address) => callBefore(system.memory, address) !== undefined);
+    this.calls = new ShadowStack(system);
     this.recording = new Recording(system, this.calls, maxBytes);
-    this.cpuLeft = this.cpuWords.slice();
+    this.cpuAfterRun = this.cpuWords.slice();
     this.checkpoint(true);
   }
 
@@ -45,7 +45,7 @@ export class History implements HistoryPort {
     return this.inPast;
   }
 
-  /** Profilers count only the present. */
+  /** Profilers and traces count only the present, so they are told when the machine leaves it and when it is back. */
   private set replaying(replaying: boolean) {
     if (replaying === this.inPast) return;
     if (replaying) this.system.runEvents.emit('leave');
@@ -55,7 +55,7 @@ export class History implements HistoryPort {
 
   /** The cycles that can be returned to, and the memory that they take. */
   get extent(): { start: number; end: number; bytes: number } {
-    if (this.actor === 'host') this.takeInEdits();
+    if (this.actor === 'host') this.recordEdits();
     const { start, bytes } = this.recording;
     return { start, end: this.replaying ? this.present : this.system.core.cycles, bytes };
   }
@@ -63,18 +63,18 @@ export class History implements HistoryPort {
   get nextCycle(): number {
     if (this.edited) return 0;
     if (!this.replaying) return Infinity;
-    return Math.min(this.recording.inputs.next?.cycle ?? Infinity, this.nextBinding?.cycle ?? Infinity);
+    return Math.min(this.recording.inputs.next?.cycle ?? Infinity, this.nextMandatory?.cycle ?? Infinity);
   }
 
-  /** Lets `move` rewind and run the machine, with nothing heard outside. */
+  /** Lets `move` rewind and run the machine. The user's listeners are not called meanwhile. */
   travel<Result>(move: () => Result): Result {
     const { core, flowLog } = this.system;
-    this.takeInEdits();
+    this.recordEdits();
     if (!this.replaying) {
       flowLog.drain();
       this.checkpoint(true);
       this.present = core.cycles;
-      this.nextBinding = undefined;
+      this.nextMandatory = undefined;
     }
     this.replaying = this.travelling = true;
     try {
@@ -83,7 +83,7 @@ export class History implements HistoryPort {
       flowLog.drain();
       this.travelling = false;
       this.replaying = core.cycles < this.present;
-      this.cpuLeft.set(this.cpuWords);
+      this.cpuAfterRun.set(this.cpuWords);
     }
   }
 
@@ -93,12 +93,12 @@ export class History implements HistoryPort {
 
   /** While travelling: goes to the last checkpoint at or before a cycle. */
   rewind(cycle: number): void {
-    this.takeUp(this.recording.atOrBefore(cycle));
+    this.loadCheckpoint(this.recording.atOrBefore(cycle));
     this.checkpointDueMs = this.runEndedMs + INTERVAL_MS;
   }
 
   runBegins(): void {
-    if (this.actor === 'host') this.takeInEdits();
+    if (this.actor === 'host') this.recordEdits();
     this.actorBeforeRun = this.actor;
     this.actor = 'machine';
     this.checkpointDueMs += performance.now() - this.runEndedMs;
@@ -107,12 +107,12 @@ export class History implements HistoryPort {
   runEnded(): void {
     this.runEndedMs = performance.now();
     this.actor = this.actorBeforeRun;
-    this.cpuLeft.set(this.cpuWords);
+    this.cpuAfterRun.set(this.cpuWords);
   }
 
   betweenInstructions(): boolean {
     if (this.replaying && this.replayWhatIsDue()) return true;
-    // The core remembers outside its saved state what a delayed branch is to be logged as.
+    // No routine checkpoint is taken in a delay slot: the branch's pending flow record is not part of the saved state.
     const isDue = performance.now() >= this.checkpointDueMs && !this.system.core.get(IN_SLOT);
     if (this.edited || isDue) this.checkpoint(this.edited);
     return false;
@@ -131,7 +131,7 @@ export class History implements HistoryPort {
   }
 
   remember<Answer>(question: () => Answer, sizeOf?: (answer: Answer) => number | undefined): Answer | undefined {
-    // Part of an edit, which will not be replayed.
+    // The question comes from an edit by the host. A replay does not repeat edits, so the answer is not needed again.
     if (this.actor !== 'machine') return question();
     if (this.replaying) return this.recording.answers.read() as Answer | undefined;
     const answer = question();
@@ -149,12 +149,12 @@ export class History implements HistoryPort {
   }
 
   prepareForInput(): void {
-    if (this.actor === 'host') this.makePresent();
+    if (this.actor === 'host') this.discardFuture();
   }
 
   applyInput(apply: () => void, bytes: number): void {
     const { core, scheduler } = this.system;
-    // A replay can give inputs only between instructions, with the peripherals up to date.
+    // A replay can give an input only between instructions, with the peripherals up to date. Any other becomes an edit.
     if (this.actor === 'host' && scheduler.now === core.cycles) {
       this.recording.inputs.write({ cycle: core.cycles, apply }, bytes);
       return this.actingAs('machine', apply);
@@ -165,7 +165,7 @@ export class History implements HistoryPort {
 
   noteEdit(): void {
     if (this.actor === 'machine') return;
-    this.makePresent();
+    this.discardFuture();
     this.edited = true;
   }
 
@@ -195,43 +195,46 @@ export class History implements HistoryPort {
     }
   }
 
-  private takeInEdits(): void {
-    if (!this.cpuIs(this.cpuLeft)) this.noteEdit();
+  private recordEdits(): void {
+    if (!this.cpuIs(this.cpuAfterRun)) this.noteEdit();
     if (this.edited) this.checkpoint(true);
-    this.cpuLeft.set(this.cpuWords);
+    this.cpuAfterRun.set(this.cpuWords);
   }
 
-  /** A change in the past is the end of the future that had followed. */
-  private makePresent(): void {
+  /** Changing the machine during a replay discards the recorded history after that point. */
+  private discardFuture(): void {
     if (!this.replaying) return;
     this.system.flowLog.drain();
     this.recording.discardFuture();
     this.replaying = false;
   }
 
-  private checkpoint(binding: boolean): void {
+  private checkpoint(isMandatory: boolean): void {
     const began = performance.now();
     if (this.wantsRestart) this.recording = new Recording(this.system, this.calls, this.maxBytes);
     this.edited = this.wantsRestart = false;
-    this.actingAs('machine', () => this.recording.add(binding, !this.replaying));
+    this.actingAs('machine', () => this.recording.add(isMandatory, !this.replaying));
     const now = performance.now();
     this.checkpointDueMs = now + Math.max(INTERVAL_MS, (now - began) / MAX_SHARE);
     this.runEndedMs = now;
   }
 
-  private takeUp(checkpoint: Checkpoint): void {
+  private loadCheckpoint(checkpoint: Checkpoint): void {
     this.recording.restore(checkpoint);
-    this.nextBinding = this.recording.bindingAfter(checkpoint.cycle);
+    this.nextMandatory = this.recording.mandatoryAfter(checkpoint.cycle);
   }
 
-  /** One thing at a time, since the machine has to catch up after each. Returns whether there was anything. */
+  /**
+   * Loads a mandatory checkpoint, gives the inputs that are due, or ends the replay. It does only one of those, since the
+   * peripherals have to catch up after each. Returns whether it did any.
+   */
   private replayWhatIsDue(): boolean {
     const { core, flowLog } = this.system;
     const { inputs } = this.recording;
-    if (this.nextBinding && this.nextBinding.cycle <= core.cycles) {
-      this.takeUp(this.nextBinding);
+    if (this.nextMandatory && this.nextMandatory.cycle <= core.cycles) {
+      this.loadCheckpoint(this.nextMandatory);
     } else if (inputs.next && inputs.next.cycle <= core.cycles) {
-      // Those of one cycle were given with no run between them, or with one that took no time.
+      // No guest time passed between the inputs of one cycle when they were first given, so they are given together.
       while (inputs.next && inputs.next.cycle <= core.cycles) inputs.read()?.apply();
     } else if (!this.travelling && core.cycles >= this.present) {
       flowLog.drain();

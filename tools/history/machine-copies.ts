@@ -39,7 +39,7 @@ function forEachChunk({ offset, size }: Bank, visit: (index: number, start: numb
 export class MachineCopies {
   /** The memory that the copies take. */
   bytes = 0;
-  /** What the guest's memory is likeliest to resemble. */
+  /** The copy last taken or restored. A new copy shares each chunk that has not changed since that one. */
   private latest: MemoryCopy = new Map();
 
   constructor(private readonly system: System) {}

@@ -1,26 +1,27 @@
-// What is kept of the past, in bounded memory: checkpoints, and what the host gave the guest between them.
+// Keeps the past in a bounded amount of memory: checkpoints, and the inputs and answers that the host gave between them.
 import type { System } from '../../runtime/system.js';
-import type { CallStack, SavedCalls } from './call-stack.js';
+import type { ShadowStack, SavedCalls } from '../calls/shadow-stack.js';
 import { MachineCopies, type MachineCopy } from './machine-copies.js';
 import { Tape } from './tape.js';
 
 export interface Checkpoint {
   readonly cycle: number;
-  /** Whether a replay has to take its state from here, since running on from an earlier checkpoint would not give it. */
-  readonly binding: boolean;
+  /** Set if the host edited the machine here. Running on from an earlier checkpoint would miss that, so a replay loads it. */
+  readonly isMandatory: boolean;
   readonly machine: MachineCopy;
   readonly calls: SavedCalls;
+  /** How far each tape had got. */
   readonly places: readonly number[];
 }
 
-/** With no more than this many to choose from, the start of history goes rather than one from the middle. */
+/** When memory runs out and no more than this many checkpoints are optional, the oldest goes instead of one of those. */
 const FEWEST_THINNED = 8;
 const MAX_VERDICTS = 20_000;
 
 export class Recording {
   readonly inputs = new Tape<{ readonly cycle: number; apply(): void }>();
   readonly answers = new Tape<unknown>();
-  /** By cycle, the latest hits at which a user's handler stopped the run, each with that handler. */
+  /** The latest cycles at which a breakpoint's handler chose to stop the run, each with that handler. */
   readonly verdicts = new Map<number, object>();
   /** In order, and at most one to a cycle. */
   private readonly checkpoints: Checkpoint[] = [];
@@ -29,7 +30,7 @@ export class Recording {
 
   constructor(
     private readonly system: System,
-    private readonly calls: CallStack,
+    private readonly calls: ShadowStack,
     private readonly maxBytes: number,
   ) {
     this.copies = new MachineCopies(system);
@@ -47,12 +48,12 @@ export class Recording {
     return this.checkpoints.findLast((checkpoint) => checkpoint.cycle <= cycle) ?? this.checkpoints[0];
   }
 
-  bindingAfter(cycle: number): Checkpoint | undefined {
-    return this.checkpoints.find((checkpoint) => checkpoint.binding && checkpoint.cycle > cycle);
+  mandatoryAfter(cycle: number): Checkpoint | undefined {
+    return this.checkpoints.find((checkpoint) => checkpoint.isMandatory && checkpoint.cycle > cycle);
   }
 
-  /** Keeps the machine as it is now. Only in the present may that cost the start of history. */
-  add(binding: boolean, isPresent: boolean): void {
+  /** Takes a checkpoint. To make room, the oldest history may be dropped, but not during a replay, which may need it. */
+  add(isMandatory: boolean, isPresent: boolean): void {
     const { checkpoints, system } = this;
     const cycle = system.core.cycles;
     const index = checkpoints.findLastIndex((other) => other.cycle < cycle) + 1;
@@ -61,14 +62,14 @@ export class Recording {
     system.flowLog.drain();
     const places = this.tapes.map((tape) => tape.place);
     if (replaced) this.remove(index);
-    binding ||= replaced?.binding ?? false;
-    checkpoints.splice(index, 0, { cycle, binding, machine, calls: this.calls.save(), places });
+    isMandatory ||= replaced?.isMandatory ?? false;
+    checkpoints.splice(index, 0, { cycle, isMandatory, machine, calls: this.calls.save(), places });
     while (this.bytes > this.maxBytes && this.shrink(isPresent));
   }
 
   restore({ machine, calls, places }: Checkpoint): void {
     this.system.flowLog.drain();
-    // The calls go first, since those who hear of the restore may ask for them.
+    // The shadow stack is restored first, since listeners that hear of the restore may look at it.
     this.calls.restore(calls);
     this.copies.restore(machine);
     for (const [index, tape] of this.tapes.entries()) tape.place = places[index];
@@ -92,12 +93,15 @@ export class Recording {
     this.copies.release(this.checkpoints.splice(index, 1)[0].machine);
   }
 
-  /** Thins the checkpoints, so that they grow sparser with distance, or else forgets the oldest. False if it cannot. */
+  /**
+   * Frees one checkpoint, and returns false if none can go. It prefers the optional one that leaves the smallest gap for
+   * its distance from the machine, so that checkpoints grow sparser further away. Otherwise it drops the oldest.
+   */
   private shrink(mayForget: boolean): boolean {
     const { checkpoints } = this;
     let [spare, leastLoss, leastMissed] = [0, Infinity, -1];
     for (let index = 1; index < checkpoints.length - 1; index++) {
-      if (checkpoints[index].binding) continue;
+      if (checkpoints[index].isMandatory) continue;
       spare++;
       const gap = checkpoints[index + 1].cycle - checkpoints[index - 1].cycle;
       const loss = gap / (Math.abs(checkpoints[index].cycle - this.system.core.cycles) + 1);

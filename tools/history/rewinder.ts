@@ -13,9 +13,9 @@ export type ReverseStop =
 
 /** Something to look for in the past, besides the hits of breakpoints and watchpoints. */
 export interface Search {
-  /** Sets the hooks that see one stretch of history replayed. Stretches come latest first. */
+  /** A search replays history in spans, the latest first. This sets the hooks that watch one of those replays. */
   watch?(): Remove[];
-  /** Called after each stretch. Gives the cycle to go to, once that is certain. */
+  /** Called after each span. Gives the cycle to go to, once that is certain. */
   conclude?(): number | undefined;
   /** The best cycle so far, for when there is nothing earlier to look at. */
   fallback?(): number | undefined;
@@ -29,11 +29,11 @@ export interface RewinderHost {
   isClosed(): boolean;
 }
 
-/** A search looks at a short stretch first, since a busy breakpoint makes a replay slow. */
+/** A search looks at a short span first, since a breakpoint that is hit often makes a replay slow. */
 const FIRST_SEARCH_CYCLES = 1000;
 const SEARCH_GROWTH = 8;
-/** Stretches stop growing once one takes this long, so that a search can be interrupted. */
-const SLOW_STRETCH_MS = 50;
+/** Spans stop growing once one takes this long, so that a search can be interrupted. */
+const SLOW_SPAN_MS = 50;
 
 export class Rewinder {
   private readonly traveller: Traveller;
@@ -65,24 +65,24 @@ export class Rewinder {
       if (signal?.aborted || host.isClosed()) return { reason: 'aborted' };
       const [end, { start }] = [core.cycles, history.extent];
       const before = Math.min(end, searched);
-      if (before <= Math.max(start, floor)) return this.settleFor(fallback?.(), floor >= start);
+      if (before <= Math.max(start, floor)) return this.endAt(fallback?.(), floor >= start);
       searched = Math.max(before - span, floor, history.checkpointCycleAtOrBefore(before - 1));
 
       const began = performance.now();
       const last = this.travel(() => traveller.findLastHit(searched, end, watch));
-      if (performance.now() - began < SLOW_STRETCH_MS) span *= SEARCH_GROWTH;
+      if (performance.now() - began < SLOW_SPAN_MS) span *= SEARCH_GROWTH;
       const found = conclude?.();
-      // A hit cuts the search short, and then the best so far will do if it is later.
+      // A hit ends the search. The machine stops there, unless the search has already found something later.
       const best = found ?? (last && fallback?.());
       if (last && (best === undefined || last.cycle - Number(Boolean(last.hit.access)) >= best))
         return this.travel(() => traveller.goToHit(last));
-      if (best !== undefined) return this.settleFor(best, true);
+      if (best !== undefined) return this.endAt(best, true);
       this.seek(searched);
       await host.breathe();
     }
   }
 
-  private settleFor(cycle: number | undefined, isComplete: boolean): ReverseStop {
+  private endAt(cycle: number | undefined, isComplete: boolean): ReverseStop {
     if (cycle !== undefined) this.seek(cycle);
     return { reason: isComplete || cycle !== undefined ? 'limit' : 'start-of-history' };
   }
@@ -90,7 +90,7 @@ export class Rewinder {
   private travel<Result>(move: () => Result): Result {
     const { hooks, core } = this.history.system;
     const result = this.history.travel(move);
-    // The next run sets off even if there is a breakpoint here.
+    // A breakpoint at this place must not stop the next run before it has begun.
     hooks.arrivedAt = core.cycles;
     return result;
   }

@@ -1,4 +1,4 @@
-/** What an entry is taken to cost, besides its data. */
+/** The memory that an entry is assumed to take, besides its data. */
 const ENTRY_BYTES = 200;
 
 /** A list that is written at its end and read again from any place. Places stay valid when its start is cut off. */
@@ -7,20 +7,20 @@ export class Tape<Entry> {
   place = 0;
   bytes = 0;
   private firstPlace = 0;
-  private readonly slots: { entry: Entry; bytes: number }[] = [];
+  private readonly stored: { entry: Entry; bytes: number }[] = [];
 
   get next(): Entry | undefined {
-    return this.slots[this.place - this.firstPlace]?.entry;
+    return this.stored[this.place - this.firstPlace]?.entry;
   }
 
   read(): Entry | undefined {
-    const slot = this.slots[this.place - this.firstPlace];
-    if (slot) this.place++;
-    return slot?.entry;
+    const found = this.stored[this.place - this.firstPlace];
+    if (found) this.place++;
+    return found?.entry;
   }
 
   write(entry: Entry, dataBytes: number): void {
-    this.slots.push({ entry, bytes: ENTRY_BYTES + dataBytes });
+    this.stored.push({ entry, bytes: ENTRY_BYTES + dataBytes });
     this.bytes += ENTRY_BYTES + dataBytes;
     this.place++;
   }
@@ -35,6 +35,6 @@ export class Tape<Entry> {
   }
 
   private cut(start: number, count: number): void {
-    for (const { bytes } of this.slots.splice(start, count)) this.bytes -= bytes;
+    for (const { bytes } of this.stored.splice(start, count)) this.bytes -= bytes;
   }
 }

@@ -12,13 +12,13 @@ interface PastHit {
   readonly halted: boolean;
 }
 
-/** Cycles that are allowed for each step when looking back. Too few cost only another look. */
+/** To go back N steps, N times this many cycles are replayed. If they hold too few steps, earlier ones are replayed too. */
 const STEP_CYCLES = 32;
 const MAX_STEPPED_CYCLES = 20_000;
-/** A shorter way is not worth the translations that are lost by lifting the breakpoints. */
+/** Breakpoints are turned off for a seek longer than this. Doing so drops translations, which a short seek cannot repay. */
 const LONG_WAY_CYCLES = 20_000;
 
-/** Use it within `History.travel`. */
+/** Moves the machine through its past. Its methods may be called only inside `History.travel`. */
 export class Traveller {
   constructor(
     private readonly system: System,
@@ -75,14 +75,14 @@ export class Traveller {
     return last;
   }
 
-  /** It stops short of the instruction that hit a watchpoint. */
+  /** Goes to a hit. For a watchpoint, that is just before the instruction that made the access. */
   goToHit({ hit, cycle, halted }: PastHit): Hit {
     if (!hit.access) this.goTo(cycle);
     else this.goBefore(cycle, halted && hit.access.origin === 'dma');
     return { ...hit, address: this.system.cpu.pc };
   }
 
-  /** While the CPU is halted every cycle is a boundary, but for those that DMA takes from it. */
+  /** Goes to the boundary before a cycle. A halted CPU has one at every cycle, except while a DMA transfer holds the bus. */
   private goBefore(cycle: number, whileHalted: boolean): void {
     const { start } = this.history.extent;
     for (let back = 1; whileHalted && cycle - back >= start; back *= 2) {
@@ -109,7 +109,7 @@ export class Traveller {
     for (let stuckAt = -1; ;) {
       const stop = runner.run(cycle, false);
       if (stop.reason === 'breakpoint') onHit(stop);
-      // A fault ends the run without a look at what is due.
+      // A run that faults has not yet replayed the edits or inputs of its last cycle, so it has to go round again.
       if (core.cycles >= cycle && stop.reason !== 'fault') return;
       if (stop.reason === 'breakpoint') continue;
       if (stuckAt === core.cycles) throw new Error(`the replay has strayed from the recording at cycle ${stuckAt}`);

@@ -1,6 +1,6 @@
 import { hex } from '../../common/hex.js';
 import type { Remove } from '../../common/listeners.js';
-import { FLOW_CALL, FLOW_EIT, FLOW_JUMP, FLOW_RETURN, PS_S } from '../../core-as/layout.js';
+import { FLOW_EIT, FLOW_JUMP, PS_S } from '../../core-as/layout.js';
 import { EIT_ENTRY_CYCLES } from '../../isa/costs.js';
 import { SP } from '../../runtime/cpu/cpu-state.js';
 import type { FlowListener } from '../../runtime/debug/flow-log.js';
@@ -8,7 +8,7 @@ import type { RunEvent } from '../../runtime/run/run-events.js';
 import type { System } from '../../runtime/system.js';
 import { NO_CYCLES, type Stalls } from '../../runtime/timing/cycle-split.js';
 import { callBefore } from '../source/instructions.js';
-import { CallStack, type CallObserver } from './call-stack.js';
+import { Activations, type CallObserver } from './activations.js';
 import { Stacks, type Stack, type StackRow } from './stacks.js';
 
 export interface FlowObserver<Context> extends CallObserver<Context> {
@@ -45,7 +45,7 @@ export class Follower<Context> {
   /** The core's running totals, as far as they have been given to the observer. */
   private readonly stalls = { interlock: 0, fetch: 0, data: 0 };
   private halted: boolean;
-  private readonly stack: CallStack<Context>;
+  private readonly activations: Activations<Context>;
   private readonly stacks: Stacks;
   private removers: readonly Remove[];
 
@@ -55,15 +55,15 @@ export class Follower<Context> {
     private readonly observer: FlowObserver<Context>,
     private readonly alsoStart?: number,
   ) {
-    const { cpu, core, flowLog, hooks, runEvents, symbols } = system;
+    const { cpu, core, flowLog, hooks, runEvents } = system;
     this.cycle = this.epochCycle = core.cycles;
     this.adoptRate();
     Object.assign(this.stalls, this.stallsNow);
     this.halted = runEvents.halted;
     this.stacks = new Stacks(system);
-    this.stack = new CallStack(
+    this.activations = new Activations(
       observer,
-      symbols,
+      system,
       this.stacks,
       (...details) => this.onOverflow(...details),
       cpu.pc,
@@ -81,13 +81,16 @@ export class Follower<Context> {
     return this.epochSeconds + (this.cycle - this.epochCycle) * this.period;
   }
 
-  /** Brings the observer up to the last record. Spending the rest too would make the sums depend on when they were read. */
+  /**
+   * Brings the observer up to the last record of the flow log, and returns the cycles since then. Giving those to the
+   * observer as well would make its sums depend on when they were read.
+   */
   catchUp(): Unspent<Context> & { peakStackBytes: number; stacks: StackRow[] } {
     const { flowLog, core, host } = this.system;
     const isLive = this.removers.length > 0 && !host.isReplaying;
     if (isLive) flowLog.drain();
     const cycles = isLive ? core.cycles - this.cycle : 0;
-    if (isLive) this.stack.noteDepth(flowLog.lowestSp);
+    if (isLive) this.activations.noteDepth(flowLog.lowestSp);
     const [now, before] = [isLive ? this.stallsNow : this.stalls, this.stalls];
     return {
       context: this.context,
@@ -98,7 +101,7 @@ export class Follower<Context> {
       },
       cycles,
       seconds: cycles * this.period,
-      peakStackBytes: this.stack.peakBytes,
+      peakStackBytes: this.activations.peakBytes,
       stacks: this.stacks.rows(),
     };
   }
@@ -110,14 +113,14 @@ export class Follower<Context> {
   }
 
   private get context(): Context {
-    return this.halted ? this.observer.asleep : this.stack.context;
+    return this.halted ? this.observer.asleep : this.activations.context;
   }
 
   private get stallsNow(): Stalls {
     return this.system.pipeline?.stalls ?? NO_CYCLES;
   }
 
-  /** `withheld` of the data stalls are left for the next context. */
+  /** Gives the observer the stalls up to these totals, but holds back `withheld` data stalls for the next context. */
   private stallUntil({ interlock, fetch, data }: Stalls, withheld = 0): void {
     const { stalls } = this;
     this.observer.stall?.(
@@ -145,16 +148,14 @@ export class Follower<Context> {
   }
 
   private readonly onRecord: FlowListener = (kind, cycle, target, link, sp, lowestSp, vector, stalls) => {
-    const { stack } = this;
+    const { activations } = this;
     // The cycles of an entry are the handler's, though the log has its record after them.
     this.spendUntil(kind === FLOW_EIT ? cycle - EIT_ENTRY_CYCLES - (stalls?.entry ?? 0) : cycle);
     if (stalls) this.stallUntil(stalls, stalls.entry);
-    if (kind === FLOW_CALL) stack.call(target, link, sp, lowestSp);
-    else if (kind === FLOW_RETURN) stack.return(target, sp, lowestSp);
-    else if (kind === FLOW_EIT) stack.enter(vector, target, link, sp, lowestSp);
-    else if (kind !== FLOW_JUMP) stack.returnFromInterrupt(target, sp, lowestSp);
-    else if (target === this.alsoStart || this.system.flowLog.startsFunction(target)) stack.jump(target, sp, lowestSp);
-    else stack.noteDepth(lowestSp);
+    if (kind !== FLOW_JUMP) activations.follow(kind, cycle, target, link, sp, lowestSp, vector);
+    else if (target === this.alsoStart || this.system.flowLog.startsFunction(target))
+      activations.jump(target, sp, lowestSp);
+    else activations.noteDepth(lowestSp);
   };
 
   private onOverflow(stack: Stack, sp: number, addresses: readonly number[]): void {
@@ -175,7 +176,7 @@ export class Follower<Context> {
     const { ssp } = cpu;
     const savedPs = (ssp + 4) & ~3;
     const wasOnUserStack = memory.isReadable(savedPs >>> 0) && (memory.read(savedPs >>> 0, 4) & PS_S) !== 0;
-    this.stack.interruptedAt(wasOnUserStack ? cpu.usp : ssp + 8);
+    this.activations.interruptedAt(wasOnUserStack ? cpu.usp : ssp + 8);
   }
 
   private onRunEvent(event: RunEvent): void {
@@ -187,14 +188,14 @@ export class Follower<Context> {
       this.adoptRate();
       Object.assign(this.stalls, this.stallsNow);
       this.halted = runEvents.halted;
-      this.stack.restart(cpu.pc, cpu.r[SP]);
+      this.activations.restart(cpu.pc, cpu.r[SP]);
     } else if (event === 'rate') {
       this.spendUntil(scheduler.now);
       this.adoptRate();
     } else {
       this.spendUntil(core.cycles);
       this.stallUntil(this.stallsNow);
-      if (event === 'leave') this.stack.noteDepth(flowLog.lowestSp);
+      if (event === 'leave') this.activations.noteDepth(flowLog.lowestSp);
       else this.halted = event === 'halt';
     }
   }

@@ -1,5 +1,5 @@
 import type { System } from '../../runtime/system.js';
-import type { CallStack } from '../history/call-stack.js';
+import type { ShadowStack } from '../calls/shadow-stack.js';
 
 /** The guest's address space. A read has no side effects, and a bad address is an InputError. */
 export interface TargetMemory {
@@ -22,5 +22,5 @@ export interface Target {
   readonly memory: TargetMemory;
   peripheralRegister(name: string): PeripheralRegister | undefined;
   /** The shadow stack, brought up to date. */
-  calls(): CallStack;
+  calls(): ShadowStack;
 }

@@ -4,7 +4,7 @@
 // it ends, as it does after a restore, the guest's own stack takes over.
 import { PS_S } from '../../../core-as/layout.js';
 import { Register, type FrameLayout, type Scope } from '../../../runtime/source/model.js';
-import type { OpenFrame } from '../../history/call-stack.js';
+import type { OpenFrame } from '../../calls/shadow-stack.js';
 import { callBefore } from '../instructions.js';
 import { sourcePc } from '../stolen-starts.js';
 import type { Target } from '../target.js';

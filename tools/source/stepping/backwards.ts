@@ -3,7 +3,7 @@ import type { Remove } from '../../../common/listeners.js';
 import { Op } from '../../../isa/op.js';
 import type { AddressRange } from '../../../runtime/source/model.js';
 import type { Sources } from '../../../runtime/source/sources.js';
-import type { OpenFrame } from '../../history/call-stack.js';
+import type { OpenFrame } from '../../calls/shadow-stack.js';
 import type { Rewinder, ReverseStop } from '../../history/rewinder.js';
 import { instructionAt, isCall } from '../instructions.js';
 import { afterPrologue, routinesAt, type Position } from '../position.js';

@@ -1,7 +1,7 @@
 // What stepping forwards and backwards have in common.
 import type { Scope, SourceLine } from '../../../runtime/source/model.js';
 import type { Sources } from '../../../runtime/source/sources.js';
-import { innermostHandler, type CallStack, type OpenFrame } from '../../history/call-stack.js';
+import { innermostHandler, type ShadowStack, type OpenFrame } from '../../calls/shadow-stack.js';
 import { isSameLine, routinesAt, statementAt, type Position } from '../position.js';
 
 /** `into` enters calls, and `over` does not. `past` is like `over`, but does not stop on another turn of a loop. */
@@ -15,7 +15,7 @@ export class Invocation {
   readonly task: number;
   readonly frame: OpenFrame | undefined;
 
-  constructor({ task, top }: Pick<CallStack, 'task' | 'top'>) {
+  constructor({ task, top }: Pick<ShadowStack, 'task' | 'top'>) {
     this.task = task;
     this.frame = top;
   }
@@ -25,14 +25,14 @@ export class Invocation {
     return this.frame?.enteredAt ?? -1;
   }
 
-  isRunning({ task, top }: CallStack): boolean {
+  isRunning({ task, top }: ShadowStack): boolean {
     return task === this.task && (top?.enteredAt ?? -1) === this.enteredAt;
   }
 
   /**
    * Whether the running function was called by this invocation, directly or not. An interrupt handler does not count.
    */
-  isCalling({ task, top }: CallStack): boolean {
+  isCalling({ task, top }: ShadowStack): boolean {
     if (task !== this.task || !top || top.enteredAt <= this.enteredAt) return false;
     let frame: OpenFrame | undefined = top;
     while (frame && frame.enteredAt > this.enteredAt) frame = frame.caller;
@@ -41,7 +41,7 @@ export class Invocation {
   }
 
   /** Whether this invocation has ended, so that one of its callers is running. */
-  hasEnded({ task, top }: CallStack): boolean {
+  hasEnded({ task, top }: ShadowStack): boolean {
     return task === this.task && (top?.enteredAt ?? -1) < this.enteredAt;
   }
 }
