@@ -64,6 +64,7 @@ setAdvice({
   baseAddress: 'give its address with --base',
   entryPoint: 'say where it starts with --entry, or give its link map too',
   grantDirectory: 'grant it a directory with --dir DIR',
+  otherMemory: 'a chip file can add memory there, and fr80 run --chip bare --discover FILE can draft one',
   symbolsOnly: 'give it with --symbols',
 });
 

@@ -4,6 +4,7 @@ const FOR_LIBRARY = {
   baseAddress: 'give its address with the base option',
   entryPoint: 'say where it starts with the entry option of load, or load its link map too',
   grantDirectory: 'grant it a directory with the semihosting.files option',
+  otherMemory: 'a chip file can add memory there',
   symbolsOnly: 'load it with the symbolsOnly option',
 };
 

@@ -99,9 +99,9 @@ export function loadFirmware(system: System, firmware: Firmware, entry?: number)
       if (target || isWithinRegion(chip, address, bytes.length)) continue;
       const gap = memory.findGap(address, bytes.length);
       if (gap === undefined) continue;
-      throw new InputError(
-        `${firmware.describeOrigin(gap)}: data at ${hex(gap)} is outside the ${chip.name} (${describeMemory(system)})`,
-      );
+      const name = chip.name === 'bare' ? 'bare chip' : chip.name;
+      const problem = `data at ${hex(gap)} is outside the ${name} (${describeMemory(system)})`;
+      throw new InputError(`${firmware.describeOrigin(gap)}: ${problem}; ${advice('otherMemory')}`);
     }
   }
   for (const warning of firmware.warnings) system.diagnostics.report('warning', warning);

@@ -102,6 +102,7 @@ test('the stand-in prints from its handler with only a chip file, in the same cy
 test("the guide's steps bring the stand-in up", () => {
   const space = workspace({ 'a.s': STAND_IN });
   const again = () => space.fr80('run a.s --chip-file chip.json --discover chip.json --max-cycles 1e5');
+  expect(space.fr80('run a.s').stderr).toMatch(/is outside the mb91f662 .* --chip bare --discover FILE can draft one/);
   const first = space.fr80('run a.s --discover chip.json --entry 0x40004').stderr;
   expect(first).toMatch(/^ +0x048C +8 +0 +1 +0x0F +0x00040028 <__start\+0x24>$/m);
   expect(first).toContain('polling 0x0490, which reads 0x00, at 0x0004002E <await_pll>\n  it is waiting for bit 5');
