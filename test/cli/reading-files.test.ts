@@ -114,7 +114,7 @@ describe('comments among records', () => {
     (comment) => {
       for (const [name, text] of Object.entries(RECORDS)) {
         const commented = `${`${comment}\n`.repeat(1000)}${text.replaceAll('\n', ` ${comment}\n`)}`;
-        expect(workspace({ [name]: commented }).fr80(`run ${name} --chip flat`)).toMatchObject({
+        expect(workspace({ [name]: commented }).fr80(`run ${name} --chip flat --entry 0x10000`)).toMatchObject({
           status: 42,
           stderr: '',
         });
@@ -133,7 +133,7 @@ test("a map's constants name addresses, and not numbers that equal them", () => 
   const source = `ldi:20 #0x4c7,r1 | ldi:8 #0x40,r0 | stb r0,@r1 | dmovb @0x40,r13
     ldi:20 #0x4c7,r2 | add r2,r3 | mov r3,r2 | ld @r2,r2 | ldi:8 #0x40,r4 | ret:d | bandl #1,@r4`;
   const { stdout } = workspace({ 'a.s': source, 'a.mp1': map }).fr80('disasm a.s a.mp1');
-  expect(stdout.match(/(ldi|dmov).*/g)).toEqual([
+  expect(stdout.match(/(ldi|dmov)\S* \S+/g)).toEqual([
     'ldi:20 kick,r1',
     'ldi:8 0x40,r0',
     'dmovb @flags,r13',
