@@ -83,7 +83,7 @@ export class ExternalBus {
   onCycle(listener: (cycle: ExternalBusCycle) => void): () => void {
     checkFunction(listener, 'the listener');
     const { host } = this.#system;
-    // The bus keeps its cycles in its saved state only while it is observed, so listening is an edit.
+    // The bus plays its cycles on its pins only while it is observed. That changes saved state, so listening is an edit.
     const remove = host.edit(() => this.#bus.pins.listen((cycle) => host.tell(() => listener({ ...cycle }))));
     return () => host.edit(remove);
   }

@@ -139,13 +139,13 @@ export function addPeripheral<Result>(
     },
     interrupt(vector) {
       checkWhole(vector, 'the vector', FIRST_REQUEST_VECTOR, VECTOR_LIMIT - 1);
-      hardware.interrupts.connect(`${blockName}.${vector}`, vector);
+      host.rebuild(() => hardware.interrupts.connect(`${blockName}.${vector}`, vector));
       const request = block.interrupt(`${blockName}.${vector}`);
       return { set: (level) => request.set(Boolean(level)) };
     },
     hooks(hooks): void {
       checkOptions(hooks, 'hooks', BLOCK_HOOKS);
-      block.hooks = guarded(host, hooks);
+      host.rebuild(() => (block.hooks = guarded(host, hooks)));
       // The user's `settle` may change stored bits with no alarm, and the CPU must see that all the same.
       block.seesEveryRead = hooks.settle !== undefined;
       system.published.mirrors.removeAll();

@@ -1,11 +1,12 @@
 import type { Cursor } from './cursor.js';
 import { MAX_ERRORS, type SourceError } from './errors.js';
 import { checkRange, evaluateNumber } from './evaluate.js';
-import { readExpression, type Expression, type Scope } from './expression.js';
+import { readExpression, type Scope } from './expression.js';
 import { Quota, LIMITS } from './limits.js';
 import { LineRecorder } from './lines.js';
 import { Sections, type Chunk, type Value } from './sections.js';
 import { SymbolTable } from './symbols.js';
+import type { Expression } from './terms.js';
 
 /** Reads its operands from the cursor and acts on them. */
 export type Directive = (cursor: Cursor, assembly: Assembly) => void;

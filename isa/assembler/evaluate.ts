@@ -1,9 +1,10 @@
 import { quote, SourceError, type Place } from './errors.js';
-import type { Expression, Term } from './expression.js';
 import { BINARY_OPERATORS } from './operators.js';
 import { isRegisterName } from './registers.js';
 import type { Value } from './sections.js';
-import type { Binding } from './symbols.js';
+import type { Term } from './terms.js';
+import type { Expression } from './terms.js';
+import type { Binding } from './terms.js';
 
 /** `reading` is while the source is read, when later symbols and the addresses of most sections are still unknown. */
 export type Phase = 'reading' | 'placed';

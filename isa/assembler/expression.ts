@@ -5,19 +5,8 @@ import { checkLimit, LIMITS } from './limits.js';
 import { readCharacter, readInteger, readText } from './literals.js';
 import { BINARY_OPERATORS, UNARY_OPERATORS, type UnaryOperator } from './operators.js';
 import type { Value } from './sections.js';
-import type { Binding, SymbolTable } from './symbols.js';
-
-export type Term =
-  | { readonly kind: 'value'; readonly value: Value }
-  | { readonly kind: 'symbol'; readonly binding: Binding; readonly place: Place }
-  | { readonly kind: 'unary'; readonly apply: UnaryOperator }
-  | { readonly kind: 'binary'; readonly operator: string };
-
-export interface Expression {
-  /** In postfix order. */
-  readonly terms: readonly Term[];
-  readonly place: Place;
-}
+import type { SymbolTable } from './symbols.js';
+import type { Binding, Expression, Term } from './terms.js';
 
 export interface Scope {
   readonly symbols: SymbolTable;

@@ -1,10 +1,11 @@
 // Finds the encoding of a mnemonic whose operand template fits the source.
-import { DEDICATED_NAMES, ENCODINGS, type Encoding } from '../table.js';
 import { registerList } from '../decode.js';
+import { DEDICATED_NAMES, ENCODINGS, type Encoding } from '../table.js';
 import type { Cursor } from './cursor.js';
 import { FatalError, listAlternatives, SourceError } from './errors.js';
-import { readExpression, startsExpression, type Expression, type Scope } from './expression.js';
+import { readExpression, startsExpression, type Scope } from './expression.js';
 import { DEDICATED_REGISTERS, GENERAL_REGISTERS } from './registers.js';
+import type { Expression } from './terms.js';
 
 export interface Form {
   readonly encoding: Encoding;

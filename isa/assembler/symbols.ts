@@ -1,19 +1,9 @@
 import type { ImageSymbol } from '../../common/image.js';
 import { quote, SourceError, type Place } from './errors.js';
-import type { Expression } from './expression.js';
 import type { Quota } from './limits.js';
 import type { Value } from './sections.js';
 import type { Statement } from './statements.js';
-
-/** One meaning of a name. Each `.set` makes a new one; a use before the first definition means the first. */
-export interface Binding {
-  readonly name: string;
-  /** A label has its value from the start. An assignment has one once its expression has been evaluated. */
-  value?: Value;
-  expression?: Expression;
-  /** For `.eqv`: where its expression starts, which is read again at each use. */
-  alias?: { readonly statement: Statement; readonly position: number };
-}
+import type { Binding, Expression } from './terms.js';
 
 export interface NamedSymbol {
   binding: Binding;

@@ -42,13 +42,17 @@ export class Timeline implements Saveable<SavedTimeline> {
     return this.secondsAt(this.scheduler.now);
   }
 
-  /** The same as `seconds.toNumber()`, but many times quicker. */
   get secondsAsNumber(): number {
+    return this.numberOfSecondsAt(this.scheduler.now);
+  }
+
+  /** The same as `secondsAt(cycle).toNumber()`, but many times quicker. */
+  numberOfSecondsAt(cycle: number): number {
     if (this.line.revision !== this.revision) this.line = this.lineOfSeconds();
     const { perCycle, atZero, scale, safeProduct } = this.line;
-    const product = perCycle * this.scheduler.now;
+    const product = perCycle * cycle;
     // A division of exact doubles is rounded alike whether or not the fraction has been reduced.
-    return product < safeProduct ? (product + atZero) / scale : this.seconds.toNumber();
+    return product < safeProduct ? (product + atZero) / scale : this.secondsAt(cycle).toNumber();
   }
 
   private lineOfSeconds(): Line {

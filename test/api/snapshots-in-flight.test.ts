@@ -46,5 +46,8 @@ test('a version 1 snapshot, taken 9,000 cycles in, still opens whole and carries
   const whole = (await inFlight('interp')).machine;
   for (const each of [machine, whole]) each.run({ cycles: IN_FLIGHT_CYCLES - each.cycles });
   expect([machine.memory.readString(RECEIVED_AT), machine.pin('P00').level]).toEqual([TEXT, true]);
-  expect(stateOf(machine)).toEqual(stateOf(whole));
+  // A version 1 snapshot does not say where to start if the reset vector is erased, which loading firmware does.
+  const expected = stateOf(whole);
+  expected.state.fallbackEntry = null;
+  expect(stateOf(machine)).toEqual(expected);
 });

@@ -67,7 +67,6 @@ export function startTrace(
     instant.tick === Infinity ? Infinity : clockOf(instant).cycleOfTick(instant.tick);
   const opening = scheduler.alarm(clockOf(from), open);
   let removers: Remove[] = [];
-  let rate = { revision: -1, cycle: 0, seconds: 0, hertz: 1 };
 
   function covers(address: number, size = 1): boolean {
     return ranges.some(({ start, end }) => address < end && address + size > start);
@@ -76,11 +75,7 @@ export function startTrace(
   function offer(cycle: number, isWanted: boolean, describe: (moment: Moment) => TraceEvent): void {
     if (cycle >= cycleOf(to)) return close();
     if (!isWanted) return;
-    if (rate.revision !== timeline.revision) {
-      const { revision, hertz } = timeline;
-      rate = { revision, cycle, seconds: timeline.secondsAt(cycle).toNumber(), hertz: hertz.toNumber() };
-    }
-    report(describe({ cycle, seconds: rate.seconds + (cycle - rate.cycle) / rate.hertz }));
+    report(describe({ cycle, seconds: timeline.numberOfSecondsAt(cycle) }));
   }
 
   function onInstruction(): void {

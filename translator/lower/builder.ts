@@ -13,7 +13,7 @@ import {
   type Origin,
   type Statement,
 } from '../ir.js';
-import type { Detour } from './io.js';
+import type { IoAccesses } from './access.js';
 import { reload, valueOf, writeBack, type KnownState } from './known-state.js';
 import { END_OF_TEMPORARIES, FIRST_TEMPORARY, FLAG_MODE, registersIn } from './locals.js';
 
@@ -34,7 +34,7 @@ export class Builder {
   /** Whether the current instruction has been seen to reach memory that has no fast path. */
   slow = false;
   /** Called with the address of each access of the current instruction. It returns a detour if that may be I/O. */
-  detourFor: (address: Expression) => Detour | undefined = () => undefined;
+  detourFor: (address: Expression) => IoAccesses | undefined = () => undefined;
   /** Gives statements that must run only if the current instruction bails. */
   beforeBail: () => Statement[] = () => [];
   /** A mask of the cached registers that the current instruction has set. */

@@ -18,9 +18,9 @@ import {
   type Statement,
 } from '../ir.js';
 import type { PipelineTimer } from '../pipeline/timer.js';
+import type { IoAccesses, Pointer, Use } from './access.js';
 import type { Builder } from './builder.js';
 import { reload, writeBack } from './known-state.js';
-import type { Pointer, Use } from './memory.js';
 import { PublishedRecord, recordBase } from './published.js';
 
 type Width = Location['width'];
@@ -32,7 +32,7 @@ export interface PendingBranch {
 }
 
 /** Lowers one I/O instruction as an attempt to use a published register, with the detour as the fallback. */
-export class Detour {
+export class Detour implements IoAccesses {
   private readonly firstStatement: number;
   private readonly loadedBefore: number;
   private readonly saveState: Statement[];

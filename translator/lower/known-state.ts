@@ -9,7 +9,7 @@ import {
   type Statement,
 } from '../ir.js';
 import type { Bounds } from '../pipeline/bounded.js';
-import type { CheckedRange } from './memory.js';
+import type { CheckedRange } from './access.js';
 import { homeOf, CACHED_REGISTER_COUNT, registersIn } from './locals.js';
 
 export interface KnownState {

@@ -28,38 +28,9 @@ import {
   type Operand,
   type Statement,
 } from '../ir.js';
+import type { CheckedRange, Pointer, Span, Use, Width } from './access.js';
 import type { Builder } from './builder.js';
 import { FP, SP } from './locals.js';
-
-type Width = Location['width'];
-export type Use = 'read' | 'write' | 'modify';
-
-/** A range of guest memory, as offsets from a symbol: see `Origin` in ir.ts. */
-interface Span {
-  low: number;
-  /** The offset just after the range. */
-  high: number;
-  /** The symbol plus `alignedAt` is a multiple of `alignment`. */
-  alignment: Width;
-  alignedAt: number;
-  writes: boolean;
-}
-
-/** A span whose check has been emitted. A later access nearby may widen the span, which rewrites `check` in place. */
-export interface CheckedRange extends Span {
-  readonly symbol: number;
-  /** The symbol's value, at the place of the check. */
-  readonly base: Expression;
-  readonly check: Extract<Statement, { kind: 'group' }>;
-  readonly bail: Leave;
-  readonly builder: Builder;
-}
-
-/** An array of bytes, halfwords or words in guest memory that has been checked, and can be read or written by index. */
-export interface Pointer {
-  read(index?: number): Expression;
-  write(value: Operand, index?: number): void;
-}
 
 export function granuleFlags(address: Expression): Expression {
   return load({ width: 1, base: shr(address, GRANULE_SHIFT), offset: GRANULES });

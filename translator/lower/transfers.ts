@@ -17,11 +17,12 @@ import {
   type Expression,
   type Location,
 } from '../ir.js';
+import type { Pointer } from './access.js';
 import type { Lowering, Lowerings } from './arithmetic.js';
 import type { Builder } from './builder.js';
 import { packedFlags, setResultFlags } from './flags.js';
-import { access, type Pointer } from './memory.js';
 import { AC, FLAG_REGISTERS, FP, MDH, MDL, RP, SP } from './locals.js';
+import { access } from './memory.js';
 
 type Width = Location['width'];
 type Source = (b: Builder, instruction: SiteInstruction) => Expression;

@@ -55,7 +55,8 @@ export async function compareFirmware(
   otherBuild?: Library,
 ): Promise<Tally> {
   const random = new Random(seed);
-  const firmware = randomFirmware(random);
+  // The first release wrongly goes to sleep if a request has come between the write and the read of STBCR.
+  const firmware = randomFirmware(random, { maySleep: !otherBuild });
   const contents = Uint8Array.from({ length: BUFFER_BYTES }, () => random.below(256));
   const plain = openMachine({ ...CHIP, timing });
   plain.system.port.publishes = plain.system.guard.enabled = false;

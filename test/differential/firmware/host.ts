@@ -90,9 +90,12 @@ function startWatching(random: Random, firmware: Firmware): Action {
   return (rig) => void rig.removers.push(start(rig));
 }
 
-/** Leaves out resets, which the first release does not trace. */
+/** The first release does not trace resets, and has errors in the last bits of an event's `seconds`. */
 function trace({ machine }: Rig, listener: (event: object) => void) {
-  return machine.trace({ kinds: ['io', 'interrupts'] }, (event) => event.kind !== 'reset' && listener(event));
+  return machine.trace(
+    { kinds: ['io', 'interrupts'] },
+    (event) => event.kind !== 'reset' && listener({ ...event, seconds: event.seconds.toFixed(12) }),
+  );
 }
 
 function profile({ machine, log }: Rig) {

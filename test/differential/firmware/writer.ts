@@ -44,7 +44,10 @@ class Writer {
   private labels = 0;
   readonly scenes: Scene[];
 
-  constructor(private readonly random: Random) {
+  constructor(
+    private readonly random: Random,
+    private readonly maySleep: boolean,
+  ) {
     this.scenes = Array.from({ length: random.between(1, 4) }, () => random.weighted(SCENES)(random));
   }
 
@@ -253,9 +256,9 @@ class Writer {
     this.emit('add2 #-1,r12', `ble ${end}`, `ldi:32 #${top},r0`, 'jmp @r0', `${end}: ld @r15+,r12`);
   }
 
-  /** No interrupt can come between the write and the read. The first release would sleep on after one, which is wrong. */
+  /** An interrupt may come between the write and the read, and then the CPU must not sleep. */
   private sleep() {
-    this.emit('andccr #0xef');
+    if (this.random.chance(0.5)) this.emit('andccr #0xef');
     this.writes([['STBCR', 0x20]]);
     this.emit('orccr #0x10', 'ldub @r1,r0', 'nop');
   }
@@ -280,7 +283,7 @@ class Writer {
         [depth < 2 ? 10 : 0, () => this.burst()],
         [depth === 0 ? 3 : 0, () => this.poll()],
         [depth === 0 ? 2 : 0, () => this.waitForCount()],
-        [depth === 0 ? 1 : 0, () => this.sleep()],
+        [depth === 0 && this.maySleep ? 1 : 0, () => this.sleep()],
         [1, () => this.withInterruptsOff()],
         [3, () => this.emit(`.rept ${random.between(1, 40)}`, 'add r7,r3', '.endr')],
       ])();
@@ -292,8 +295,8 @@ function levelRegister(vector: number) {
   return `ICR${String(vector - 16).padStart(2, '0')}`;
 }
 
-export function randomFirmware(random: Random): Firmware {
-  const writer = new Writer(random);
+export function randomFirmware(random: Random, { maySleep = true } = {}): Firmware {
+  const writer = new Writer(random, maySleep);
   const { scenes } = writer;
   return {
     source: writer.write(),
