@@ -19,6 +19,8 @@ import { TIME_COUNT, TIMES } from './pipeline-layout';
 import { get, set } from './state';
 
 const MAX_STEPS = 96;
+/** A loop that calls one function several times passes the probe's address that many times in each turn. */
+const MAX_VISITS = 8;
 /** Probing is slow, so the first probe waits for long enough that a very short program has ended. */
 const FIRST_INTERVAL = 2048;
 const MIN_INTERVAL = 64;
@@ -113,7 +115,7 @@ export function continueProbe(): bool {
     }
     // The first turn may overwrite values left from before the loop, so the second gets a chance too.
     if (turnsSeen++ == 0) markStart();
-    else stepsLeft = 1;
+    else if (turnsSeen > MAX_VISITS) stepsLeft = 1;
   } else if (turnsSeen == 0 && (stepsLeft == MAX_STEPS - 4 || stepsLeft == MAX_STEPS - 16)) {
     // The probe may have begun just before the loop, at an address that never comes round again. So it starts afresh.
     markStart();

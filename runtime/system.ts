@@ -1,4 +1,4 @@
-// Builds the runtime's parts and joins them. No part holds the System itself: each declares the few others that it needs.
+// Builds the runtime's parts and joins them. Each part declares the others that it needs, and sees only those.
 import { GRANULE_SIZE, NO_REQUEST, REQUEST_LEVEL, REQUEST_VECTOR, STRICT } from '../core-as/layout.js';
 import type { Block } from './blocks/block.js';
 import { Blocks } from './blocks/blocks.js';

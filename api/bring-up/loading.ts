@@ -8,6 +8,11 @@ import { checkOptions } from '../checks.js';
 import { locateCode, type Place } from '../guest/place.js';
 import { firmwareFilesOf, type FirmwareSource } from '../setup/firmware-source.js';
 
+type LoadingParts = Pick<
+  System,
+  'core' | 'start' | 'jit' | 'memory' | 'flat' | 'bus' | 'io' | 'flowLog' | 'symbols' | 'diagnostics' | 'chip' | 'reset'
+>;
+
 export interface LoadOptions {
   /** Where the CPU starts, in place of the reset vector. It holds for every reset until code or data is next loaded. */
   readonly entry?: Place;
@@ -42,7 +47,11 @@ function entryOf(
   }
 }
 
-export function load(system: System, sources: FirmwareSource | readonly FirmwareSource[], options: LoadOptions): void {
+export function load(
+  system: LoadingParts,
+  sources: FirmwareSource | readonly FirmwareSource[],
+  options: LoadOptions,
+): void {
   checkOptions(options, 'load', ['entry']);
   const files = firmwareFilesOf(sources);
   const givesOnlyEntry = files.length === 0 && options.entry !== undefined;

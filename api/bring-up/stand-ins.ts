@@ -14,6 +14,23 @@ import { locateCode } from '../guest/place.js';
 import { FunctionStubs } from './function-stubs.js';
 import { Stubs } from './stubs.js';
 
+type StandInsParts = Pick<
+  System,
+  | 'state'
+  | 'core'
+  | 'cpu'
+  | 'scheduler'
+  | 'nanoseconds'
+  | 'flat'
+  | 'io'
+  | 'hooks'
+  | 'flowLog'
+  | 'symbols'
+  | 'chip'
+  | 'block'
+  | 'routeToIo'
+>;
+
 export interface InterruptOptions {
   /** 16 to 30, where 16 is the most urgent. The default is the level in the vector's ICR, or 16 if it has none. */
   readonly level?: number;
@@ -51,7 +68,7 @@ function interruptTakerOf({ core, cpu, hooks }: Pick<System, 'core' | 'cpu' | 'h
 }
 
 export function buildStandIns(
-  system: System,
+  system: StandInsParts,
   controller: InterruptController,
   print: (byte: number) => void,
 ): StandIns {

@@ -6,6 +6,8 @@ import type { System } from '../../runtime/system.js';
 import { checkFunction } from '../checks.js';
 import { nanosecondsOf, type When } from '../run/when.js';
 
+type AnalogParts = Pick<System, 'scheduler' | 'timeline' | 'host' | 'chip'>;
+
 export interface AnalogChange {
   /** Undefined when the output has been turned off. */
   readonly volts: number | undefined;
@@ -31,11 +33,11 @@ export function analogInputNamed(pin: string, volts: unknown): string {
 
 /** The pins of the A/D and D/A converters. Voltages outlast resets and are part of snapshots; functions are not. */
 export class Analog {
-  readonly #system: System;
+  readonly #system: AnalogParts;
   readonly #blocks: AnalogBlocks;
 
   /** @internal */
-  constructor(system: System, blocks: AnalogBlocks | undefined) {
+  constructor(system: AnalogParts, blocks: AnalogBlocks | undefined) {
     if (!blocks) throw new InputError(`the ${system.chip.name} chip has no analog pins`);
     this.#system = system;
     this.#blocks = blocks;

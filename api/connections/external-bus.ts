@@ -5,6 +5,8 @@ import type { ExternalBusCycle } from '../../peripherals/external-bus/pins.js';
 import type { System } from '../../runtime/system.js';
 import { checkFunction, checkOptions } from '../checks.js';
 
+type ExternalBusParts = Pick<System, 'host'>;
+
 export type { ExternalBusCycle };
 
 export interface ExternalMemoryOptions {
@@ -37,10 +39,10 @@ function checked(result: number, method: string, expected: string, isValid: bool
 /** The board's side of the external bus. What is attached stays through loads and resets. */
 export class ExternalBus {
   readonly #bus: ExternalBusController;
-  readonly #system: System;
+  readonly #system: ExternalBusParts;
 
   /** @internal */
-  constructor(bus: ExternalBusController, system: System) {
+  constructor(bus: ExternalBusController, system: ExternalBusParts) {
     this.#bus = bus;
     this.#system = system;
   }

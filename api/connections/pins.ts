@@ -8,6 +8,8 @@ import { checkFunction, checkOptions } from '../checks.js';
 import { nanosecondsOf, type When } from '../run/when.js';
 import { startPinMeter, type PinMeter } from './pin-meter.js';
 
+type PinsParts = Pick<System, 'scheduler' | 'timeline' | 'host' | 'chip'>;
+
 export interface PinEdge {
   readonly level: boolean;
   readonly floating: boolean;
@@ -134,7 +136,7 @@ export class Pins {
   private readonly modePins: readonly Pin[];
 
   constructor(
-    readonly system: System,
+    readonly system: PinsParts,
     { board, pinout }: Hardware,
   ) {
     if (!board) throw new InputError(`the ${system.chip.name} chip has no pins`);

@@ -4,6 +4,8 @@ import type { System } from '../../runtime/system.js';
 import { checkChoice, checkFunction } from '../checks.js';
 import { nanosecondsOf, type When } from '../run/when.js';
 
+type SlaveInterfaceParts = Pick<System, 'host'>;
+
 /** What the SIFA pin selects: SLIFRXR and SLIFTXR, or the FIFOs. */
 export type SlaveTarget = 'register' | 'fifo';
 
@@ -20,10 +22,10 @@ function checkHalfword(value: number): void {
 /** The slave interface as an external CPU sees it. It works whether or not the firmware has routed it to pins. */
 export class SlaveInterface {
   readonly #cpu: ExternalCpu;
-  readonly #system: System;
+  readonly #system: SlaveInterfaceParts;
 
   /** @internal */
-  constructor(cpu: ExternalCpu, system: System) {
+  constructor(cpu: ExternalCpu, system: SlaveInterfaceParts) {
     this.#cpu = cpu;
     this.#system = system;
   }

@@ -9,6 +9,8 @@ import { checkOptions, checkWhole } from '../checks.js';
 import type { RunOptions } from '../run/running.js';
 import { describeTransfer, UsbTransfer, type UsbWaitOptions } from './usb-transfer.js';
 
+type UsbParts = Pick<System, 'runner' | 'host' | 'chip'>;
+
 const DEVICE_DESCRIPTOR_BYTES = 18;
 const CONFIGURATION_HEADER_BYTES = 9;
 
@@ -26,12 +28,12 @@ function describeStop(stop: Stop, timeout: number): string {
 /** The other end of the USB cable: a computer for the firmware's USB function, or a device for its Mini-HOST. */
 export class Usb {
   readonly #run: (options: RunOptions) => Stop;
-  readonly #system: System;
+  readonly #system: UsbParts;
   readonly #usb: UsbBlock;
   readonly #handles = new Map<Transfer, UsbTransfer>();
 
   /** @internal */
-  constructor(run: (options: RunOptions) => Stop, system: System, usb: UsbBlock | undefined) {
+  constructor(run: (options: RunOptions) => Stop, system: UsbParts, usb: UsbBlock | undefined) {
     if (!usb) throw new InputError(`the ${system.chip.name} chip has no USB`);
     this.#run = run;
     this.#system = system;

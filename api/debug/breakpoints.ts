@@ -5,6 +5,8 @@ import type { System } from '../../runtime/system.js';
 import { checkAnswering, checkOptions, checkWhole, warnOfPromise } from '../checks.js';
 import { locate, locateCode, type Place } from '../guest/place.js';
 
+type BreakpointsParts = Pick<System, 'runner' | 'io' | 'host' | 'hooks' | 'symbols' | 'diagnostics'>;
+
 /** Called at each hit. The run stops only if it returns `true`. */
 export type HitHandler<Detail = void> = (detail: Detail) => unknown;
 
@@ -24,7 +26,7 @@ export interface TakenInterrupt {
 
 const MAX_WATCH_BYTES = 1 << 20;
 
-function decider<Detail>(system: System, onHit: HitHandler<Detail> | undefined): (detail: Detail) => boolean {
+function decider<Detail>(system: BreakpointsParts, onHit: HitHandler<Detail> | undefined): (detail: Detail) => boolean {
   if (onHit === undefined) return () => true;
   checkAnswering(onHit, 'the handler');
   return (detail) => {
@@ -37,7 +39,7 @@ function decider<Detail>(system: System, onHit: HitHandler<Detail> | undefined):
   };
 }
 
-export function addBreakpoint(system: System, place: Place, onHit?: HitHandler): Remove {
+export function addBreakpoint(system: BreakpointsParts, place: Place, onHit?: HitHandler): Remove {
   const stops = decider(system, onHit);
   return system.hooks.atAddress(
     locateCode(system, place),
@@ -49,7 +51,7 @@ export function addBreakpoint(system: System, place: Place, onHit?: HitHandler):
 }
 
 export function addWatchpoint(
-  system: System,
+  system: BreakpointsParts,
   place: Place,
   options: WatchpointOptions,
   onHit?: HitHandler<MemoryAccess>,
@@ -72,7 +74,7 @@ export function addWatchpoint(
   });
 }
 
-export function addInterruptHook(system: System, onHit?: HitHandler<TakenInterrupt>): Remove {
+export function addInterruptHook(system: BreakpointsParts, onHit?: HitHandler<TakenInterrupt>): Remove {
   const stops = decider(system, onHit);
   return system.hooks.atEntry((vector, returnAddress) => {
     if (stops({ vector, returnAddress })) system.runner.requestBreak();

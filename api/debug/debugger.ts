@@ -47,6 +47,7 @@ export class Debugger {
   readonly source: SourceDebugger;
   readonly #play: Play;
   readonly #stopped: (action: string) => System;
+  readonly #system: System;
   readonly #history: History;
   readonly #rewinder: Rewinder;
   #detach: Remove | undefined;
@@ -61,6 +62,7 @@ export class Debugger {
     const history = new History(system, historyBytes);
     this.#play = play;
     this.#stopped = stopped;
+    this.#system = system;
     this.#history = history;
     const stopRecording = system.host.recordTo(history);
     this.#rewinder = new Rewinder(history, { breathe: breather(), isClosed: () => !this.#detach });
@@ -169,7 +171,7 @@ export class Debugger {
 
   #open(action: string, evenInCallbacks = false): System {
     if (!this.#detach) throw new InputError('the debugger has been closed');
-    return evenInCallbacks ? this.#history.system : this.#stopped(action);
+    return evenInCallbacks ? this.#system : this.#stopped(action);
   }
 
   #player(options: PlayOptions): Resume<PlayStop> {

@@ -10,8 +10,25 @@ import { ioRegisterOf } from '../guest/io-registers.js';
 import { memoryOf } from '../guest/memory.js';
 import { FrameView } from './source-values.js';
 
+type InspectionParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'runner'
+  | 'memory'
+  | 'bus'
+  | 'io'
+  | 'host'
+  | 'hooks'
+  | 'flowLog'
+  | 'runEvents'
+  | 'symbols'
+  | 'diagnostics'
+  | 'chip'
+>;
+
 /** Without a debugger's shadow stack, callers are found from the guest's own stack alone. */
-export function targetOf(system: System, calls = new ShadowStack(system)): Target {
+export function targetOf(system: InspectionParts, calls = new ShadowStack(system)): Target {
   return {
     system,
     memory: memoryOf(system),
@@ -27,7 +44,7 @@ export function targetOf(system: System, calls = new ShadowStack(system)): Targe
 }
 
 /** Innermost first. They end at a handler, since only a debugger knows what that interrupted. */
-export function framesWithoutDebugger(system: System, count: number): FrameView[] {
+export function framesWithoutDebugger(system: InspectionParts, count: number): FrameView[] {
   const target = targetOf(system);
   const frames: FrameView[] = [];
   for (const activation of new Unwinder(target).activations()) {

@@ -8,6 +8,8 @@ import type { System } from '../../runtime/system.js';
 import type { OpenFrame } from '../../tools/calls/shadow-stack.js';
 import { step } from '../run/running.js';
 
+type SteppingParts = Pick<System, 'core' | 'cpu' | 'runner' | 'memory' | 'hooks'>;
+
 /** Runs the machine until something stops it. */
 export type Resume<Ending> = () => Promise<Ending>;
 
@@ -30,7 +32,7 @@ const CALL_BYTES: Partial<Record<Op, number>> = {
 
 /** Runs until the hooks that `arm` sets call `arrive`. Undefined if they did. */
 async function runUntil<Ending extends { reason: string }>(
-  system: System,
+  system: SteppingParts,
   resume: Resume<Ending>,
   arm: (arrive: () => void) => Remove[],
 ): Promise<Ending | undefined> {
@@ -48,7 +50,7 @@ async function runUntil<Ending extends { reason: string }>(
 }
 
 function runToReturn<Ending extends { reason: string }>(
-  system: System,
+  system: SteppingParts,
   { returnAddress, sp, vector }: Return,
   resume: Resume<Ending>,
 ): Promise<Ending | undefined> {
@@ -62,7 +64,7 @@ function runToReturn<Ending extends { reason: string }>(
 }
 
 export async function stepOut<Ending extends { reason: string }>(
-  system: System,
+  system: SteppingParts,
   frame: Return,
   resume: Resume<Ending>,
 ): StepEnding<Ending> {
@@ -72,7 +74,7 @@ export async function stepOut<Ending extends { reason: string }>(
 
 /** Runs an instruction, or enters the handler that comes first. Unlike `step`, it waits through sleep with `resume`. */
 async function advance<Ending extends { reason: string }>(
-  system: System,
+  system: SteppingParts,
   resume: Resume<Ending>,
 ): Promise<{ ending?: Ending | Stop; handler?: Return }> {
   const { cpu, hooks, runner } = system;
@@ -95,14 +97,14 @@ async function advance<Ending extends { reason: string }>(
 }
 
 export async function stepInto<Ending extends { reason: string }>(
-  system: System,
+  system: SteppingParts,
   resume: Resume<Ending>,
 ): StepEnding<Ending> {
   return (await advance(system, resume)).ending ?? { reason: 'limit' };
 }
 
 export async function stepOver<Ending extends { reason: string }>(
-  system: System,
+  system: SteppingParts,
   resume: Resume<Ending>,
 ): StepEnding<Ending> {
   const { cpu, memory } = system;
@@ -120,7 +122,7 @@ export async function stepOver<Ending extends { reason: string }>(
 
 /** Runs the instruction at the PC, with any handler that comes first or that it traps to. */
 async function stepPastHandlers<Ending extends { reason: string }>(
-  system: System,
+  system: SteppingParts,
   op: Op,
   resume: Resume<Ending>,
 ): StepEnding<Ending> {

@@ -9,6 +9,23 @@ import { locate, type Place } from '../guest/place.js';
 import type { HitHandler } from './breakpoints.js';
 import { windowOf, type TimeWindow } from './time-window.js';
 
+type TraceParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'runner'
+  | 'scheduler'
+  | 'timeline'
+  | 'nanoseconds'
+  | 'memory'
+  | 'io'
+  | 'host'
+  | 'hooks'
+  | 'runEvents'
+  | 'symbols'
+  | 'chip'
+>;
+
 export interface TraceOptions extends TimeWindow {
   /** The default is all three. */
   readonly kinds?: readonly TraceKind[];
@@ -19,14 +36,14 @@ export interface TraceOptions extends TimeWindow {
 const EVERYWHERE: Range = { start: 0, end: 2 ** 32 };
 
 /** A label has no size, so it reaches as far as addresses are named after it. */
-function reachOf({ symbols }: System, address: number): number {
+function reachOf({ symbols }: TraceParts, address: number): number {
   const label = symbols.nearest(address)?.symbol;
   let end = address + 1;
   if (label?.address === address) while (symbols.nearest(end)?.symbol === label) end++;
   return end;
 }
 
-function rangeOf(system: System, part: NonNullable<TraceOptions['within']>[number]): Range {
+function rangeOf(system: TraceParts, part: NonNullable<TraceOptions['within']>[number]): Range {
   if (typeof part !== 'object') {
     const { address, size } = locate(system, part);
     return {
@@ -41,7 +58,7 @@ function rangeOf(system: System, part: NonNullable<TraceOptions['within']>[numbe
 }
 
 export function addTrace(
-  system: System,
+  system: TraceParts,
   options: TraceOptions,
   onEvent: HitHandler<TraceEvent>,
   blocks?: Mb91660,

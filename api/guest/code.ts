@@ -5,6 +5,8 @@ import type { System } from '../../runtime/system.js';
 import { checkWhole } from '../checks.js';
 import { locate, locateCode, type Place } from './place.js';
 
+type CodeParts = Pick<System, 'memory' | 'io' | 'symbols'>;
+
 export interface Symbols {
   /** Every symbol of the files loaded. */
   readonly all: readonly ImageSymbol[];
@@ -16,7 +18,7 @@ export interface Symbols {
   lineAt(address: number): SourceLine | undefined;
 }
 
-export function symbolsOf(system: System): Symbols {
+export function symbolsOf(system: CodeParts): Symbols {
   return {
     get all(): readonly ImageSymbol[] {
       return system.symbols.all();
@@ -27,7 +29,7 @@ export function symbolsOf(system: System): Symbols {
   };
 }
 
-export function disassemble(system: System, place: Place, count: number): DisassembledInstruction[] {
+export function disassemble(system: CodeParts, place: Place, count: number): DisassembledInstruction[] {
   checkWhole(count, 'the count', 0, 1 << 20);
   const listing = [];
   for (let address = locateCode(system, place); listing.length < count && address < 2 ** 32;) {

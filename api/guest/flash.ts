@@ -7,17 +7,19 @@ import { decodeFlashImage, encodeFlashImage } from '../../runtime/state/flash-im
 import type { System } from '../../runtime/system.js';
 import { checkFunction } from '../checks.js';
 
+type FlashParts = Pick<System, 'runner' | 'host' | 'chip' | 'reset'>;
+
 function describeRange({ address, size }: FlashRange): string {
   return `${hex(address)}-${hex(address + size - 1)}`;
 }
 
 /** The built-in flash, as a programmer sees it: its true contents, even while it is busy or patched by wild registers. */
 export class Flash {
-  readonly #system: System;
+  readonly #system: FlashParts;
   readonly #block: FlashBlock;
 
   /** @internal */
-  constructor(system: System, block: FlashBlock | undefined) {
+  constructor(system: FlashParts, block: FlashBlock | undefined) {
     if (!block) throw new InputError(`the ${system.chip.name} chip has no flash`);
     this.#system = system;
     this.#block = block;

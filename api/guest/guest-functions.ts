@@ -12,6 +12,22 @@ import { checkAmount, checkAnswering, checkFits, checkOptions, warnOfPromise } f
 import { memoryOf } from './memory.js';
 import { locateCode, type Place } from './place.js';
 
+type GuestFunctionsParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'runner'
+  | 'memory'
+  | 'bus'
+  | 'io'
+  | 'host'
+  | 'hooks'
+  | 'flowLog'
+  | 'symbols'
+  | 'diagnostics'
+  | 'chip'
+>;
+
 /** Gets the arguments as signed words: four, or as many as it declares. A number or boolean that it returns goes to R4. */
 export type Replacement = (...args: number[]) => unknown;
 
@@ -41,7 +57,7 @@ export function returnFromFunction(
   flowLog.noteReturn(link);
 }
 
-export function replaceFunction(system: System, place: Place, replacement: Replacement): Remove {
+export function replaceFunction(system: GuestFunctionsParts, place: Place, replacement: Replacement): Remove {
   checkAnswering(replacement, 'the replacement');
   const { cpu, host } = system;
   const memory = memoryOf(system);
@@ -59,12 +75,12 @@ export function replaceFunction(system: System, place: Place, replacement: Repla
   return host.attach(() => system.hooks.atAddress(locateCode(system, place), standIn, 'model'));
 }
 
-function initialStack({ chip }: System): number {
+function initialStack({ chip }: GuestFunctionsParts): number {
   const ram = chip.memory === 'flat' ? undefined : chip.memory.find(({ kind }) => kind === 'ram');
   return ram ? ram.start + ram.size : FLAT_STACK;
 }
 
-function whyNotReturned(system: System, stop: Stop, cycles: number): string {
+function whyNotReturned(system: GuestFunctionsParts, stop: Stop, cycles: number): string {
   const where = `at ${describeAddress(system, system.cpu.pc)}`;
   switch (stop.reason) {
     case 'fault':
@@ -80,7 +96,12 @@ function whyNotReturned(system: System, stop: Stop, cycles: number): string {
   }
 }
 
-export function callFunction(system: System, place: Place, args: readonly number[], options: CallOptions): number {
+export function callFunction(
+  system: GuestFunctionsParts,
+  place: Place,
+  args: readonly number[],
+  options: CallOptions,
+): number {
   const { cpu, core, runner } = system;
   const address = locateCode(system, place);
   if (!Array.isArray(args)) throw new InputError('call takes the arguments as an array of numbers');

@@ -8,6 +8,8 @@ import type { Register } from '../../runtime/registers/register.js';
 import type { System } from '../../runtime/system.js';
 import { checkFits, checkWhole } from '../checks.js';
 
+type IoRegistersParts = Pick<System, 'io' | 'host' | 'diagnostics' | 'chip'>;
+
 /** A peripheral's register. Reading it here has no side effects. */
 export interface IoRegister {
   /** Registers that share an address are one here, with a name such as `RDR0/TDR0`. */
@@ -45,7 +47,7 @@ function withFields(
   return view.value;
 }
 
-export function ioRegisterOf(system: System, cell: Cell): IoRegister {
+export function ioRegisterOf(system: IoRegistersParts, cell: Cell): IoRegister {
   const { io, diagnostics } = system;
   const { names, block, address, size, evidence } = cell.place;
   const name = names.join('/');
@@ -83,7 +85,7 @@ export function ioRegisterOf(system: System, cell: Cell): IoRegister {
 }
 
 /** Two byte registers as one. A field that both have, such as the D of RCRH0 and RCRL0, spans both. */
-function pairOf(system: System, name: string, cells: [Cell, Cell]): IoRegister {
+function pairOf(system: IoRegistersParts, name: string, cells: [Cell, Cell]): IoRegister {
   const [high, low] = cells.map((cell) => ioRegisterOf(system, cell));
   const { block, address, evidence } = high;
   const access: Access = { width: 2, origin: 'debugger', readModifyWrite: false };
@@ -112,7 +114,7 @@ function pairOf(system: System, name: string, cells: [Cell, Cell]): IoRegister {
   };
 }
 
-export function ioRegisterNamed(system: System, name: string): IoRegister {
+export function ioRegisterNamed(system: IoRegistersParts, name: string): IoRegister {
   const upperCase = String(name).toUpperCase();
   const cell = system.io.cellNamed(upperCase.split('/')[0]) ?? system.io.cellNamed(name);
   if (cell) return ioRegisterOf(system, cell);

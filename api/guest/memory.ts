@@ -8,6 +8,8 @@ import type { System } from '../../runtime/system.js';
 import { checkFits, checkWhole } from '../checks.js';
 import { locate, type Place } from './place.js';
 
+type MemoryParts = Pick<System, 'memory' | 'bus' | 'io' | 'host' | 'symbols'>;
+
 /**
  * The guest's address space, big-endian, as a debugger sees it. Reads have no side effects, even on I/O registers.
  * Writes reach flash and ROM too, act on an I/O register as the CPU's would, and trigger no watchpoint.
@@ -42,7 +44,7 @@ function orInputError<Result>(access: () => Result): Result {
   }
 }
 
-export function memoryOf(system: System): Memory {
+export function memoryOf(system: MemoryParts): Memory {
   const { bus, memory } = system;
   const peek = (address: number, width: Width): number => orInputError(() => bus.read(address, debuggerAccess(width)));
   const poke = (address: number, width: Width, value: number): void => {

@@ -1,3 +1,4 @@
+import { hex } from '../../common/hex.js';
 import { InputError } from '../../common/input-error.js';
 import { halvesOf } from '../../runtime/registers/pairs.js';
 import type { System } from '../../runtime/system.js';
@@ -46,6 +47,7 @@ export function locate(system: Names, place: Place): Extent {
 
 export function locateCode(system: Names, place: Place): number {
   const { address } = locate(system, place);
-  if (address % 2 !== 0) throw new InputError(`${place} is odd, so no instruction is there`);
+  if (address % 2 !== 0)
+    throw new InputError(`${typeof place === 'number' ? hex(place) : place} is odd, so no instruction is there`);
   return address;
 }

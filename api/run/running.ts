@@ -4,6 +4,8 @@ import { checkAmount, checkOptions, checkWhole } from '../checks.js';
 import type { MachineParts } from '../setup/build-machine.js';
 import { Until } from './until.js';
 
+type RunningParts = Pick<System, 'core' | 'runner' | 'hooks'>;
+
 export interface RunOptions {
   /** The run ends as `limit` at the first instruction boundary at or past this many more cycles. */
   readonly cycles?: number;
@@ -63,7 +65,7 @@ export function run(parts: MachineParts, options: RunOptions): Stop {
 }
 
 /** `limit` once the CPU is running. */
-function waitToWake({ runner }: System): Stop {
+function waitToWake({ runner }: RunningParts): Stop {
   for (let events = 0; runner.halted; events++) {
     if (events === MAX_EVENTS_PER_STEP) return { reason: 'idle' };
     const stop = runner.run(runner.nextEvent, true);
@@ -72,7 +74,7 @@ function waitToWake({ runner }: System): Stop {
   return { reason: 'limit' };
 }
 
-export function step(system: System, count: number): Stop {
+export function step(system: RunningParts, count: number): Stop {
   checkWhole(count, 'the count', 0, Number.MAX_SAFE_INTEGER);
   const { core, runner, hooks } = system;
   let stop: Stop = { reason: 'limit' };

@@ -3,8 +3,7 @@ import { InputError } from '../../index.js';
 import { DEBUG_OPTIONS, openContext } from '../commands/debug.js';
 import type { Context } from '../debug/context.js';
 import { Arguments } from '../options.js';
-import { STIMULUS_OPTIONS } from '../run-features/stimulus.js';
-import { MACHINE_OPTIONS } from '../session/machine-options.js';
+import { MACHINE_OPTIONS, STIMULUS_OPTIONS } from '../session/machine-options.js';
 import type { Output } from '../terminal/output.js';
 import { nearest, quote, reasonOf } from '../terminal/wording.js';
 

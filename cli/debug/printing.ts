@@ -8,7 +8,6 @@ import { bytesOf, bytesStorage, optimisedOut, type Value } from '../../tools/sou
 import { quote } from '../terminal/wording.js';
 import type { Context, DebugCommands } from './context.js';
 import { evaluate } from './expression.js';
-import { showDisplay } from './showing.js';
 
 /** `$1` keeps a copy of a value up to this size, and goes on reading a larger one from memory. */
 const MAX_KEPT_BYTES = 1 << 16;
@@ -71,6 +70,16 @@ export function formatExpression(
   const shown = formatResult(value, context.debug.source.target, letter);
   keep?.(value);
   return shown;
+}
+
+/** A display whose variables are out of scope is skipped and not deleted, since they may be in scope again later. */
+export function showDisplay(context: Context, number: number): void {
+  const text = context.displays.get(number) ?? '';
+  try {
+    context.say(`${number}: ${text} = ${formatExpression(context, text, { mayAssign: false })}`);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
 }
 
 function describeType(context: Context, text: string, isInFull: boolean): string[] {

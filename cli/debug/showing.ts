@@ -1,13 +1,13 @@
 // Says where the machine is, and why it stopped there.
 import type { FrameView, ValueView } from '../../api/debug/source-values.js';
 import { hex } from '../../common/hex.js';
-import { InputError, type MemoryAccess, type ReverseStop, type SourceLine } from '../../index.js';
+import type { MemoryAccess, ReverseStop, SourceLine } from '../../index.js';
 import { formatLine } from '../../runtime/source/sources.js';
 import type { Ending } from '../session/run-loop.js';
 import { grouped } from '../terminal/wording.js';
 import type { Context } from './context.js';
 import type { Hit } from './points.js';
-import { formatExpression } from './printing.js';
+import { showDisplay } from './printing.js';
 
 /** `limit` means that a move went as far as it was asked to, and `run-limit` that it was cut short. */
 export type Outcome = Ending | ReverseStop | { readonly reason: 'run-limit' };
@@ -118,14 +118,4 @@ export function showPosition(context: Context, { withInstruction = false, withFr
     context.say(context.list({ address: cpu.pc, text }) + when);
   }
   for (const number of context.displays.keys()) showDisplay(context, number);
-}
-
-/** A display whose variables are out of scope is skipped and not deleted, since they may be in scope again later. */
-export function showDisplay(context: Context, number: number): void {
-  const text = context.displays.get(number) ?? '';
-  try {
-    context.say(`${number}: ${text} = ${formatExpression(context, text, { mayAssign: false })}`);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-  }
 }

@@ -7,7 +7,7 @@ import { OutputFile } from '../files/files.js';
 import { protectInput } from '../files/paths.js';
 import { SourceFiles } from '../files/source-files.js';
 import type { OptionTable } from '../options.js';
-import type { TestFeature } from '../scenario/features.js';
+import type { TestFeature } from '../scenario/feature.js';
 import type { Session } from '../session/session.js';
 import type { Output } from '../terminal/output.js';
 import { grouped } from '../terminal/wording.js';

@@ -2,13 +2,10 @@ import { LIMITS as FILE_LIMITS } from '../../runtime/loaders/limits.js';
 import { LIMITS } from '../../tools/stimulus/format.js';
 import { OutputFile, readInputFile } from '../files/files.js';
 import type { Arguments, OptionTable } from '../options.js';
+import { STIMULUS_OPTIONS } from '../session/machine-options.js';
 import type { Session } from '../session/session.js';
 import { FILE } from '../values.js';
 import type { RunFeature } from './feature.js';
-
-export const STIMULUS_OPTIONS = {
-  stimulus: { value: FILE, help: 'Give the guest the timed pin levels, voltages and serial input of a file' },
-} satisfies OptionTable;
 
 const RECORD_OPTIONS = {
   record: { value: FILE, help: "Write the guest's inputs to a file, for --stimulus to replay" },

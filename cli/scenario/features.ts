@@ -1,5 +1,5 @@
 // The options of `fr80 test` that watch its machines.
-import type { Arguments, OptionTable } from '../options.js';
+import type { OptionTable } from '../options.js';
 import { coverageOfTests } from '../run-features/coverage.js';
 import type { RunFeature } from '../run-features/feature.js';
 import { profile } from '../run-features/profile.js';
@@ -8,23 +8,7 @@ import { recording } from '../run-features/stimulus.js';
 import { trace } from '../run-features/trace.js';
 import { waveforms } from '../run-features/waveforms.js';
 import type { Piece } from '../session/transcript.js';
-import type { Output } from '../terminal/output.js';
-import type { Observer } from './run-scenario.js';
-
-export interface TestFeature {
-  readonly options: OptionTable;
-  /**
-   * Called once before the first scenario. `scenarios` has their paths, and `inputs` every file that they read, which
-   * no output may replace. `observe` is then given the machine of each scenario that loads, and `finish` is called
-   * after the last, however they end.
-   */
-  start(
-    args: Arguments,
-    output: Output,
-    scenarios: readonly string[],
-    inputs: readonly string[],
-  ): { observe: Observer; finish?(): void } | undefined;
-}
+import type { TestFeature } from './feature.js';
 
 const SHOW_OUTPUT_OPTIONS = {
   'show-output': { help: "Copy the guest's output to stderr as it comes" },

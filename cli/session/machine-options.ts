@@ -36,6 +36,10 @@ export const CHIP_FILE_OPTIONS = {
   },
 } satisfies OptionTable;
 
+export const STIMULUS_OPTIONS = {
+  stimulus: { value: FILE, help: 'Give the guest the timed pin levels, voltages and serial input of a file' },
+} satisfies OptionTable;
+
 export const MACHINE_OPTIONS = {
   chip: {
     value: oneOf(CHIP_NAMES),

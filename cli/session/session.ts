@@ -6,7 +6,6 @@ import { createMachine, InputError, type ChipFile, type EngineName } from '../..
 import { directoryFiles } from '../../node.js';
 import { DISCOVERY_OPTIONS } from '../discovery/options.js';
 import type { Arguments } from '../options.js';
-import { STIMULUS_OPTIONS } from '../run-features/stimulus.js';
 import { SerialInput } from '../serial/serial-input.js';
 import { TcpLinks } from '../serial/tcp-links.js';
 import { Input } from '../terminal/input.js';
@@ -15,7 +14,7 @@ import { attachExternalMemory, EXTERNAL_MEMORY_OPTIONS } from './external-memory
 import { FlashFile } from './flash-file.js';
 import { printGuestOutput } from './guest-output.js';
 import { readChip, readFirmwareFiles } from './input-files.js';
-import { checkMachineOptions, MACHINE_OPTIONS } from './machine-options.js';
+import { checkMachineOptions, MACHINE_OPTIONS, STIMULUS_OPTIONS } from './machine-options.js';
 import { Pause } from './pause.js';
 import { noteResets, type ResetCounts } from './resets.js';
 import { SavedState } from './saved-state.js';

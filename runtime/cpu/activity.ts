@@ -1,6 +1,8 @@
 import * as layout from '../../core-as/layout.js';
 import type { System } from '../system.js';
 
+type ActivityParts = Pick<System, 'core' | 'jit' | 'io' | 'port'>;
+
 /** Why translated code is left. docs/architecture.md explains each. */
 const EXIT_REASONS = {
   deadline: layout.EXIT_DEADLINE,
@@ -26,7 +28,7 @@ export interface Activity {
   readonly exits?: Readonly<Record<keyof typeof EXIT_REASONS, number>>;
 }
 
-export function activityOf({ core, port, io, jit }: System): Activity {
+export function activityOf({ core, port, io, jit }: ActivityParts): Activity {
   const reads = { core: core.statistic(layout.CORE_IO_READS), peripherals: port.registerReads };
   const writes = { core: core.statistic(layout.CORE_IO_WRITES), peripherals: port.registerWrites };
   const exits = Object.entries(EXIT_REASONS).map(([name, reason]) => [

@@ -8,6 +8,11 @@ import type { OffChipMemory } from '../memory/guest-memory.js';
 import type { System } from '../system.js';
 import type { Firmware } from './index.js';
 
+type LoadParts = Pick<
+  System,
+  'core' | 'start' | 'jit' | 'memory' | 'flat' | 'bus' | 'flowLog' | 'symbols' | 'diagnostics' | 'chip' | 'reset'
+>;
+
 /** Where GCC links for a bare machine. */
 const FLAT_BASE = 0x10000;
 /** What Softune's start-up code and GCC's call their first instruction. */
@@ -28,7 +33,7 @@ function isWithinRegion({ memory }: ChipDescription, address: number, length: nu
   return memory !== 'flat' && memory.some(({ start, size }) => address >= start && address + length <= start + size);
 }
 
-function describeMemory(system: System): string {
+function describeMemory(system: LoadParts): string {
   const { memory } = system.chip;
   return (
     [...(memory === 'flat' ? [] : memory), ...system.bus.offChipMemory]
@@ -53,7 +58,11 @@ function place(
 }
 
 /** Sets where the CPU starts, once the firmware is in memory. Returns whether that is no more than a guess. */
-function chooseStart({ start, symbols, flat, chip }: System, firmware: Firmware, entry: number | undefined): boolean {
+function chooseStart(
+  { start, symbols, flat, chip }: LoadParts,
+  firmware: Firmware,
+  entry: number | undefined,
+): boolean {
   const { segments } = firmware;
   if (entry !== undefined) start.entry = entry;
   else if (segments.length > 0 && !flat) start.entry = undefined;
@@ -69,7 +78,7 @@ function chooseStart({ start, symbols, flat, chip }: System, firmware: Firmware,
 }
 
 /** The flat and bare chips are not real ones, so on those a missing reset vector is nothing to remark on. */
-function describeStart({ start, symbols, chip }: System, isGuess: boolean): string | undefined {
+function describeStart({ start, symbols, chip }: LoadParts, isGuess: boolean): string | undefined {
   if (!start.usesFallback || start.fallback === undefined) return undefined;
   const address = hex(start.fallback);
   if (isGuess) {
@@ -86,7 +95,7 @@ function describeStart({ start, symbols, chip }: System, isGuess: boolean): stri
  * Puts firmware in memory, and resets the machine if that gives it code, data or a place to start. `entry` is the user's
  * own entry point. On an error nothing has changed.
  */
-export function loadFirmware(system: System, firmware: Firmware, entry?: number): void {
+export function loadFirmware(system: LoadParts, firmware: Firmware, entry?: number): void {
   const { chip, memory, flat } = system;
   const { segments, symbols } = firmware;
   const offChip = system.bus.offChipMemory;

@@ -286,7 +286,7 @@ export class Runner implements Saveable<RunState> {
 
       const wasHalted = this.halted;
       parts.runEvents.setHalted(wasHalted);
-      if (!wasHalted && (!this.runCpu() || this.stopWanted)) continue;
+      if (!wasHalted && (!this.runCpu() || this.stopWanted || this.deferred.length > 0)) continue;
       if (stopWhenIdle && this.nextEvent === Infinity) {
         this.catchUp();
         return { reason: 'idle' };

@@ -3,12 +3,28 @@ import type { Access } from '../memory/access.js';
 import type { System } from '../system.js';
 import { reachesFiles, Semihosting, type SemihostingPorts, type SemihostingResult } from './calls.js';
 
+type TrapParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'runner'
+  | 'traps'
+  | 'nanoseconds'
+  | 'memory'
+  | 'flat'
+  | 'bus'
+  | 'host'
+  | 'diagnostics'
+  | 'block'
+  | 'exit'
+>;
+
 const BYTE: Access = { width: 1, origin: 'debugger', readModifyWrite: false };
 /** No memory that a device serves is larger. Its mirrors can be, and would keep the host busy for minutes. */
 const LONGEST_SERVED_BUFFER = 0x2000000;
 
 /** Whether a buffer that is not all mapped lies in memory all the same: on the external bus, say. */
-function isServed({ bus }: System, address: number, length: number, direction: 'read' | 'write'): boolean {
+function isServed({ bus }: TrapParts, address: number, length: number, direction: 'read' | 'write'): boolean {
   if (length > LONGEST_SERVED_BUFFER || address + length > 2 ** 32) return false;
   for (let at = address - (address % GRANULE_SIZE); at < address + length; at += GRANULE_SIZE) {
     if (!bus.isMemory(at, direction)) return false;
@@ -18,7 +34,7 @@ function isServed({ bus }: System, address: number, length: number, direction: '
 
 /** Has `INT #10` served by the host: the call's number is in R0 and its arguments in R4 to R6. */
 export function attachSemihosting(
-  system: System,
+  system: TrapParts,
   ports: Pick<SemihostingPorts, 'output' | 'input' | 'files'>,
 ): Semihosting {
   const { memory, bus, flat, cpu, host } = system;

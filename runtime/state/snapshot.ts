@@ -5,6 +5,8 @@ import type { System } from '../system.js';
 import { findMisfit } from './shape.js';
 import { CHUNK_BYTES, damaged, type Snapshot, type SnapshotHeader } from './snapshot-format.js';
 
+type SnapshotParts = Pick<System, 'state' | 'core' | 'memory' | 'chip' | 'saveState' | 'restoreState'>;
+
 function storedRuns(words: Uint32Array, { offset, size, blank }: Bank): [number, number][] {
   const blankWord = (blank * 0x01010101) >>> 0;
   const runs: [number, number][] = [];
@@ -22,7 +24,7 @@ function storedRuns(words: Uint32Array, { offset, size, blank }: Bank): [number,
 
 /** Visits each stored word, with its index in the core's memory and its offset in the snapshot's contents. */
 function forEachWord(
-  system: System,
+  system: SnapshotParts,
   memory: SnapshotHeader['memory'],
   visit: (index: number, at: number) => void,
 ): number {
@@ -45,13 +47,13 @@ function forEachWord(
   return at;
 }
 
-export function takeSnapshot(system: System): Snapshot {
+export function takeSnapshot(system: SnapshotParts): Snapshot {
   const state = system.saveState();
   const { memory, contents } = system.memory.overlay.beneath(() => saveMemory(system));
   return { header: { chip: system.chip.name, chipChanges: system.chip.changes, state, memory }, contents };
 }
 
-function saveMemory(system: System): { memory: SnapshotHeader['memory']; contents: Uint8Array } {
+function saveMemory(system: SnapshotParts): { memory: SnapshotHeader['memory']; contents: Uint8Array } {
   const { words } = system.core;
   const memory: SnapshotHeader['memory'] = {};
   let size = 0;
@@ -66,7 +68,7 @@ function saveMemory(system: System): { memory: SnapshotHeader['memory']; content
   return { memory, contents };
 }
 
-function apply(system: System, { header, contents }: Snapshot): void {
+function apply(system: SnapshotParts, { header, contents }: Snapshot): void {
   system.restoreState(header.state, () => {
     // Whoever set it sets it again, from the restored state.
     system.memory.overlay.set(new Map());
@@ -96,7 +98,7 @@ function checkSameMap(saved: SnapshotHeader['chipChanges'] = {}, own: SnapshotHe
 }
 
 /** Throws an InputError, and leaves the machine as it was, unless the snapshot fits it. */
-export function restoreSnapshot(system: System, snapshot: Snapshot): void {
+export function restoreSnapshot(system: SnapshotParts, snapshot: Snapshot): void {
   const { chip } = snapshot.header;
   const state = system.state.completed(snapshot.header.state);
   if (chip !== system.chip.name) {

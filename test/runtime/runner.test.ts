@@ -117,6 +117,12 @@ describe('an idle loop', () => {
     expect([machine.cycles, machine.instructions]).toEqual([1e15 + 1, 5e14 + 1]);
   });
 
+  test('is found even if each turn calls one function several times', async () => {
+    const calls = [1, 2, 3].map((argument) => `ldi:8 #${argument},r4 | call poll`).join(' | ');
+    const { machine } = await boot(`1: ${calls} | bra 1b\n poll: ${'nop | '.repeat(12)} ret`);
+    expect(machine.run({ cycles: 1e7, untilIdle: true })).toEqual({ reason: 'idle' });
+  });
+
   test('is not reported while an alarm is still to come', async () => {
     const { machine } = await boot(firmware(`${timer(0x03)} | bra .`), CHIP);
     expect(machine.run().reason).toBe('idle');

@@ -11,6 +11,8 @@ import type { System } from '../../runtime/system.js';
 import { siteOf } from '../../translator/site.js';
 import { instructionAt, isConditionalBranch } from '../source/instructions.js';
 
+type CountersParts = Pick<System, 'core' | 'cpu' | 'jit' | 'memory' | 'hooks' | 'runEvents'>;
+
 export interface CountedInstruction {
   readonly instruction: Instruction;
   readonly runs: number;
@@ -29,7 +31,7 @@ export class Counters {
   private readonly stopListening: Remove;
 
   /** Starts counting. A machine can be counted only once, and meanwhile the host must not set its PC or rewind it. */
-  constructor(private readonly system: System) {
+  constructor(private readonly system: CountersParts) {
     const { hooks, jit, runEvents } = system;
     hooks.observe(OBSERVE_COUNTS, true);
     // Translations have the counting built in.

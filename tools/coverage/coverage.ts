@@ -8,6 +8,8 @@ import { successorsOf } from '../source/instructions.js';
 import { routinesAt } from '../source/position.js';
 import { Counters, type CountedInstruction } from './counters.js';
 
+type CoverageParts = Pick<System, 'core' | 'cpu' | 'jit' | 'memory' | 'hooks' | 'runEvents' | 'symbols'>;
+
 export interface FileCoverage {
   /** How often each line that has code has run. */
   readonly lines: Map<number, number>;
@@ -27,7 +29,7 @@ export class Coverage {
   readonly files = new Map<string, FileCoverage>();
 
   /** Starts to count what a machine runs. Call the result when it has stopped. `pathOf` says which file a name means. */
-  count(system: System, pathOf = (name: string): string => name): () => void {
+  count(system: CoverageParts, pathOf = (name: string): string => name): () => void {
     const counters = new Counters(system);
     return () => {
       const { sources } = system.symbols;
@@ -74,7 +76,7 @@ function addLines(
 }
 
 function addFunctions(
-  { symbols }: System,
+  { symbols }: CoverageParts,
   counted: readonly CountedInstruction[],
   fileNamed: (name: string) => FileCoverage,
 ): void {

@@ -7,6 +7,22 @@ import type { System } from '../../runtime/system.js';
 import { ShadowStack } from '../calls/shadow-stack.js';
 import { Recording, type Checkpoint } from './recording.js';
 
+type HistoryParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'runner'
+  | 'scheduler'
+  | 'memory'
+  | 'host'
+  | 'hooks'
+  | 'flowLog'
+  | 'runEvents'
+  | 'symbols'
+  | 'saveState'
+  | 'restoreState'
+>;
+
 /** Host milliseconds of running between checkpoints. That is also about the longest that a step backwards takes. */
 const INTERVAL_MS = 25;
 /** A large machine's checkpoints come less often, so as to take no more than this share of the time. */
@@ -32,7 +48,7 @@ export class History implements HistoryPort {
   private runEndedMs = 0;
 
   constructor(
-    readonly system: System,
+    readonly system: HistoryParts,
     private readonly maxBytes: number,
   ) {
     this.calls = new ShadowStack(system);

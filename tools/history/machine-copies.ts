@@ -2,6 +2,8 @@
 import type { Bank } from '../../runtime/memory/guest-memory.js';
 import type { System } from '../../runtime/system.js';
 
+type MachineCopiesParts = Pick<System, 'core' | 'memory' | 'saveState' | 'restoreState'>;
+
 const CHUNK_WORDS = 1024;
 const REFERENCE_BYTES = 8;
 
@@ -42,7 +44,7 @@ export class MachineCopies {
   /** The copy last taken or restored. A new copy shares each chunk that has not changed since that one. */
   private latest: MemoryCopy = new Map();
 
-  constructor(private readonly system: System) {}
+  constructor(private readonly system: MachineCopiesParts) {}
 
   take(): MachineCopy {
     const state = JSON.stringify(this.system.saveState());

@@ -4,6 +4,8 @@ import type { ShadowStack, SavedCalls } from '../calls/shadow-stack.js';
 import { MachineCopies, type MachineCopy } from './machine-copies.js';
 import { Tape } from './tape.js';
 
+type RecordingParts = Pick<System, 'core' | 'memory' | 'flowLog' | 'saveState' | 'restoreState'>;
+
 export interface Checkpoint {
   readonly cycle: number;
   /** Set if the host edited the machine here. Running on from an earlier checkpoint would miss that, so a replay loads it. */
@@ -29,7 +31,7 @@ export class Recording {
   private readonly copies: MachineCopies;
 
   constructor(
-    private readonly system: System,
+    private readonly system: RecordingParts,
     private readonly calls: ShadowStack,
     private readonly maxBytes: number,
   ) {

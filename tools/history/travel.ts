@@ -4,6 +4,8 @@ import type { Stop } from '../../runtime/run/stop.js';
 import type { System } from '../../runtime/system.js';
 import type { History } from './history.js';
 
+type TravelParts = Pick<System, 'core' | 'cpu' | 'runner' | 'hooks'>;
+
 export type Hit = Extract<Stop, { reason: 'breakpoint' }>;
 
 interface PastHit {
@@ -21,7 +23,7 @@ const LONG_WAY_CYCLES = 20_000;
 /** Moves the machine through its past. Its methods may be called only inside `History.travel`. */
 export class Traveller {
   constructor(
-    private readonly system: System,
+    private readonly system: TravelParts,
     private readonly history: History,
   ) {}
 

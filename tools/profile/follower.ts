@@ -11,6 +11,21 @@ import { callBefore } from '../source/instructions.js';
 import { Activations, type CallObserver } from './activations.js';
 import { Stacks, type Stack, type StackRow } from './stacks.js';
 
+type FollowerParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'pipeline'
+  | 'scheduler'
+  | 'timeline'
+  | 'memory'
+  | 'host'
+  | 'hooks'
+  | 'flowLog'
+  | 'runEvents'
+  | 'symbols'
+>;
+
 export interface FlowObserver<Context> extends CallObserver<Context> {
   /** The context of a halted CPU. */
   readonly asleep: Context;
@@ -51,7 +66,7 @@ export class Follower<Context> {
 
   /** A jump to `alsoStart` is a tail call, as is one to a function's symbol. */
   constructor(
-    private readonly system: System,
+    private readonly system: FollowerParts,
     private readonly observer: FlowObserver<Context>,
     private readonly alsoStart?: number,
   ) {
@@ -206,7 +221,7 @@ export class Follower<Context> {
  * `catchUp` to be sure of having it.
  */
 export function watchStacks(
-  system: System,
+  system: FollowerParts,
   overflowed: (stack: StackRow) => void,
 ): Pick<Follower<undefined>, 'catchUp' | 'stop'> {
   const nothing = (): undefined => undefined;

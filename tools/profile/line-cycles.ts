@@ -7,6 +7,8 @@ import type { System } from '../../runtime/system.js';
 import { addSplits, cyclesIn, NO_CYCLES, type CycleSplit } from '../../runtime/timing/cycle-split.js';
 import type { Pipeline } from '../../runtime/timing/pipeline.js';
 
+type LineCyclesParts = Pick<System, 'pipeline' | 'host' | 'runEvents' | 'symbols'>;
+
 /** A line's own instructions, without its callees or the entries of interrupts. */
 export interface LineCycles extends SourceLine {
   readonly cycles: number;
@@ -79,7 +81,7 @@ export class LineCounter {
 }
 
 /** Absent under basic timing. */
-export function countLines(system: System, includes?: (address: number) => boolean): LineCounter | undefined {
+export function countLines(system: LineCyclesParts, includes?: (address: number) => boolean): LineCounter | undefined {
   const { pipeline, symbols, runEvents } = system;
   return pipeline && new LineCounter(pipeline, symbols.sources, runEvents, () => system.host.isReplaying, includes);
 }

@@ -7,6 +7,21 @@ import { Follower, roundSeconds } from './follower.js';
 import { countLines } from './line-cycles.js';
 import { functionRows, nameOf, totalsOf, type ProfileReport } from './report.js';
 
+type ProfilerParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'pipeline'
+  | 'scheduler'
+  | 'timeline'
+  | 'memory'
+  | 'host'
+  | 'hooks'
+  | 'flowLog'
+  | 'runEvents'
+  | 'symbols'
+>;
+
 /** It can be read at any time, and goes on counting until it is stopped. */
 export interface Profiler {
   report(): ProfileReport;
@@ -24,7 +39,7 @@ interface VectorTally {
   lastEntry: number;
 }
 
-export function startProfiler(system: System, controller: InterruptController | undefined): Profiler {
+export function startProfiler(system: ProfilerParts, controller: InterruptController | undefined): Profiler {
   const { symbols, core, cpu } = system;
   const tree = new ContextTree();
   const follower = new Follower(system, tree);

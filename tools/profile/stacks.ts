@@ -8,6 +8,8 @@ import type { SourceLine } from '../../runtime/source/model.js';
 import type { System } from '../../runtime/system.js';
 import { instructionAt, registersWrittenBy, successorsOf } from '../source/instructions.js';
 
+type StacksParts = Pick<System, 'memory' | 'symbols'>;
+
 export interface StackOverflow {
   /** When the call, return or interrupt came that showed it. SP went out at some time since the one before. */
   readonly cycle: number;
@@ -55,7 +57,7 @@ export class Stacks {
   private readonly byTop = new Map<number, Stack>();
   private readonly switchers = new Map<number, boolean>();
 
-  constructor(private readonly system: System) {}
+  constructor(private readonly system: StacksParts) {}
 
   /** The stack of a task that starts with an SP. */
   startingAt(sp: number): Stack {

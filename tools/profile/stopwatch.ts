@@ -4,6 +4,21 @@ import { addSplits, NO_CYCLES, splitOf, type CycleSplit } from '../../runtime/ti
 import { Follower, roundSeconds, type FlowObserver } from './follower.js';
 import { countLines, type LineCycles } from './line-cycles.js';
 
+type StopwatchParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'pipeline'
+  | 'scheduler'
+  | 'timeline'
+  | 'memory'
+  | 'host'
+  | 'hooks'
+  | 'flowLog'
+  | 'runEvents'
+  | 'symbols'
+>;
+
 export interface Spread {
   readonly min: number;
   readonly mean: number;
@@ -169,7 +184,7 @@ class CallTimer implements FlowObserver<Call | undefined> {
   }
 }
 
-export function startStopwatch(system: System, address: number): Stopwatch {
+export function startStopwatch(system: StopwatchParts, address: number): Stopwatch {
   const timer = new CallTimer(address, system.core.cycles, system.pipeline !== undefined);
   const follower = new Follower(system, timer, address);
   timer.clock = follower;

@@ -15,13 +15,15 @@ export const DEDICATED_NUMBERS: Partial<Record<Dedicated, number>> = {
   [Dedicated.MDL]: Register.mdl,
 };
 
+type CodeMemory = Pick<GuestMemory, 'isReadable' | 'read'>;
+
 /** Undefined outside plain memory. */
-export function instructionAt(memory: GuestMemory, address: number): Instruction | undefined {
+export function instructionAt(memory: CodeMemory, address: number): Instruction | undefined {
   if (address < 0 || address % 2 !== 0 || !memory.isReadable(address)) return undefined;
   return decode(address, (at) => (memory.isReadable(at) ? memory.read(at, 2) : 0));
 }
 
-export function* instructionsIn(memory: GuestMemory, ranges: readonly AddressRange[]): Generator<Instruction> {
+export function* instructionsIn(memory: CodeMemory, ranges: readonly AddressRange[]): Generator<Instruction> {
   for (const { start, end } of ranges) {
     for (
       let address = start, instruction;
@@ -60,7 +62,7 @@ export function successorsOf(instruction: Instruction): number[] {
 }
 
 /** The address of the call that returns to an address, if there is one. */
-export function callBefore(memory: GuestMemory, returnAddress: number): number | undefined {
+export function callBefore(memory: CodeMemory, returnAddress: number): number | undefined {
   return [returnAddress - 2, returnAddress - 4].find((address) => {
     const instruction = instructionAt(memory, address);
     return instruction && isCall(instruction.op) && addressAfter(instruction) === returnAddress;

@@ -10,9 +10,11 @@ import { Op } from '../../isa/op.js';
 import type { System } from '../../runtime/system.js';
 import { instructionAt, instructionsIn } from './instructions.js';
 
+type StolenStartsParts = Pick<System, 'core' | 'cpu' | 'memory' | 'hooks' | 'symbols'>;
+
 /** The start of the compiled statement whose first instruction a branch has in its slot, if it has one. */
 export function stolenStart(
-  { memory, symbols: { sources } }: System,
+  { memory, symbols: { sources } }: StolenStartsParts,
   branch: Instruction | undefined,
 ): number | undefined {
   if (branch?.op !== Op.BranchDelayed) return undefined;
@@ -22,14 +24,14 @@ export function stolenStart(
 }
 
 /** The PC as the source sees it. */
-export function sourcePc(system: System): number {
+export function sourcePc(system: StolenStartsParts): number {
   const { core, cpu, memory } = system;
   const start = core.get(IN_SLOT) ? stolenStart(system, instructionAt(memory, cpu.pc - 2)) : undefined;
   return start !== undefined && core.get(SLOT_TARGET) === start + 2 ? start : cpu.pc;
 }
 
 /** Runs a hook whenever the `sourcePc` comes to an address. */
-export function atSourceAddress(system: System, address: number, hook: () => void): Remove {
+export function atSourceAddress(system: StolenStartsParts, address: number, hook: () => void): Remove {
   const ranges = system.symbols.sources.scopesAt(address).at(0)?.ranges ?? [];
   const branches = [...instructionsIn(system.memory, ranges)].filter(
     (branch) => stolenStart(system, branch) === address,

@@ -1,6 +1,8 @@
 import type { System } from '../../runtime/system.js';
 import type { ShadowStack } from '../calls/shadow-stack.js';
 
+type TargetParts = Pick<System, 'core' | 'cpu' | 'runner' | 'memory' | 'hooks' | 'runEvents' | 'symbols'>;
+
 /** The guest's address space. A read has no side effects, and a bad address is an InputError. */
 export interface TargetMemory {
   read(address: number, length: number): Uint8Array;
@@ -18,7 +20,7 @@ export interface PeripheralRegister {
 
 /** The machine as the source debugger reaches it. */
 export interface Target {
-  readonly system: System;
+  readonly system: TargetParts;
   readonly memory: TargetMemory;
   peripheralRegister(name: string): PeripheralRegister | undefined;
   /** The shadow stack, brought up to date. */

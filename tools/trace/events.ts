@@ -8,6 +8,8 @@ import { selectedRegister, type Cell } from '../../runtime/registers/io-space.js
 import type { System } from '../../runtime/system.js';
 import type { CycleSplit } from '../../runtime/timing/cycle-split.js';
 
+type EventsParts = Pick<System, 'cpu' | 'memory' | 'io' | 'symbols'>;
+
 export interface Moment {
   readonly cycle: number;
   readonly seconds: number;
@@ -42,20 +44,20 @@ export type TraceEvent =
 const PLACE_COLUMNS = 24;
 const EVENT_COLUMNS = 24;
 
-function line({ symbols }: System, { cycle, seconds }: Moment, pc: number, what: string): string {
+function line({ symbols }: EventsParts, { cycle, seconds }: Moment, pc: number, what: string): string {
   const place = escapeInvisible(symbols.describe(pc) ?? '').padEnd(PLACE_COLUMNS);
   const source = symbols.sources.describeLine(pc);
   const event = source ? `${escapeInvisible(what).padEnd(EVENT_COLUMNS)} at ${source}` : escapeInvisible(what);
   return `${String(cycle).padStart(10)} ${seconds.toFixed(9)} ${hex(pc)} ${place} ${event}`;
 }
 
-export function instructionEvent(system: System, moment: Moment): TraceEvent {
+export function instructionEvent(system: EventsParts, moment: Moment): TraceEvent {
   const { pc } = system.cpu;
   const what = disassembleAt(system, pc)?.text ?? '(not in plain memory)';
   return { kind: 'instruction', ...moment, pc, text: line(system, moment, pc, what) };
 }
 
-export function stallEvent(system: System, moment: Moment, pc: number, split: CycleSplit): TraceEvent {
+export function stallEvent(system: EventsParts, moment: Moment, pc: number, split: CycleSplit): TraceEvent {
   const parts = Object.entries(split).flatMap(([name, cycles]) => (cycles > 0 ? `${name} ${cycles}` : []));
   return { kind: 'stall', ...moment, pc, split, text: line(system, moment, pc, `  cycles: ${parts.join(', ')}`) };
 }
@@ -76,7 +78,7 @@ function describeRegister({ name, fields }: AccessedRegister): string {
   return values.length > 0 ? `${name} {${values.join(' ')}}` : name;
 }
 
-export function ioEvent(system: System, moment: Moment, access: MemoryAccess): TraceEvent {
+export function ioEvent(system: EventsParts, moment: Moment, access: MemoryAccess): TraceEvent {
   const { kind, address, width, origin, pc } = access;
   const value = (access.value & (-1 >>> (32 - 8 * width))) >>> 0;
   const cells = new Set(Array.from({ length: width }, (_, byte) => system.io.cellAt(address + byte)));
@@ -86,13 +88,13 @@ export function ioEvent(system: System, moment: Moment, access: MemoryAccess): T
   return { kind, ...moment, pc, address, width, value, origin, registers, text: line(system, moment, pc, `  ${what}`) };
 }
 
-export function interruptEvent(system: System, moment: Moment, vector: number, returnAddress: number): TraceEvent {
+export function interruptEvent(system: EventsParts, moment: Moment, vector: number, returnAddress: number): TraceEvent {
   const { pc } = system.cpu;
   const symbol = system.symbols.describe(returnAddress);
   const what = `  interrupt ${vector} from ${hex(returnAddress)}${symbol ? ` <${symbol}>` : ''}`;
   return { kind: 'interrupt', ...moment, pc, vector, returnAddress, text: line(system, moment, pc, what) };
 }
 
-export function resetEvent(system: System, moment: Moment, { cause, message, pc }: IssuedReset): TraceEvent {
+export function resetEvent(system: EventsParts, moment: Moment, { cause, message, pc }: IssuedReset): TraceEvent {
   return { kind: 'reset', ...moment, pc, cause, text: line(system, moment, pc, `  reset: ${message}`) };
 }

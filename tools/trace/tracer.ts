@@ -16,6 +16,22 @@ import {
   type TraceEvent,
 } from './events.js';
 
+type TracerParts = Pick<
+  System,
+  | 'core'
+  | 'cpu'
+  | 'scheduler'
+  | 'timeline'
+  | 'nanoseconds'
+  | 'memory'
+  | 'io'
+  | 'host'
+  | 'hooks'
+  | 'runEvents'
+  | 'symbols'
+  | 'chip'
+>;
+
 export const TRACE_KINDS = ['instructions', 'io', 'interrupts'] as const;
 export type TraceKind = (typeof TRACE_KINDS)[number];
 
@@ -53,7 +69,7 @@ function merged(ranges: readonly Range[]): Range[] {
 
 /** Returns a function that ends the trace. The flat chip has no `resets`. */
 export function startTrace(
-  system: System,
+  system: TracerParts,
   filter: TraceFilter,
   report: (event: TraceEvent) => void,
   resets?: Listeners<IssuedReset>,

@@ -7,6 +7,8 @@ import type { Instant } from '../trace/tracer.js';
 import type { Probe } from './probes.js';
 import { TIMESCALES, VcdWriter, type Timescale, type Value } from './vcd-writer.js';
 
+type RecorderParts = Pick<System, 'scheduler' | 'nanoseconds' | 'host' | 'runEvents' | 'chip'>;
+
 export interface Recording {
   readonly probes: readonly Probe[];
   readonly from: Instant;
@@ -28,7 +30,7 @@ export class Recorder {
   private leftAt = 0;
 
   constructor(
-    private readonly system: System,
+    private readonly system: RecorderParts,
     private readonly recording: Recording,
     write: (text: string) => void,
   ) {
