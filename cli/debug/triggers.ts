@@ -207,7 +207,9 @@ export class ValueTrigger implements Trigger {
   private readonly evaluate: Evaluator;
   private readonly isInRegisters: boolean;
   private watch: ValueWatch | undefined;
-  private readonly changes = new LatestEvents<{ cycle: number; access?: MemoryAccess; hit: TriggerHit }>();
+  /** A search may replay one change several times, so each is kept with the very access that its stop will carry. */
+  private readonly changesInMemory = new WeakMap<MemoryAccess, TriggerHit>();
+  private readonly changesInRegisters = new LatestEvents<{ cycle: number; hit: TriggerHit }>();
 
   constructor(
     private readonly source: SourceDebugger,
@@ -248,8 +250,11 @@ export class ValueTrigger implements Trigger {
       code: this.isInRegisters ? (binding.names.narrowestScope?.ranges ?? []) : [],
       onChange: (change, access) => {
         const verdict = test(source, this.compiledCondition, binding.frame);
-        if (verdict) this.changes.add({ cycle: core.cycles, access, hit: { ...verdict, change } });
-        return verdict !== undefined;
+        if (!verdict) return false;
+        const hit = { ...verdict, change };
+        if (access) this.changesInMemory.set(access, hit);
+        else this.changesInRegisters.add({ cycle: core.cycles, hit });
+        return true;
       },
     });
     this.watch = watch;
@@ -265,14 +270,16 @@ export class ValueTrigger implements Trigger {
   }
 
   prepare(): void {
-    this.changes.all = [];
+    this.changesInRegisters.all = [];
     this.watch?.refresh();
   }
 
   hit(access?: MemoryAccess): TriggerHit | undefined {
     const { cycles } = this.source.target.system.core;
-    const change = this.changes.all.find((event) => event.access === access && (access || event.cycle === cycles));
-    return change?.hit ?? (this.hasLeftScope ? { hasLeftScope: true } : undefined);
+    const hit = access
+      ? this.changesInMemory.get(access)
+      : this.changesInRegisters.all.find(({ cycle }) => cycle === cycles)?.hit;
+    return hit ?? (this.hasLeftScope ? { hasLeftScope: true } : undefined);
   }
 
   private get hasLeftScope(): boolean {

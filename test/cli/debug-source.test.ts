@@ -133,3 +133,11 @@ test('a string with no end is cut short', () => {
   const { stdout } = onChip('bra .\ntext: .fill 300,1,0x61\n.byte 0', 'x/2s text');
   expect(stdout.match(/"a+"\.*/g)).toEqual([`"${'a'.repeat(200)}"...`, `"${'a'.repeat(100)}"`]);
 });
+
+test('going back to a change that the search has to replay twice still shows its values', () => {
+  const { fr80 } = workspace({ 'a.elf': readFileSync('examples/task-shell/task-shell.elf') });
+  const script =
+    'break shell_task\nrun\ndelete\nserial 0 "blink 20\\r"\ncontinue\nwatch commands_run\nreverse-continue\n';
+  const { stdout } = fr80('debug a.elf --source --max-cycles 3e5', { input: Buffer.from(script) });
+  expect(stdout).toMatch(/Old value = 1\nNew value = 0\n/);
+});
