@@ -8,7 +8,7 @@ const words = (text: string) => text.trim().split(/\s+/).sort();
 
 test('the exports', () => {
   expect(Object.keys(portable).sort()).toEqual(
-    words('createMachine InputError I2cEeprom SpiFlash bit bits flag register strobe'),
+    words('createMachine suggestChip InputError I2cEeprom SpiFlash bit bits flag register strobe'),
   );
   expect(Object.keys(node)).toEqual(['directoryFiles']);
 });

@@ -38,7 +38,9 @@ test("measure keeps stdout for its result, and tells by its status whether there
     run: { reason: 'exit', code: 0, cycles: 34 },
   });
   expect(fr80('measure a.s unused --chip flat')).toMatchObject({ status: 1, stdout: 'unused: 0 calls\n' });
-  expect(fr80('measure a.s laef')).toEqual(refusal('the firmware has no symbol "laef": did you mean "leaf"?'));
+  expect(fr80('measure a.s laef --chip flat')).toEqual(
+    refusal('the firmware has no symbol "laef": did you mean "leaf"?'),
+  );
 });
 
 test('measure takes its inputs from --stimulus', () => {
