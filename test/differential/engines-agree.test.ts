@@ -5,10 +5,11 @@ import { compareFirmware } from './firmware/compare.js';
 
 /** They take seconds, but much longer on a busy host. */
 const TIMEOUT_MS = 240_000;
+const isLong = Boolean(process.env.LONG_CAMPAIGNS);
 
 test.each([
-  ['basic', 120],
-  ['pipeline', 50],
+  ['basic', isLong ? 120 : 10],
+  ['pipeline', isLong ? 50 : 5],
 ] as const)(
   'random programs, interrupted and sliced at random, leave the same state under both engines with %s timing',
   (timing, numRuns) => {
@@ -28,8 +29,8 @@ test.each([
 );
 
 test.each([
-  ['basic', 16],
-  ['pipeline', 8],
+  ['basic', isLong ? 16 : 1],
+  ['pipeline', isLong ? 8 : 1],
 ] as const)(
   'random firmware, with a host that meddles, leaves the same state with and without the short cuts for I/O, with %s timing',
   async (timing, seeds) => {
