@@ -1,6 +1,6 @@
 import { hex } from '../../common/hex.js';
 import { InputError } from '../../common/input-error.js';
-import type { Block, BlockHooks } from '../../runtime/blocks/block.js';
+import type { BlockHooks } from '../../runtime/blocks/block.js';
 import { FIRST_REQUEST_VECTOR, VECTOR_LIMIT } from '../../runtime/chip.js';
 import type { HostGateway } from '../../runtime/host/gateway.js';
 import { storageOf, type FieldValues, type RegisterLayout } from '../../runtime/registers/layout.js';

@@ -1,9 +1,8 @@
 // Parses expressions. Names are bound here, so a later `.set` does not change what an earlier use means.
 import { Cursor } from './cursor.js';
-import type { Place } from './errors.js';
 import { checkLimit, LIMITS } from './limits.js';
 import { readCharacter, readInteger, readText } from './literals.js';
-import { BINARY_OPERATORS, UNARY_OPERATORS, type UnaryOperator } from './operators.js';
+import { BINARY_OPERATORS, UNARY_OPERATORS } from './operators.js';
 import type { Value } from './sections.js';
 import type { SymbolTable } from './symbols.js';
 import type { Binding, Expression, Term } from './terms.js';

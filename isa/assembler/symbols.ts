@@ -2,7 +2,6 @@ import type { ImageSymbol } from '../../common/image.js';
 import { quote, SourceError, type Place } from './errors.js';
 import type { Quota } from './limits.js';
 import type { Value } from './sections.js';
-import type { Statement } from './statements.js';
 import type { Binding, Expression } from './terms.js';
 
 export interface NamedSymbol {

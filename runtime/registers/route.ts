@@ -1,7 +1,6 @@
 import { hex } from '../../common/hex.js';
 import { RECORD_INDEX_BITS, RECORD_SHIFT, RECORDS_PER_WIDTH } from '../../core-as/io-layout.js';
 import { PUBLISHED } from '../../core-as/layout.js';
-import type { RegisterAddress } from '../chip.js';
 import type { Access } from '../memory/access.js';
 import { describeAccess } from '../memory/bus.js';
 import type { Width } from '../memory/guest-memory.js';

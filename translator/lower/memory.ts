@@ -23,9 +23,7 @@ import {
   unary,
   xor,
   type Expression,
-  type Leave,
   type Location,
-  type Operand,
   type Statement,
 } from '../ir.js';
 import type { CheckedRange, Pointer, Span, Use, Width } from './access.js';
