@@ -3,18 +3,19 @@ import { defineConfig } from 'vitest/config';
 /** The short form of this campaign runs in `npm test` too, since every change has to keep the engines in agreement. */
 const DIFFERENTIAL = 'test/differential/engines-agree.test.ts';
 
-/** The campaigns of random programs and inputs, and the tests that spend their time starting processes. */
+/** The campaigns of random programs and inputs, and the tests that spend their time starting processes or compiling. */
 const LONG_TESTS = [
-  'test/bring-up/{discovery,serial-listen}.test.ts',
-  'test/cli/!(run|usage).test.ts',
+  'test/api/{replaying-changes,snapshots-in-flight}.test.ts',
+  'test/bring-up/*.test.ts',
+  'test/cli/!(usage).test.ts',
   'test/docs/{examples,transcripts}.test.ts',
   'test/hardening/*.test.ts',
   'test/lint.test.ts',
-  'test/peripherals/serial/examples.test.ts',
+  'test/peripherals/{dma/random,serial/examples,timers/lazy-settling}.test.ts',
   'test/runtime/loaders/fuzz.test.ts',
   'test/source/{reading,values}.test.ts',
-  'test/timing/{oracle,reports}.test.ts',
-  'test/tools/cli.test.ts',
+  'test/timing/{oracle,reports,rules}.test.ts',
+  'test/tools/{cli,coverage}.test.ts',
 ];
 
 export default defineConfig({
