@@ -139,5 +139,6 @@ test('going back to a change that the search has to replay twice still shows its
   const script =
     'break shell_task\nrun\ndelete\nserial 0 "blink 20\\r"\ncontinue\nwatch commands_run\nreverse-continue\n';
   const { stdout } = fr80('debug a.elf --source --max-cycles 3e5', { input: Buffer.from(script) });
-  expect(stdout).toMatch(/Old value = 1\nNew value = 0\n/);
+  // The shell has run one command, so the only write took the count from 0 to 1.
+  expect(stdout).toMatch(/Old value = 0\nNew value = 1\n/);
 });
