@@ -111,11 +111,14 @@ function driveRequest(record: i32, value: i32, mayInterrupt: bool): bool {
 export function writePublished(address: i32, width: i32, value: i32, mayInterrupt: bool): bool {
   const record = recordOf(address, width);
   const offers = offersOf(record, address);
-  const changed = (value ^ load<i32>(record, LATCH_VALUE)) & load<i32>(record, LATCH_FIXED_BITS);
+  const flipped = value ^ load<i32>(record, LATCH_VALUE);
+  const changed = flipped & load<i32>(record, LATCH_FIXED_BITS);
   if (offers & OFFERS_TIMED_LATCH) {
     if (changed != load<i32>(record, LATCH_INVERTED_BITS)) return false;
-    if (load<i32>(record, LATCH_REQUEST_BIT) && !driveRequest(record, value, mayInterrupt)) return false;
-    store<f64>(record, currentCycle(), LATCH_CYCLE);
+    const requestBit = load<i32>(record, LATCH_REQUEST_BIT);
+    if (requestBit && !driveRequest(record, value, mayInterrupt)) return false;
+    // A request's latency counts from its last edge, so a write that leaves it as it is must not move the time.
+    if (!requestBit || flipped & requestBit) store<f64>(record, currentCycle(), LATCH_CYCLE);
   } else if (!(offers & OFFERS_LATCH) || changed) {
     return false;
   }

@@ -151,7 +151,11 @@ export class PublishedRegisters {
     for (let route; (route = timed.pop());) {
       this.scheduler.advanceTo(this.cycleOfWrite(route));
       core.doubles[(route.record + LATCH_CYCLE) >> 3] = NOT_WRITTEN;
-      route.latched?.writeQuietly(core.get(route.record + LATCH_VALUE));
+      const value = core.get(route.record + LATCH_VALUE);
+      const raisedRequest = value & core.get(route.record + LATCH_REQUEST_BIT);
+      // The request may have been high before these writes too. It has fallen since, and the controller times its new rise.
+      if (raisedRequest) route.latched?.writeQuietly(value ^ raisedRequest);
+      route.latched?.writeQuietly(value);
     }
   }
 

@@ -40,7 +40,10 @@ export interface LatchTerms {
   readonly readBits: number;
   /** What a read gives in the other bits, if that is known without making one. */
   readonly otherBitsRead: number | undefined;
-  /** For the one latch that may drive an interrupt request: its bit, and what the CPU is offered at each level of it. */
+  /**
+   * For the one latch that may drive an interrupt request: its bit, which must be the only free one, and what the CPU is
+   * offered at each level of it.
+   */
   readonly request: { readonly bit: number; readonly ifClear: Choice; readonly ifSet: Choice } | undefined;
 }
 
@@ -50,7 +53,7 @@ export interface Latch {
   terms(): LatchTerms | undefined;
   /**
    * Called in place of `afterWrite` and the block's hooks. If the terms invert bits or drive a request, that is in the
-   * cycle of the last write. Otherwise it may be at any time, and nothing may have changed.
+   * cycle of the last write that changed the register. Otherwise it may be at any time, and nothing may have changed.
    */
   afterQuietWrites(changed: number): void;
 }

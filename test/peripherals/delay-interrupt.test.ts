@@ -29,3 +29,20 @@ test('the CPU takes it before the instruction after the write', async () => {
   const { machine } = await boot(firmware(main, { 63: 'onDelay' }), { chip: 'mb91f662' });
   expect([machine.run(), machine.cycles]).toEqual([{ reason: 'exit', code: 0 }, 3 + 4 + 2 + 4 + 6 + 7]);
 });
+
+test.each([
+  // Each write takes a cycle. After the last come ten MULs, STILM, ORCCR, the instruction by which it lags, and the entry.
+  { values: [1, 0, 1], sinceRise: 1 },
+  { values: [1, 0, 1, 1, 1], sinceRise: 3 },
+  { values: [0, 1, 1], sinceRise: 2 },
+])('a profile begun after writes of $values times the request from its last rise', async ({ values, sinceRise }) => {
+  const writes = values.map((value) => `stb r${value + 2},@r1`).join(' | ');
+  const wait = new Array(10).fill('mul r2,r3').join(' | ');
+  const prepare = `${setByte('ICR47', 30)} | ${setByte('DICR', 1)} | ldi:8 #0x44,r1 | ldi:8 #0,r2 | ldi:8 #1,r3`;
+  const main = `${prepare} | ${writes} | ${wait} | ${OPEN_INTERRUPTS} | nop | onDelay: ${EXIT}`;
+  const { machine } = await boot(firmware(main, { 63: 'onDelay' }), { chip: 'mb91f662' });
+  machine.run({ cycles: 40 });
+  const profiler = machine.profile();
+  machine.run();
+  expect(profiler.report().interrupts[0].worstLatencyCycles).toBe(sinceRise + 10 * 5 + 1 + 1 + 1 + 6);
+});
