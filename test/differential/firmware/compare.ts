@@ -44,6 +44,14 @@ function outcomeOf({ machine, log }: Rig, registers: readonly string[], withSnap
   };
 }
 
+/** The first release wrongly changes the external bus's data pins before AS in one cycle, so that order is not compared. */
+function withBusStepsSorted(outcome: ReturnType<typeof outcomeOf>) {
+  const copy = structuredClone(outcome);
+  const steps: { at: number; group?: string }[] = copy.snapshot?.state['external-bus-pins.playback']?.steps ?? [];
+  steps.sort((a, b) => a.at - b.at || (a.group ?? '').localeCompare(b.group ?? ''));
+  return copy;
+}
+
 /**
  * Each case lets the host do something, runs the firmware for a while, and compares all that can be seen. Throws at the
  * first difference.
@@ -90,7 +98,10 @@ export async function compareFirmware(
     const withSnapshot = index === cases - 1 || random.chance(0.03);
     const [expected, actual, older] = rigs.map((rig) => outcomeOf(rig, registers, withSnapshot));
     const where = `seed ${seed}, case ${index} of ${cases}`;
-    if (older) expectSame(asKnownTo(older, expected), older, `the builds differ: ${where}`);
+    if (older) {
+      const known = withBusStepsSorted(older);
+      expectSame(asKnownTo(known, withBusStepsSorted(expected)), known, `the builds differ: ${where}`);
+    }
     expectSame([actual, quick.seen], [expected, plain.seen], `the short cuts differ: ${where}`);
 
     // The other build's snapshot is the one that all can read.
