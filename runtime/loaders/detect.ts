@@ -23,7 +23,7 @@ export function detectFormat(bytes: Uint8Array, name: string, hasBase: boolean):
   if (header.startsWith('\x7FELF')) return 'elf';
   if (header.startsWith('\x81\x00') && header.includes('FR20')) return 'softune-abs';
 
-  const text = leadingText(bytes);
+  const { text, isAllText } = leadingText(bytes);
   // Some tools name their S-records .s too.
   const uncommented = text.replace(COMMENT_LINE, '').trimStart();
   if (/\.(s|asm)$/i.test(name)) return recordFormat(uncommented, /^(S|:)[\dA-F]{9,}\s*[\r\n]/i) ?? 'assembly';
@@ -31,6 +31,8 @@ export function detectFormat(bytes: Uint8Array, name: string, hasBase: boolean):
   // A record on any line will do, so that the reader can point at whatever is wrong before it.
   const records = recordFormat(uncommented, /^[ \t]*(S|:)[\dA-F]{9}/im);
   if (records) return records;
+  // A row of nm's output is so short that the first bytes of a raw binary can pass for one.
+  if (hasBase && !isAllText) return 'binary';
   if (GNU_MAP_HEADING.test(text)) return 'gnu-map';
   if (isNmOutput(text)) return 'nm';
   return hasBase ? 'binary' : recordFormat(text, /^(S(?=\d|\s*$)|:)/i);
@@ -51,13 +53,13 @@ function recordFormat(text: string, pattern: RegExp): Format | undefined {
   return mark === ':' ? 'intel-hex' : 's-records';
 }
 
-/** The start of a file, from its first visible character for as long as it could be text. */
-function leadingText(bytes: Uint8Array): string {
+/** The start of a file, from its first visible character for as long as it could be text, and whether all of the sample could. */
+function leadingText(bytes: Uint8Array): { text: string; isAllText: boolean } {
   const start = bytes.findIndex((byte) => byte !== 0 && !isBlank(byte));
-  if (start < 0) return '';
+  if (start < 0) return { text: '', isAllText: false };
   const sample = narrowToAscii(bytes.subarray(start, start + SAMPLE_BYTES));
   const end = sample.findIndex((byte) => byte < 0x20 && !isBlank(byte));
-  return latin1(end < 0 ? sample : sample.subarray(0, end));
+  return { text: latin1(end < 0 ? sample : sample.subarray(0, end)), isAllText: end < 0 };
 }
 
 function latin1(bytes: Uint8Array): string {

@@ -13,6 +13,14 @@ describe('raw binaries', () => {
     },
   );
 
+  test.each(['p\xf9D\xa8d5\x0f\x4a', '00080000 T start\n\x97\x20\x01', 'Memory Configuration\x01\x97\x20'])(
+    '%j only begins like a list of symbols, so it goes at its base too',
+    (text) => {
+      const bytes = Buffer.from(text, 'latin1');
+      expect(dump(read({ bytes, base: 0x80000 }))).toEqual([[0x80000, bytes.toString('hex')]]);
+    },
+  );
+
   test('need a base', () => {
     expect(refusal(raw(undefined, 0x97, 0x20))).toMatch(/^a.bin: not ELF, .* give its address with the base option$/);
   });
