@@ -4,7 +4,7 @@ import { countRunIfCold, isKnownJump } from './dispatch';
 import { leave, Outcome } from './inner-loop';
 import { BRANCH_TO_SELF, FAST_FETCH, GRANULE_SHIFT, GRANULE_SIZE, IN_SLOT, BUDGET, STRICT } from './layout';
 import { isFast, loadAt } from './memory';
-import { costOf, hasBudget, budget } from './budget';
+import { chargeInstruction, hasBudget, budget } from './budget';
 import { cyclesOf, fitsDelaySlot } from './opcodes';
 import { discardPrefetched, finishSlot, issueUncounted } from './pipeline';
 import { endSlot, get } from './state';
@@ -27,10 +27,13 @@ export function runPipelineLoop(pc: i32, profiling: bool): Outcome {
       pc = inline.always(branch(opcode, pc));
     } else {
       // The instruction may turn out to need the general path, so it is timed only once it has run.
+      const budgetBefore = budget();
       pc = inline.always(runStraight(pc, min(pc + 2 * cyclesOf(opcode), (pc | (GRANULE_SIZE - 1)) + 1), true));
       if (pc == start) break;
+      // A long LDI has adjusted the count of instructions in the budget, which can carry into the pipeline's clock.
+      store<i64>(BUDGET, budgetBefore);
       inline.always(issueUncounted(opcode, start));
-      store<i64>(BUDGET, budget() - costOf(1) * ((pc - start) >>> 1));
+      chargeInstruction(cyclesOf(opcode));
       if (delayedBranch) {
         pc = endSlot();
         finishSlot(delayedBranch, start, pc);

@@ -110,6 +110,8 @@ describe.each(['interp', 'eager'] as const)('under %s', (engine) => {
     ['a register, used at once', 'lduh @r10,r1 / add r1,r2', { pointer: TMRLRA0, registers: { DIVR2: 0x30 } }, 2 + 1 + 8],
     ['a register, with work to do meanwhile', 'lduh @r10,r1 / mul r2,r3 / add r1,r2', { pointer: TMRLRA0, registers: { DIVR2: 0x30 } }, 2 + 1 + 8],
     ['a register that is never used', 'lduh @r10,r1 / nop', { pointer: TMRLRA0, registers: { DIVR2: 0x30 } }, 2],
+    // A reader would start in cycle 10, and this starts one sooner. The NOPs keep the breakpoint from slowing the interpreter.
+    ['a register that a long LDI overwrites', 'lduh @r10,r1 / ldi:32 #1,r1 / .rept 128 / nop / .endr', { pointer: TMRLRA0, registers: { DIVR2: 0x30 } }, 9 + 3 + 128],
     // The fifth waits for the first, which ends at cycle 8.
     ['five at once', 'lduh @r10,r1 / lduh @r10,r2 / lduh @r10,r3 / lduh @r10,r4 / lduh @r10,r5', { pointer: TMRLRA0, registers: { DIVR2: 0x30 } }, 8 + 1],
     ['the external bus', 'ld @r10,r1 / nop / nop / add r1,r2', { pointer: EXTERNAL }, 2 + 1 + 4],
