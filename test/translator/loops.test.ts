@@ -29,14 +29,14 @@ test('a fill stops at its last byte', () => {
 });
 
 test('a fill that runs on into translated code replaces that code', () => {
-  // The fill begins a granule before the routine, and writes two of its three ADDs over with NOPs.
+  // The fill begins a granule before the routine, writes RET all over it, and ends in the granule after it.
   const { machine, listing } = translateAndRun(`ldi:20 #routine,r6 | call @r6
-    ldi:20 #routine-0x100,r3 | ldi:20 #0x9fa0,r5 | ldi:8 #0x82,r1
+    ldi:20 #routine-0x100,r3 | ldi:20 #0x9720,r5 | ldi:20 #0x120,r1
     again: sth r5,@r3 | addn #2,r3 | add2 #-1,r1 | bne again
     call @r6 | mov r7,r8 ${EXIT}
     .org ${TO}
-    routine: addn #1,r7 | addn #2,r7 | addn #4,r7 | ret`);
-  expect([machine.cpu.r[8], listing.includes('fillUnits')]).toEqual([1 + 2 + 4 + 4, true]);
+    routine: addn #1,r7 | ret`);
+  expect([machine.cpu.r[8], listing.includes('fillUnits')]).toEqual([1, true]);
 });
 
 test('a copy onto the next byte up repeats the first, as it does a byte at a time', () => {
