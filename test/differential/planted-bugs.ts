@@ -238,6 +238,8 @@ const IN_TRANSLATED_TIMING: PlantedBug[] = [
   { name: 'a budget check leaves out the stalls', file: 'translator/code.ts', right: 'cost + interlock + wordsBegun * flashWaits', wrong: 'cost' },
   { name: 'a merge narrows what may be prefetched', file: 'translator/lower/known-state.ts', right: 'least: Math.min(', wrong: 'least: Math.max(' },
   { name: 'a skipped loop has a first turn like the rest', file: 'translator/pipeline/turns.ts', right: 'cycles: extra.value', wrong: 'cycles: exactly(0).value' },
+  { name: 'a write waits as long as a read', file: 'translator/pipeline/timer.ts', right: '(1 << register) ? 0 : 1', wrong: '(1 << register) ? 0 : 0' },
+  { name: "a long LDI shifts the pipeline's clock", file: 'core-as/pipeline-loop.ts', right: 'store<i64>(BUDGET, budgetBefore);\n      inline.always(issueUncounted(opcode, start));', wrong: 'inline.always(issueUncounted(opcode, start));\n      store<i64>(BUDGET, budget() - (pc - start - 2) / 2);' },
   { name: 'an interlock is not counted', file: 'translator/pipeline/timer.ts', right: 'INTERLOCK, interlockAlone.value', wrong: 'INTERLOCK, constant(0)' },
   { name: 'a bail from a slot has timed its branch', file: 'translator/pipeline/timer.ts', right: 'if (!isInSlot) this.stateAtRestart', wrong: 'this.stateAtRestart' },
 ];
@@ -245,7 +247,6 @@ const IN_TRANSLATED_TIMING: PlantedBug[] = [
 // prettier-ignore
 const IN_TIMED_SHORT_CUTS: PlantedBug[] = [
   { name: 'a region is entered with a load under way', file: 'translator/pipeline/timer.ts', right: "let isBusy = binary('lt_s', 0,", wrong: "let isBusy = binary('lt_s', 999," },
-  { name: 'a write waits as long as a read', file: 'translator/pipeline/timer.ts', right: '(1 << register) ? 0 : 1', wrong: '(1 << register) ? 0 : 0' },
   { name: 'a wait for a load may overrun the budget', file: 'translator/pipeline/timer.ts', right: "binary('ne', wait.value, 0), isShort", wrong: '0, isShort' },
   { name: "a read-modify-write's read takes no time", file: 'core-as/pipeline-sites.ts', right: '(hasRead ?', wrong: '(false ?' },
   { name: 'a load in line does not wait for the bus', file: 'translator/pipeline/bus.ts', right: 'add(now, cyclesLeft(BUS_DONE_AT, now))', wrong: 'now' },

@@ -392,10 +392,18 @@ class Writer {
     if (this.layout.chip === 'flat') return this.emit('dmov @0x3f0,r13', 'dmov r13,@0x3f4', 'ldi:8 #4,r13');
     random.pick([
       () => this.emit('ldi:8 #0x4a,r10', `lduh @r10,${this.scratch()}`),
+      () => this.overwriteSlowLoad(),
+      () => this.overwriteSlowLoad(),
       () => this.poke(0x44, 1, 'stb'),
       () => this.poke(0x48, random.between(10, 500), 'sth'),
       () => this.poke(0x4e, 0x1b, 'sth'),
     ])();
+  }
+
+  /** Under pipeline timing, an instruction that only writes a register waits for a load of it too, but a cycle less. */
+  private overwriteSlowLoad() {
+    const register = this.scratch();
+    this.emit('ldi:8 #0x4a,r10', `lduh @r10,${register}`, `ldi:${this.random.pick([8, 20, 32])} #5,${register}`);
   }
 }
 
