@@ -50,6 +50,8 @@ class Writer {
   private currentFunction = -1;
   /** How often it does what is likely to end in a fault. */
   private readonly wildness: number;
+  /** Some faults show only in a rare form of one kind of statement, so some programs are full of that kind. */
+  private readonly favourite: 'none' | 'counted loops' | 'I/O';
 
   constructor(
     private readonly random: Random,
@@ -57,6 +59,7 @@ class Writer {
   ) {
     this.functionCount = random.between(1, 4);
     this.wildness = random.pick([0, 0, 0.02, 0.1, 1]);
+    this.favourite = random.pick(['none', 'none', 'none', 'none', 'counted loops', 'I/O'] as const);
   }
 
   write() {
@@ -154,10 +157,13 @@ class Writer {
         [4, () => this.wanderingPointer()],
         [3, () => this.goto()],
         [2, () => this.division()],
-        [5, () => this.emit(...countedLoop(random, this.layout.data, DATA_BYTES, this.label()))],
+        [
+          this.favourite === 'counted loops' ? 200 : 5,
+          () => this.emit(...countedLoop(random, this.layout.data, DATA_BYTES, this.label())),
+        ],
         [3, () => this.statusChange()],
         [2, () => this.selfModification()],
-        [2, () => this.inputOutput()],
+        [this.favourite === 'I/O' ? 60 : 2, () => this.inputOutput()],
         [2, () => this.directMemoryAccess()],
         [1, () => this.emit(random.pick(['int #70', 'inte', '.short 0xbc00']))],
       ])();
