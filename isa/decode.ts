@@ -96,10 +96,15 @@ const BARRED_FROM_SLOTS: readonly (readonly [Op, Op])[] = [
   [Op.Branch, Op.ReturnFromInterrupt],
 ];
 
+/** A set, because building the core's table asks about thousands of opcodes at every start. */
+const barredFromSlots = new Set<Op>(
+  BARRED_FROM_SLOTS.flatMap(([first, last]) => Array.from({ length: last - first + 1 }, (_, index) => first + index)),
+);
+
 /** An undefined instruction is allowed in a delay slot, and acts as NOP there. So does an LDM or STM of no registers. */
 export function fitsDelaySlot({ op, opcode }: Pick<Instruction, 'op' | 'opcode'>): boolean {
   if (hasRegisterList(op)) return (opcode & 0xff) === 0;
-  return !BARRED_FROM_SLOTS.some(([first, last]) => op >= first && op <= last);
+  return !barredFromSlots.has(op);
 }
 
 /** Where a PC-relative branch or call goes. */

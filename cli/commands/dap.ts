@@ -1,4 +1,5 @@
 import type { Command } from '../command.js';
+import { Adapter } from '../dap/adapter.js';
 import { Status } from '../status.js';
 
 export const dap: Command = {
@@ -11,8 +12,6 @@ export const dap: Command = {
 
   async run(args) {
     if (args.operands.length > 0) throw args.usageError('the firmware is named by the launch request, and not here');
-    // Loaded only here, since it slows the start of every other command.
-    const { Adapter } = await import('../dap/adapter.js');
     await new Adapter().serve(process.stdin, process.stdout);
     return Status.ok;
   },

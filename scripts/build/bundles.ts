@@ -15,7 +15,11 @@ const translatorApart: Plugin = {
     })),
 };
 
-/** The command is CommonJS, because Node's loader of ES modules is slow to start. */
+/**
+ * The command is CommonJS, because Node's loader of ES modules is slow to start. Two things in the source would slow its
+ * start too. An `import()` of our own code makes esbuild wrap every shared module in a function, which is parsed twice.
+ * A regular expression with a character outside ASCII makes V8 hold the whole file at two bytes a character.
+ */
 const COMMAND: BuildOptions = {
   entryPoints: { cli: 'cli/main.ts' },
   format: 'cjs',

@@ -24,7 +24,7 @@ const ROUNDING = 1e-9;
  * An absolute cap on that allowance, so that neighbouring whole numbers never compare equal, however large they are.
  */
 const MOST_ROUNDING = 1e-6;
-const FORM = /^(==|!=|<=|>=|<|>)? ?(\S+?)(?: ?\.\. ?(\S+)| ?(?:\+-|\+\/-|±) ?(\S+))?$/;
+const FORM = /^(==|!=|<=|>=|<|>)? ?(\S+?)(?: ?\.\. ?(\S+)| ?(?:\+-|\+\/-|\xB1) ?(\S+))?$/;
 const LONGEST = 200;
 
 function decimal(word: string, unit: RegExp, what: string): number {

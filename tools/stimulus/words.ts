@@ -51,8 +51,10 @@ function wordsOf(line: string): string[] {
 export function timeOf(word: string | undefined): LineTime {
   const [, sign, whole, fraction = '', unit = ''] =
     /^(\+?)(\d{1,20})(?:\.(\d{1,20}))?(\p{L}*)$/u.exec(word ?? '') ?? [];
+  // The micro sign and the Greek mu both stand for u.
   const digits =
-    TIME_UNITS.get(unit.toLowerCase().replace(/[µμ]/, 'u')) ?? (unit === '' && /^\+?0$/.test(word ?? '') ? 0 : -1);
+    TIME_UNITS.get(unit.toLowerCase().replace(/[\u00B5\u03BC]/, 'u')) ??
+    (unit === '' && /^\+?0$/.test(word ?? '') ? 0 : -1);
   if (word === undefined || digits < 0) throw expected('a time such as 0, 1.5ms or +20us, in s, ms, us or ns', word);
   if (/[1-9]/.test(fraction.slice(digits))) throw new InputError(`${show(word)} is finer than a nanosecond`);
   const nanoseconds = Number(whole + fraction.slice(0, digits).padEnd(digits, '0'));
