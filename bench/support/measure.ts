@@ -104,7 +104,11 @@ export function runProcess(program: Program, engine: EngineName, ...flags: strin
     );
   }
   const stats = JSON.parse(readFileSync(statsPath, 'utf8'));
-  const diagnostics = stderr.split('\n').filter((line) => line && !line.startsWith('fr80: stopped '));
+  // The notice of a stop goes on over indented lines, which say where the guest was.
+  const diagnostics = stderr
+    .replace(/^fr80: stopped .*\n(?: .*\n)*/m, '')
+    .split('\n')
+    .filter(Boolean);
   const outcome = checked(program, engine, { ...stats, stop: describeStop(stats), output: stdout, diagnostics });
   return { ...outcome, peakBytes: Number(output[3]) };
 }

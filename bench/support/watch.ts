@@ -12,9 +12,9 @@ export function watchRun(machine: Machine, cycles?: number): Outcome {
   const diagnostics: string[] = [];
   const translatedBefore = machine.translatedInstructions;
   const listeners = [
-    ...(['stdout', 'stderr', 'serial'] as const).map((event) =>
-      machine.on(event, (bytes: Uint8Array) => pieces.push(bytes)),
-    ),
+    ...(['stdout', 'stderr'] as const).map((event) => machine.on(event, (bytes: Uint8Array) => pieces.push(bytes))),
+    // As on the command line, only channel 0 is the console.
+    machine.on('serial', (bytes, channel) => channel === 0 && pieces.push(bytes)),
     machine.on('diagnostic', ({ message }) => diagnostics.push(message)),
   ];
   const stop = describeStop(machine.run({ cycles, untilIdle: true }));
