@@ -1,5 +1,5 @@
-// The files in test/fixtures/formats/ were written by the first release, or taken by it, and must never be made again.
-// Snapshots and stimulus files have theirs in the folders beside it.
+// The files in test/fixtures/formats/ were written or taken by the release that brought their format, and must never be
+// made again. Stimulus files and the first release's snapshots are in the folders beside it.
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
@@ -17,6 +17,14 @@ test('a flash image of version 1 loads whole, and is saved as it was', async () 
     0x80000, 0x1234, 0xffff,
   ]);
   expect(Buffer.compare(machine.flash.save(), image)).toBe(0);
+});
+
+test("a snapshot of version 1 keeps the pipeline's state", async () => {
+  const machine = await createMachine({ timing: 'pipeline', engine: 'interp' });
+  // It was taken straight after a load of a register, which takes 8 cycles more. The next instruction uses the value.
+  machine.restore(gunzipSync(fixture('pipeline-snapshot-version-1.gz')));
+  machine.step();
+  expect(machine.cycles).toBe(2 + 1 + 8);
 });
 
 test('a chip file of version 1 has all its effects', async () => {
