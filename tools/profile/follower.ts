@@ -11,7 +11,7 @@ import { callBefore } from '../source/instructions.js';
 import { Activations, type CallObserver } from './activations.js';
 import { Stacks, type Stack, type StackRow } from './stacks.js';
 
-type FollowerParts = Pick<
+export type FollowerParts = Pick<
   System,
   | 'core'
   | 'cpu'

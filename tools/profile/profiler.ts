@@ -1,26 +1,10 @@
 import type { InterruptController } from '../../peripherals/interrupt-controller.js';
-import type { System } from '../../runtime/system.js';
 import { addSplits, NO_CYCLES } from '../../runtime/timing/cycle-split.js';
 import { ContextTree, Label, ROOT } from './context-tree.js';
 import { writeCpuProfile } from './cpu-profile.js';
-import { Follower, roundSeconds } from './follower.js';
+import { Follower, roundSeconds, type FollowerParts } from './follower.js';
 import { countLines } from './line-cycles.js';
 import { functionRows, nameOf, totalsOf, type ProfileReport } from './report.js';
-
-type ProfilerParts = Pick<
-  System,
-  | 'core'
-  | 'cpu'
-  | 'pipeline'
-  | 'scheduler'
-  | 'timeline'
-  | 'memory'
-  | 'host'
-  | 'hooks'
-  | 'flowLog'
-  | 'runEvents'
-  | 'symbols'
->;
 
 /** It can be read at any time, and goes on counting until it is stopped. */
 export interface Profiler {
@@ -39,7 +23,7 @@ interface VectorTally {
   lastEntry: number;
 }
 
-export function startProfiler(system: ProfilerParts, controller: InterruptController | undefined): Profiler {
+export function startProfiler(system: FollowerParts, controller: InterruptController | undefined): Profiler {
   const { symbols, core, cpu } = system;
   const tree = new ContextTree();
   const follower = new Follower(system, tree);

@@ -1,23 +1,7 @@
 // Times the calls of one function.
-import type { System } from '../../runtime/system.js';
 import { addSplits, NO_CYCLES, splitOf, type CycleSplit } from '../../runtime/timing/cycle-split.js';
-import { Follower, roundSeconds, type FlowObserver } from './follower.js';
+import { Follower, roundSeconds, type FollowerParts, type FlowObserver } from './follower.js';
 import { countLines, type LineCycles } from './line-cycles.js';
-
-type StopwatchParts = Pick<
-  System,
-  | 'core'
-  | 'cpu'
-  | 'pipeline'
-  | 'scheduler'
-  | 'timeline'
-  | 'memory'
-  | 'host'
-  | 'hooks'
-  | 'flowLog'
-  | 'runEvents'
-  | 'symbols'
->;
 
 export interface Spread {
   readonly min: number;
@@ -184,7 +168,7 @@ class CallTimer implements FlowObserver<Call | undefined> {
   }
 }
 
-export function startStopwatch(system: StopwatchParts, address: number): Stopwatch {
+export function startStopwatch(system: FollowerParts, address: number): Stopwatch {
   const timer = new CallTimer(address, system.core.cycles, system.pipeline !== undefined);
   const follower = new Follower(system, timer, address);
   timer.clock = follower;
