@@ -1,8 +1,8 @@
 // Random firmware. Most of it is valid, so that runs go far, but nothing here needs it to be, or to end.
-import { fitsDelaySlot, forEachOpcode, transfersControl } from '../../isa/decode.js';
-import { Op } from '../../isa/op.js';
-import { CONDITION_NAMES, ENCODINGS, type Encoding } from '../../isa/table.js';
+import { fitsDelaySlot } from '../../isa/decode.js';
+import { CONDITION_NAMES } from '../../isa/table.js';
 import { countedLoop } from './counted-loops.js';
+import { BINARY, OpcodePicker, SCRATCH, SIMPLE, TAME } from './opcodes.js';
 import type { Random } from './random.js';
 
 export interface Program {
@@ -25,21 +25,7 @@ const LAYOUTS = [
   { chip: 'flat', code: 0x80000000, data: 0x9000f800 },
 ] as const;
 
-/** R8 and R9 point at data, R13 is mostly small, R14 and R15 are the frame and the stack. These are for the rest. */
-const SCRATCH = [0, 1, 2, 3, 4, 5, 6, 7];
 const POINTERS = [8, 9, 14, 15];
-
-const opcodesOf = new Map<Encoding, number[]>();
-for (const encoding of ENCODINGS) {
-  opcodesOf.set(encoding, []);
-  forEachOpcode(encoding, (opcode) => opcodesOf.get(encoding)!.push(opcode));
-}
-const PLAIN = ENCODINGS.filter(({ op }) => !transfersControl(op));
-const TAME = PLAIN.filter(
-  ({ op, operands }) => !/@\$n|r15\+|\$l|,ps|,\$d/.test(operands) && (op < Op.Enter || op === Op.Nop),
-);
-const SIMPLE = TAME.filter(({ operands, cycles }) => cycles === 1 && !operands.includes('@'));
-const BINARY = TAME.filter(({ operands }) => operands === '$j,$i');
 
 class Writer {
   private readonly lines: string[] = [];
@@ -50,6 +36,7 @@ class Writer {
   private currentFunction = -1;
   /** How often it does what is likely to end in a fault. */
   private readonly wildness: number;
+  private readonly opcodes: OpcodePicker;
   /** Some faults show only in a rare form of one kind of statement, so some programs are full of that kind. */
   private readonly favourite: 'none' | 'counted loops' | 'I/O';
 
@@ -59,6 +46,7 @@ class Writer {
   ) {
     this.functionCount = random.between(1, 4);
     this.wildness = random.pick([0, 0, 0.02, 0.1, 1]);
+    this.opcodes = new OpcodePicker(random, this.wildness);
     this.favourite = random.pick(['none', 'none', 'none', 'none', 'counted loops', 'I/O'] as const);
   }
 
@@ -170,29 +158,8 @@ class Writer {
     }
   }
 
-  private opcode(
-    encodings: readonly Encoding[],
-    accept: (encoding: Encoding, opcode: number) => boolean = () => true,
-  ): number[] {
-    const { random } = this;
-    const wild = random.chance(this.wildness);
-    const encoding = random.pick(wild && encodings === TAME ? PLAIN : encodings);
-    let opcode = random.pick(opcodesOf.get(encoding)!);
-    if (!wild) {
-      const { operands } = encoding;
-      if (operands.includes('$i')) opcode = (opcode & ~15) | random.pick(operands.includes('@$i') ? [8, 9] : SCRATCH);
-      if (/@\$j|r13,\$j/.test(operands)) opcode = (opcode & ~0xf0) | (random.pick([8, 9]) << 4);
-      // Keeps stores off what a function has saved.
-      if (/\$i,@\(r1[45]/.test(operands)) return this.opcode(encodings, accept);
-      if (operands.includes('@-r15')) return this.opcode(encodings, accept);
-    }
-    if (!accept(encoding, opcode)) return this.opcode(encodings, accept);
-    const extension = random.value();
-    return [opcode, ...[extension >>> 16, extension & 0xffff].slice(3 - encoding.size / 2)];
-  }
-
   private instructions(count: number) {
-    for (; count > 0; count--) this.emit(`.short ${this.opcode(TAME)}`);
+    for (; count > 0; count--) this.emit(`.short ${this.opcodes.pick(TAME)}`);
   }
 
   /** Arithmetic on telling values, which the translator may or may not know, with the flags folded into R7. */
@@ -209,7 +176,7 @@ class Writer {
   /** A branch in its plain form, or in its delayed form with something in the slot. */
   private transfer(mnemonic: string, operand: string) {
     if (this.random.chance(0.5)) return this.emit(`${mnemonic} ${operand}`);
-    const slot = this.opcode(TAME, ({ op }, opcode) => fitsDelaySlot({ op, opcode }));
+    const slot = this.opcodes.pick(TAME, ({ op }, opcode) => fitsDelaySlot({ op, opcode }));
     this.emit(`${mnemonic}:d ${operand}`, `.short ${this.random.chance(0.02) ? 0xbc00 : slot}`);
   }
 
@@ -371,7 +338,7 @@ class Writer {
     if (random.chance(0.7)) this.emit('addn r6,r11', 'ldi:8 #7,r0', 'and r0,r11');
     this.emit('eorh r11,@r10');
     this.instructions(random.between(0, 2));
-    this.emit(`${site}: .short ${this.opcode(SIMPLE, ({ operands }) => operands.endsWith('$i'))}`);
+    this.emit(`${site}: .short ${this.opcodes.pick(SIMPLE, ({ operands }) => operands.endsWith('$i'))}`);
   }
 
   /** Channel 0 copies data, or drops a simple instruction into the code, while the CPU runs on. */
@@ -380,7 +347,7 @@ class Writer {
     if (layout.chip === 'flat') return;
     const patches = layout.code !== 0x80000 && random.chance(0.7);
     const [choices, site] = [this.label(), this.label()];
-    const simple = () => this.opcode(SIMPLE, ({ operands }) => operands.endsWith('$i'));
+    const simple = () => this.opcodes.pick(SIMPLE, ({ operands }) => operands.endsWith('$i'));
     this.emit(`bra ${site}`, '.balign 4', `${choices}: .short ${simple()},${simple()}`, `${site}: .short ${simple()}`);
     this.poke(0xdf8, 2 ** 31, 'st');
     this.poke(0xc00, 0, 'st');
