@@ -46,9 +46,9 @@ function startInNode(url: URL): WorkerThread {
   if (addressSpaceLeft() < THREAD_ADDRESS_SPACE) throw new Error('ulimit -v leaves no room for its worker');
   const { MessageChannel, receiveMessageOnPort, Worker } = process.getBuiltinModule('node:worker_threads');
   const { port1, port2 } = new MessageChannel();
-  // A flag such as --input-type is meant for the user's own script, and would stop the worker from starting.
   // The translator's garbage dies young, so a small young generation saves about 20 MB and is no slower.
   const resourceLimits = { maxYoungGenerationSizeMb: 3 };
+  // A flag such as --input-type is meant for the user's own script, and would stop the worker from starting.
   const worker = new Worker(url, { workerData: port2, transferList: [port2], execArgv: [], resourceLimits });
   let failure: FromWorker | undefined;
   worker.on('error', (error: Error) => (failure ??= { kind: 'failed', reason: error.message }));

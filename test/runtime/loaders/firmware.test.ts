@@ -5,21 +5,23 @@ import { dump, fixture, read, refusal, SAMPLE_DUMP, SAMPLE_ENTRY, SAVED_AS, text
 const raw = (base: number | undefined, ...bytes: number[]) => ({ name: 'a.bin', base, bytes: Uint8Array.from(bytes) });
 
 describe('raw binaries', () => {
-  test.each(['\x97\x20', 'S1', ':1000', '\x81\x00', '\0\0\0\0', '\xff\xff', ' \n', '\x97\x01\nS107123401020304A8\n'])(
-    '%j goes at its base',
-    (text) => {
-      const bytes = Buffer.from(text, 'latin1');
-      expect(dump(read({ bytes, base: 0x80000 }))).toEqual([[0x80000, bytes.toString('hex')]]);
-    },
-  );
-
-  test.each(['p\xf9D\xa8d5\x0f\x4a', '00080000 T start\n\x97\x20\x01', 'Memory Configuration\x01\x97\x20'])(
-    '%j only begins like a list of symbols, so it goes at its base too',
-    (text) => {
-      const bytes = Buffer.from(text, 'latin1');
-      expect(dump(read({ bytes, base: 0x80000 }))).toEqual([[0x80000, bytes.toString('hex')]]);
-    },
-  );
+  test.each([
+    '\x97\x20',
+    'S1',
+    ':1000',
+    '\x81\x00',
+    '\0\0\0\0',
+    '\xff\xff',
+    ' \n',
+    '\x97\x01\nS107123401020304A8\n',
+    // These only begin like lists of symbols.
+    'p\xf9D\xa8d5\x0f\x4a',
+    '00080000 T start\n\x97\x20\x01',
+    'Memory Configuration\x01\x97\x20',
+  ])('%j goes at its base', (text) => {
+    const bytes = Buffer.from(text, 'latin1');
+    expect(dump(read({ bytes, base: 0x80000 }))).toEqual([[0x80000, bytes.toString('hex')]]);
+  });
 
   test('need a base', () => {
     expect(refusal(raw(undefined, 0x97, 0x20))).toMatch(/^a.bin: not ELF, .* give its address with the base option$/);
