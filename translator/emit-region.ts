@@ -4,7 +4,7 @@ import type { Binaryen } from './binaryen.js';
 import { DEPARTURE, ROUTE, SELECTOR, StatementEmitter, type Wasm } from './emit-statements.js';
 import type { BasicBlock } from './graph/basic-blocks.js';
 import type { Item, Loop } from './graph/structure.js';
-import type { Edge, LoweredBlock, CachingLoop } from './ir.js';
+import { allEdges, type CachingLoop, type Edge, type LoweredBlock } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';
 
 /** With more cases than this, an indirect jump goes through a table. */
@@ -34,8 +34,8 @@ export class RegionEmitter {
     this.emit = new StatementEmitter(library, m, regionIndexes, (cachingLoop) => this.exitLabel(cachingLoop));
     this.index(region.items, []);
     for (const entry of region.entries) this.noteRoute(undefined, entry);
-    for (const [from, { cases, otherwise }] of region.blocks) {
-      for (const { to } of [...cases.map(({ edge }) => edge), otherwise]) if ('kind' in to) this.noteRoute(from, to);
+    for (const [from, lowered] of region.blocks) {
+      for (const { to } of allEdges(lowered)) if ('kind' in to) this.noteRoute(from, to);
     }
   }
 
@@ -167,6 +167,7 @@ export class RegionEmitter {
     if (!lowered) return [this.m.unreachable()];
     return [
       ...this.emit.statements(lowered.statements),
+      ...this.convertedBranch(block, lowered),
       ...this.choice(block, lowered),
       ...this.edge(block, lowered.otherwise),
     ];
@@ -174,6 +175,13 @@ export class RegionEmitter {
 
   private edge(from: BasicBlock, { statements, to }: Edge): Wasm[] {
     return [...this.emit.statements(statements), ...('kind' in to ? this.goTo(from, to) : this.emit.leave(to))];
+  }
+
+  private convertedBranch(from: BasicBlock, { converted }: LoweredBlock): Wasm[] {
+    const { m, emit } = this;
+    return converted
+      ? [m.if(emit.expression(converted.condition), m.block(null, this.edge(from, converted.edge)))]
+      : [];
   }
 
   /** Takes the case that matches, or falls through. */

@@ -14,8 +14,6 @@ import {
   type CachingLoop,
 } from './ir.js';
 import { nothingKnown, writeBack } from './lower/known-state.js';
-import { END_OF_TEMPORARIES } from './lower/locals.js';
-import { END_OF_TIMING_LOCALS } from './pipeline/timer.js';
 import { siteOf } from './site.js';
 
 export type Wasm = binaryen.ExpressionRef;
@@ -51,8 +49,7 @@ export const DEPARTURE = 5;
 /** The IR's locals follow. */
 const FIRST_LOCAL = 6;
 
-export function localTypes({ i32, i64 }: Binaryen, isPipelined: boolean): binaryen.Type[] {
-  const count = isPipelined ? END_OF_TIMING_LOCALS : END_OF_TEMPORARIES;
+export function localTypes({ i32, i64 }: Binaryen, count: number): binaryen.Type[] {
   return [i32, i32, i64, i64, ...new Array<binaryen.Type>(count).fill(i32)];
 }
 
@@ -172,6 +169,9 @@ export class StatementEmitter {
           break;
         case 'spend':
           out.push(m.local.set(BUDGET_LOCAL, this.budget(node.spent)));
+          break;
+        case 'charge':
+          out.push(m.local.set(BUDGET_LOCAL, m.i64.sub(this.budget(0), m.i64.extend_s(this.expression(node.amount)))));
           break;
         case 'stall': {
           const amount = m.i64.shl(m.i64.extend_s(this.expression(node.cycles)), this.long(BUDGET_SHIFT));

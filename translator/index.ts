@@ -57,7 +57,7 @@ function emitModule(
       if (validate) verifyRegion(region);
       const body = new RegionEmitter(binaryen, m, region, indexes).body();
       if (list) listing += listingOf(region, binaryen.emitText(body));
-      m.addFunction(`${index}`, parameters(2), binaryen.i32, localTypes(binaryen, code.pipeline !== undefined), body);
+      m.addFunction(`${index}`, parameters(2), binaryen.i32, localTypes(binaryen, region.localCount), body);
       m.addFunctionExport(`${index}`, `${index}`);
     }
     if (validate && !m.validate()) throw new Error('binaryen finds the module invalid');

@@ -109,6 +109,8 @@ export type Statement =
   | { readonly kind: 'loadBudget' | 'saveBudget' | 'spend'; readonly spent: number }
   /** Takes a number of cycles off the budget that is known only when the code runs. It may be negative. */
   | { readonly kind: 'stall'; readonly cycles: Expression }
+  /** As `spend`, for an amount that is known only when the code runs. */
+  | { readonly kind: 'charge'; readonly amount: Expression }
   /** A guest call, with all state in memory. The region is left unless it comes back to `returnAddress`. */
   | { readonly kind: 'call'; readonly target: Expression; readonly returnAddress: number };
 
@@ -123,6 +125,12 @@ export interface LoweredBlock {
   readonly selector: Expression;
   readonly cases: readonly { readonly value: number; readonly edge: Edge }[];
   readonly otherwise: Edge;
+  /** An edge that stands for both sides of the branch, and is tried before the cases: see lower/if-conversion.ts. */
+  readonly converted?: { readonly condition: Expression; readonly edge: Edge };
+}
+
+export function allEdges({ converted, cases, otherwise }: LoweredBlock): Edge[] {
+  return [...(converted ? [converted.edge] : []), ...cases.map(({ edge }) => edge), otherwise];
 }
 
 const FOLDS = {

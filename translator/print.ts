@@ -105,6 +105,8 @@ function statementLines(node: Statement): string[] {
     case 'saveBudget':
     case 'spend':
       return [`${node.kind} ${spentText(node.spent)}`];
+    case 'charge':
+      return [`charge ${expressionText(node.amount)}`];
     case 'stall':
       return [`stall for ${expressionText(node.cycles)}`];
     case 'call':
@@ -127,13 +129,14 @@ export function printRegion(region: LoweredRegion): string {
   function blockLines(block: BasicBlock): string[] {
     const lowered = region.blocks.get(block);
     if (!lowered) return [];
-    const { statements, selector, cases, otherwise } = lowered;
+    const { statements, converted, selector, cases, otherwise } = lowered;
     const role = region.entries.includes(block) ? 'entry' : block.kind;
     return [
       `b${numbers.get(block)}: ${role} at ${hex(block.address)}${block.inlined ? ', copied in' : ''}`,
       ...indented([
         ...allInstructions(block).map((each) => `; ${hex(each.address)}  ${formatInstruction(each)}`),
         ...linesOf(statements),
+        ...(converted ? braced(`if ${expressionText(converted.condition)}`, edgeLines(converted.edge)) : []),
         ...cases.flatMap(({ value, edge }) =>
           braced(`if ${expressionText(selector)} is ${numberText(value)}`, edgeLines(edge)),
         ),

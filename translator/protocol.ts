@@ -23,7 +23,10 @@ export interface CodePage {
 export interface RegionRequest {
   /** Identifies the region in the result. */
   readonly root: number;
-  /** A fragment is a region for hot code whose function's region is full, or has been translated too many times. */
+  /**
+   * A fragment is a region for hot code that its function's region cannot take: that is full, has been translated too
+   * many times, or has the code but no entry to it.
+   */
   readonly isFragment: boolean;
   /** Addresses that must become entries. */
   readonly entries: readonly number[];

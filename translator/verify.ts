@@ -2,7 +2,7 @@
 // zero or a value from before a call, which goes wrong only on some paths and for some data.
 import { hex } from '../common/hex.js';
 import type { BasicBlock } from './graph/basic-blocks.js';
-import type { Edge, Expression, Leave, Statement } from './ir.js';
+import { allEdges, type Expression, type Leave, type Statement } from './ir.js';
 import type { LoweredRegion } from './lower/region.js';
 import { localName } from './print.js';
 
@@ -64,6 +64,8 @@ class BlockChecker {
         return this.require(set, localsRead(node.counter) | localsRead(node.amount));
       case 'run':
         return this.require(set, localsRead(node.helper));
+      case 'charge':
+        return this.require(set, localsRead(node.amount));
       case 'stall':
         return this.require(set, localsRead(node.cycles));
       case 'group':
@@ -105,8 +107,8 @@ export function verifyRegion({ entries, blocks }: LoweredRegion): void {
     const checker = new BlockChecker(block);
     const atEnd = checker.run(lowered.statements, setOnEntry.get(block) ?? NONE);
     if (lowered.cases.length > 0) checker.require(atEnd, localsRead(lowered.selector));
-    const edges: Edge[] = [...lowered.cases.map(({ edge }) => edge), lowered.otherwise];
-    for (const { statements, to } of edges) {
+    if (lowered.converted) checker.require(atEnd, localsRead(lowered.converted.condition));
+    for (const { statements, to } of allEdges(lowered)) {
       const set = checker.run(statements, atEnd);
       if (!('kind' in to)) {
         checker.require(set, readByLeaving(to));

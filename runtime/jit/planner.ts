@@ -82,7 +82,9 @@ export class Planner {
     const start = this.functionOf(address);
     const whole = cache.regionAt(start);
     const isClosed = whole && (whole.isFull || this.recordOf(start).revisions > policy.maxRevisions);
-    const root = isClosed ? this.fragmentOf(address) : start;
+    // An entry into the middle of a loop would slow every turn of it. A fragment instead repeats the code from there
+    // to the next entry.
+    const root = isClosed || (whole && covers(whole, address)) ? this.fragmentOf(address) : start;
     const record = this.recordOf(root);
     if (record.penalty > 0) return void record.penalty--;
 

@@ -38,7 +38,7 @@ class Writer {
   private readonly wildness: number;
   private readonly opcodes: OpcodePicker;
   /** Some faults show only in a rare form of one kind of statement, so some programs are full of that kind. */
-  private readonly favourite: 'none' | 'counted loops' | 'I/O';
+  private readonly favourite: 'none' | 'counted loops' | 'branchy loops' | 'I/O';
 
   constructor(
     private readonly random: Random,
@@ -47,7 +47,7 @@ class Writer {
     this.functionCount = random.between(1, 4);
     this.wildness = random.pick([0, 0, 0.02, 0.1, 1]);
     this.opcodes = new OpcodePicker(random, this.wildness);
-    this.favourite = random.pick(['none', 'none', 'none', 'none', 'counted loops', 'I/O'] as const);
+    this.favourite = random.pick(['none', 'none', 'none', 'none', 'counted loops', 'branchy loops', 'I/O'] as const);
   }
 
   write() {
@@ -137,6 +137,7 @@ class Writer {
         [1, () => this.instructions(random.between(40, 150))],
         [8 * nested, () => this.conditional(depth)],
         [8 * nested, () => this.loop(depth)],
+        [this.favourite === 'branchy loops' ? 100 : 2, () => this.branchyLoop()],
         [2 * nested, () => this.jumpTable(depth)],
         [8, () => this.call()],
         [6, () => this.fieldAccesses()],
@@ -217,6 +218,29 @@ class Writer {
     if (short) this.transfer('bgt', top);
     else this.branchFar(CONDITION_NAMES.indexOf('gt'), top);
     this.emit('ld @r15+,r12');
+  }
+
+  /** A loop around a short choice, which may be if-converted. Each side may have its own copy of the loop's test. */
+  private branchyLoop() {
+    const { random } = this;
+    const [top, other, join, end] = [this.label(), this.label(), this.label(), this.label()];
+    const simple = () => `.short ${this.opcodes.pick(SIMPLE)}`;
+    const swap = ['mov r1,r3', 'mov r2,r1', 'mov r3,r2'];
+    const side = () => (random.chance(0.2) ? swap : Array.from({ length: random.below(4) }, simple));
+    const countDown = () => `add2 #-${random.between(1, 3)},r12`;
+    const repeat = () => [countDown(), ...random.pick([[`bgt ${top}`], [`bgt:d ${top}`, simple()]])];
+    this.emit(
+      'st r12,@-r15',
+      `ldi:8 #${random.between(1, 15)},r12`,
+      `${top}: add r12,r7`,
+      'mov r7,r10',
+      'lsl2 #13,r10',
+    );
+    this.emit(`b${random.pick(['c', 'nc', 'n', 'p', 'eq', 'gt'])} ${other}`, ...side());
+    this.emit(
+      ...random.pick([[], [`bra ${join}`], [...repeat(), `bra ${end}`], [countDown(), `ble ${end}`, `bra ${top}`]]),
+    );
+    this.emit(`${other}:`, ...side(), `${join}:`, ...repeat(), `${end}: ld @r15+,r12`);
   }
 
   /** Branches back to a place at the same stack depth, which makes loops with several ways in. */

@@ -36,6 +36,17 @@ test.each([
   expect(listing).not.toContain('divideSteps');
 });
 
+test.each([
+  ['meet again', 'bnc 1f | eor r5,r4\n1: add2 #-1,r1 | bne again'],
+  ['each test the end', 'bc 1f | add2 #-1,r1 | bne again | bra 2f\n1: eor r5,r4 | add2 #-1,r1 | bne again\n2: nop'],
+])('a branch whose sides %s is if-converted', (_, body) => {
+  const { machine, listing } = translateAndRun(`ldi:32 #0xedb88320,r5 | ldi:32 #~0x61,r4 | ldi:8 #8,r1
+    again: lsr #1,r4 | ${body} ${EXIT}`);
+  // The CRC-32 of "a".
+  expect(~machine.cpu.r[4] >>> 0).toBe(0xe8b7be43);
+  expect(listing).toMatch(/charge select\(/);
+});
+
 test('exits are counted by reason', () => {
   const { exits } = translateAndRun(`ldi:32 #0x200000,sp | ldi:8 #5,r1
     again: nop | int #64 | add2 #-1,r1 | bne again ${EXIT}

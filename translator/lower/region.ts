@@ -9,9 +9,12 @@ import { skipWait } from '../loops/counter-wait.js';
 import { pathOf } from '../loops/path.js';
 import { skipTurns } from '../loops/skip.js';
 import { prefetchedAtTop, slowLoadsInto } from '../pipeline/loop-tops.js';
+import { END_OF_TIMING_LOCALS } from '../pipeline/timer.js';
 import { FORGET_TURN, stallsOfTurns } from '../pipeline/turns.js';
 import { lowerBlock, type Arrival } from './basic-block.js';
+import { IfConversion } from './if-conversion.js';
 import { merge, nothingKnown, reconcile, type KnownState } from './known-state.js';
+import { END_OF_TEMPORARIES } from './locals.js';
 
 export interface LoweredRegion {
   readonly entries: readonly BasicBlock[];
@@ -19,6 +22,7 @@ export interface LoweredRegion {
   /** Blocks that turned out to be unreachable are missing. */
   readonly blocks: ReadonlyMap<BasicBlock, LoweredBlock>;
   readonly cachingLoops: readonly CachingLoop[];
+  readonly localCount: number;
 }
 
 interface IncomingEdge extends Arrival {
@@ -115,5 +119,16 @@ export function lowerRegion(code: Code, graph: RegionGraph): LoweredRegion {
   // Skipped turns would be missing from the flow log, and from the counts of coverage and of stalls.
   const maySkip = !code.logsFlow && !code.countsTransfers && !code.pipeline?.countStalls;
   for (const loop of loops) if (maySkip && cachingLoops.has(loop.head)) addSkipping(code, loop, incoming);
-  return { entries: graph.entries, items, blocks, cachingLoops: [...new Set(cachingLoops.values())] };
+
+  const ifConversion = new IfConversion(code.pipeline ? END_OF_TIMING_LOCALS : END_OF_TEMPORARIES, (block) =>
+    incoming.get(block)?.length === 1 && !heads.has(block) ? blocks.get(block) : undefined,
+  );
+  for (const loop of loops.filter(({ head }) => cachingLoops.has(head))) {
+    for (const item of loop.items) {
+      const lowered = item.kind === 'code' && blocks.get(item);
+      if (lowered) blocks.set(item, ifConversion.convert(lowered, loop));
+    }
+  }
+  const localCount = ifConversion.endOfLocals;
+  return { entries: graph.entries, items, blocks, cachingLoops: [...new Set(cachingLoops.values())], localCount };
 }
