@@ -41,6 +41,8 @@ const IDLE = {
   justSet: 0,
   /** Of a 32-bit value, latched when the lower half was read. */
   upperHalf: 0,
+  /** Whether the guest has read the PWM flags in mid-period. The duty match then needs an alarm, to keep that read steady. */
+  isPolled: false,
 };
 
 export class BaseTimerChannel implements RoutedChannel {
@@ -78,7 +80,15 @@ export class BaseTimerChannel implements RoutedChannel {
     });
 
     const stc = `${prefix}STC`;
-    const pwm = block.register(stc, pwmStatus, this.statusHooks(RESET_MODE, PWM), `${stc}.pwm`);
+    const pwm = block.register(
+      stc,
+      pwmStatus,
+      {
+        ...this.statusHooks(RESET_MODE, PWM),
+        afterRead: ({ readModifyWrite }) => !readModifyWrite && this.notePolling(),
+      },
+      `${stc}.pwm`,
+    );
     const timer = block.register(stc, timerStatus, this.statusHooks(PPG, RELOAD), `${stc}.timer`);
     const pwc = block.register(stc, pwcStatus, this.statusHooks(PWC), `${stc}.pwc`);
     this.statuses = [pwm, pwm, timer, timer, pwc].map(storageOf);
@@ -183,6 +193,13 @@ export class BaseTimerChannel implements RoutedChannel {
     };
   }
 
+  /** Returns whether this is the first such read. */
+  private notePolling(): boolean {
+    const isFirst = !this.state.isPolled && this.tmcr.FMD === PWM && !(this.status.bits & UDIR);
+    this.state.isPolled ||= isFirst;
+    return isFirst;
+  }
+
   /** 24.5: reading the lower half of a 32-bit value latches the upper half for the odd channel to give. */
   private halves(valueOf: (channel: BaseTimerChannel) => number, onRead?: () => void): RegisterHooks<'D'> {
     return {
@@ -261,7 +278,8 @@ export class BaseTimerChannel implements RoutedChannel {
       inputs.connect(SIGNAL_LINE, null);
     }
 
-    const ticks = this.counter.ticksUntilChange(this.status.bits, (tout.observed || tioa.observed) && !this.masked);
+    const isObserved = (tout.observed || tioa.observed) && !this.masked;
+    const ticks = this.counter.ticksUntilChange(this.status.bits, isObserved, this.state.isPolled);
     this.change.setAt(Math.min(this.state.settledAt + ticks, inputs.nextTick));
     const { requests } = this;
     irq0.set((requests & IRQ0_FLAGS) !== 0);

@@ -15,6 +15,9 @@ export interface Counter {
   elapse(ticks: number): number;
   /** One PCLK tick, with the edges that `inputs` has just delivered. */
   tick(inputs: Synchroniser): number;
-  /** A time no later than the next change of a status flag, or of `high` if that is observed. */
-  ticksUntilChange(status: number, observed: boolean): number;
+  /**
+   * A time no later than the next change of a status flag, or of `high` if that is `observed`. Unless the status register
+   * `isPolled`, a flag whose interrupt is disabled may be passed over on the way to the underflow.
+   */
+  ticksUntilChange(status: number, observed: boolean, isPolled: boolean): number;
 }

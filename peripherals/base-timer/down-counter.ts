@@ -12,7 +12,7 @@ import type { Clock } from '../../runtime/time/scheduler.js';
 import { prescale, ticksUntilCount } from '../counting/prescaler.js';
 import { FALLING, RISING, type Synchroniser } from '../counting/synchroniser.js';
 import { CLOCK_LINE, SIGNAL_LINE, type Counter } from './counter.js';
-import { DIVISORS, DTIR, PPG, PWM, RELOAD, TGIR, UDIR, type Control } from './registers.js';
+import { DIVISORS, DTIE, DTIR, PPG, PWM, RELOAD, TGIR, UDIR, type Control } from './registers.js';
 
 /** What the counter needs from its channel. */
 export interface DownCounterSettings {
@@ -91,7 +91,7 @@ export class DownCounter implements Counter {
     }
     const divisor = DIVISORS[this.tmcr.CKS];
     if (state.phase !== 'counting' || !divisor) return flags;
-    state.prescaler %= divisor;
+    if (state.prescaler >= divisor) state.prescaler %= divisor;
     return flags | this.countDown(prescale(state, ticks, divisor));
   }
 
@@ -106,14 +106,21 @@ export class DownCounter implements Counter {
     return flags;
   }
 
-  ticksUntilChange(status: number, observed: boolean): number {
-    const { state, tmcr } = this;
+  ticksUntilChange(status: number, observed: boolean, isPolled: boolean): number {
+    const { state } = this;
     if (state.phase === 'loading') return 1;
-    const divisor = DIVISORS[tmcr.CKS];
-    const awaitsMatch =
-      tmcr.FMD === PWM && !(status & DTIR) && (this.matchAhead || this.settings.width() <= state.periodBuffer);
-    if (state.phase === 'stopped' || !divisor || !(observed || awaitsMatch || !(status & UDIR))) return Infinity;
-    return Math.max(1, ticksUntilCount(state, this.countsUntilEvent, divisor));
+    const divisor = DIVISORS[this.tmcr.CKS];
+    if (state.phase === 'stopped' || !divisor) return Infinity;
+    const awaitsUnderflow = !(status & UDIR);
+    // A duty match that nothing would notice can be accounted for at the underflow, which halves the alarms.
+    const mayPassMatch = awaitsUnderflow && !isPolled && !(status & DTIE);
+    const stopsAtMatch = observed || (!mayPassMatch && !(status & DTIR) && this.willMatch);
+    if (!stopsAtMatch && !awaitsUnderflow) return Infinity;
+    return Math.max(1, ticksUntilCount(state, stopsAtMatch ? this.countsUntilEvent : state.count + 1, divisor));
+  }
+
+  private get willMatch(): boolean {
+    return this.matchAhead || (this.tmcr.FMD === PWM && this.settings.width() <= this.state.periodBuffer);
   }
 
   private get matchAhead(): boolean {

@@ -64,6 +64,7 @@ export const pwcStatus = register(
 
 /** The flags as masks. In every status register, a flag's enable is four bits above it. */
 export const [UDIR, DTIR, TGIR] = [0x01, 0x02, 0x04];
+export const DTIE = DTIR << 4;
 export const [OVIR, EDIR, ERR] = [0x01, 0x04, 0x80];
 
 export const setting = register(16, { D: bits(15, 0) }, { widths: [16] });

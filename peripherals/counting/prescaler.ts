@@ -6,8 +6,9 @@ export interface Prescaled {
 /** Lets `ticks` pass, and returns how many counts they make. */
 export function prescale(state: Prescaled, ticks: number, divisor: number): number {
   const total = state.prescaler + ticks;
-  state.prescaler = total % divisor;
-  return Math.floor(total / divisor);
+  const counts = Math.floor(total / divisor);
+  state.prescaler = total - counts * divisor;
+  return counts;
 }
 
 export function ticksUntilCount(state: Prescaled, counts: number, divisor: number): number {

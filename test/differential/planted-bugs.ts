@@ -101,6 +101,24 @@ const IN_THE_TRANSLATOR: PlantedBug[] = [
   },
   { name: 'an overlapping copy goes by words', file: 'core-as/bulk.ts', right: 'u32(to - from) >= 4', wrong: 'true' },
   {
+    name: 'a converted branch costs the same either way',
+    file: 'translator/lower/if-conversion.ts',
+    right: 'either(first.cost, second.cost)',
+    wrong: 'first.cost',
+  },
+  {
+    name: "a converted branch ignores one side's way out",
+    file: 'translator/lower/if-conversion.ts',
+    right: 'either(followsFirst, followsSecond)',
+    wrong: 'followsFirst',
+  },
+  {
+    name: 'a converted branch reads a register that it has just set',
+    file: 'translator/lower/speculation.ts',
+    right: "value.kind === 'get' && value.local >= this.first",
+    wrong: "value.kind === 'get'",
+  },
+  {
     name: 'a whole division by zero gives zero',
     file: 'translator/lower/division.ts',
     right: 'magnitude, 1)), -1)',
@@ -132,6 +150,12 @@ const IN_THE_SHORT_CUTS: PlantedBug[] = [
     file: 'runtime/cpu/cpu-port.ts',
     right: '!isWatched && this.publishes',
     wrong: 'this.publishes',
+  },
+  {
+    name: 'a polled duty match has no alarm',
+    file: 'peripherals/base-timer/down-counter.ts',
+    right: ' && !isPolled',
+    wrong: '',
   },
   {
     name: 'a mirror goes stale',

@@ -44,11 +44,15 @@ function outcomeOf({ machine, log }: Rig, registers: readonly string[], withSnap
   };
 }
 
-/** The first release wrongly changes the external bus's data pins before AS in one cycle, so that order is not compared. */
-function withBusStepsSorted(outcome: ReturnType<typeof outcomeOf>) {
+/**
+ * The first release wrongly changes the external bus's data pins before AS in one cycle, so that order is not compared.
+ * Nor are the base timers' alarms, which it also sets for a duty match that nothing would notice.
+ */
+function comparableAcrossBuilds(outcome: ReturnType<typeof outcomeOf>) {
   const copy = structuredClone(outcome);
   const steps: { at: number; group?: string }[] = copy.snapshot?.state['external-bus-pins.playback']?.steps ?? [];
   steps.sort((a, b) => a.at - b.at || (a.group ?? '').localeCompare(b.group ?? ''));
+  for (let channel = 0; channel < 16; channel++) delete copy.snapshot?.state[`base${channel}.change`];
   return copy;
 }
 
@@ -99,8 +103,8 @@ export async function compareFirmware(
     const [expected, actual, older] = rigs.map((rig) => outcomeOf(rig, registers, withSnapshot));
     const where = `seed ${seed}, case ${index} of ${cases}`;
     if (older) {
-      const known = withBusStepsSorted(older);
-      expectSame(asKnownTo(known, withBusStepsSorted(expected)), known, `the builds differ: ${where}`);
+      const known = comparableAcrossBuilds(older);
+      expectSame(asKnownTo(known, comparableAcrossBuilds(expected)), known, `the builds differ: ${where}`);
     }
     expectSame([actual, quick.seen], [expected, plain.seen], `the short cuts differ: ${where}`);
 

@@ -111,6 +111,7 @@ function baseTimer(random: Random): Scene {
   return {
     setUp,
     operate: () => oneOf(random, [['BT0PDUT', random.below(30)]], [['BT0TMCR', mode | random.pick([0, 2, 3, 3])]]),
+    burst: () => ({ before: [['BT0STC', enables]], repeated: [{ read: 'BT0STC' }] }),
     reads: ['BT0TMR', 'BT0TMR', 'BT1TMR', 'BT0STC', 'PDR0'],
     handlers: { 46: [['BT0STC', enables]] },
     pins: ['P00', 'P01'],

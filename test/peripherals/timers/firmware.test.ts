@@ -53,6 +53,17 @@ test('a loop that polls a flag is skipped up to it', async () => {
   expect(Math.floor(machine.cycles / 4 / 0x10000)).toBe(0xffff);
 });
 
+test('a loop that polls the duty match, whose interrupt is disabled, ends at the match and not at the underflow', async () => {
+  const source = firmware(`${setHalf('BT0TMCR', 0x0010)} | ${setHalf('BT0PCSR', 50_999)} | ${setHalf('BT0PDUT', 20_999)}
+    ${setHalf('BT0TMCR', 0x0013)} | ldi:20 #BT0STC,r1
+    1: btstl #2,@r1 | beq 1b
+    ${EXIT}`);
+  const { machine } = await boot(source, { chip: 'mb91f662' });
+  expect(machine.run({ cycles: 1e6 }).reason).toBe('exit');
+  // The count falls by 30,000 before it matches (24.8.1), and PCLK is a quarter of the CPU's clock.
+  expect(Math.round(machine.cycles / 4 / 100)).toBe(300);
+});
+
 test('a reset stops the timers and idles their outputs', async () => {
   const { machine, system } = await boot(LOOPBACK, { chip: 'mb91f662' });
   const atPowerOn = system.saveState();
