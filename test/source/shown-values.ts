@@ -31,7 +31,8 @@ function ask(frame: SourceFrame, expression: string) {
   try {
     return frame.evaluate(expression).text;
   } catch (error) {
-    if (error instanceof InputError && error.message.includes('optimised out')) return OPTIMISED_OUT;
+    // A call that two lines share has the variables of only one of them, so the name may be unknown there.
+    if (error instanceof InputError && /optimised out|there is no "\w+" here/.test(error.message)) return OPTIMISED_OUT;
     throw error;
   }
 }

@@ -45,11 +45,27 @@ function awaitsDelaySlot(memory: GuestMemory, pc: number, register: number, { ra
   return !range || range.end > (isCall(instruction.op) ? slot.address : instruction.address);
 }
 
+/**
+ * The delay slot of a call may hold an instruction from after the call. Unless a location is known to go on past the
+ * call, it is then about a value that the slot has already overwritten.
+ */
+function isLostInSlotOfCall(
+  memory: GuestMemory,
+  returnAddress: number,
+  register: number,
+  { range }: Location,
+): boolean {
+  const [call, slot] = [instructionAt(memory, returnAddress - 4), instructionAt(memory, returnAddress - 2)];
+  if (!call || !slot || !isCall(call.op) || !hasDelaySlot(call.op)) return false;
+  const outlastsCall = range !== undefined && range.end > returnAddress;
+  return !outlastsCall && registersWrittenBy(slot).includes(register);
+}
+
 /** Whether a frame's register is what a location takes it to be. */
 export function canUseRegister(memory: GuestMemory, frame: Frame, register: number, location: Location): boolean {
-  const { isCalling, analysis, address } = frame.activation;
+  const { isCalling, analysis, address, pc } = frame.activation;
   if (isSpeculated(memory, frame, register)) return false;
-  if (isCalling) return true;
+  if (isCalling) return !isLostInSlotOfCall(memory, pc, register, location);
   if (analysis) {
     const { state, deepestSp } = analysis;
     // Locations that count from SP assume that the whole frame is there, even in the prologue and the epilogue.

@@ -6,6 +6,7 @@ import type { Frame } from '../frames/frames.js';
 import type { RegisterHome } from '../frames/unwinder.js';
 import type { Target } from '../target.js';
 import { evaluateLocation, type ExpressionContext, type Piece } from './dwarf-expression.js';
+import { isHalfOverwritten } from './register-pairs.js';
 import { canUseLocation, canUseMemory, canUseRegister, hasBlockBegun, hasWrongHighWord } from './trust.js';
 import {
   bytesStorage,
@@ -170,7 +171,10 @@ function locationOf(variable: Variable, environment: Environment): Location | un
   const frame = environment.frame();
   const location = variable.locationAt(lookupAddress(frame));
   if (!location || !canUseLocation(frame, location) || !hasBlockBegun(frame, variable)) return undefined;
-  return hasWrongHighWord(environment.target.system.memory, frame, variable) ? undefined : location;
+  const { memory } = environment.target.system;
+  const isHalfWrong =
+    hasWrongHighWord(memory, frame, variable) || isHalfOverwritten(memory, location, frame.activation.pc);
+  return isHalfWrong ? undefined : location;
 }
 
 export function valueOfVariable(variable: Variable, environment: Environment): Value {
