@@ -332,6 +332,14 @@ test('an edit survives a reload, and a link takes it and its chip file elsewhere
   await textOf('.problem').toContain('This link is damaged');
 });
 
+test("a chip file can describe a chip of one's own, whose memory is shown from its entry point", async () => {
+  const read = (name: string): [string, Buffer] => [name, readFileSync(`examples/unknown-image/${name}`)];
+  await choose(read('firmware.s'), read('chip.json'));
+  await terminal().toContain('Started');
+  await page.getByRole('tab', { name: 'Memory' }).click();
+  await textOf('.memory-row:first-child').toMatch(/^00040000[^]*FW10/);
+});
+
 test('a reset is listed among the messages', async () => {
   await assemble('_start: ldi:20 #0x481,r1 | ldi:8 #1,r0 | stb r0,@r1 | ldub @r1,r0 | bra .');
   await page.getByRole('tab', { name: 'Messages' }).click();

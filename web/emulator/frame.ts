@@ -86,6 +86,8 @@ export interface Message {
 /** What stays the same until other firmware is loaded. */
 export interface Loaded {
   readonly chip: ChipName;
+  /** The address of the first instruction. */
+  readonly entry: number;
   readonly symbols: readonly string[];
   readonly sourceFiles: readonly string[];
   /** The breakpoints that the firmware starts with. */

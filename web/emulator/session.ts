@@ -59,9 +59,10 @@ export class Session {
   }
 
   describe(): Loaded {
-    const { chip, symbols, registers, pins } = this.machine;
+    const { chip, cpu, symbols, registers, pins } = this.machine;
     return {
       chip,
+      entry: cpu.pc,
       symbols: symbols.all.slice(0, MOST_SYMBOLS).map(({ name }) => name),
       sourceFiles: this.control.debugger.source.files,
       breakpoints: this.breakpoints.all,

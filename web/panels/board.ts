@@ -106,7 +106,7 @@ export function boardPanel(app: App): HTMLElement {
   const volts = new Map([['AN0', FIRST_VOLTS]]);
   const outputs = span('outputs');
   const board = div('board', ...leds, switches, slider(app, 0, volts), slider(app, 1, volts));
-  const element = panel('Board', [outputs], board, div('empty', 'The flat chip has no pins.'));
+  const element = panel('Board', [outputs], board, div('empty', 'This chip has no pins.'));
 
   app.on('loaded', ({ pins }) => {
     if (element.classList.toggle('absent', pins.length === 0)) return;

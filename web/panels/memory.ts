@@ -7,8 +7,13 @@ import type { Tab } from './tabs.js';
 
 const ROW_BYTES = 16;
 const ROW_HEIGHT = 18;
-/** The start of RAM, or where GCC links for the flat chip. */
-const STARTS: Record<string, number> = { mb91f662: 0x34000, mb91661: 0x38000, mb91664: 0x3c000, flat: 0x10000 };
+/** The start of RAM, or where GCC links for the flat chip. Any other chip's memory is shown from its entry point. */
+const STARTS: Partial<Record<string, number>> = {
+  mb91f662: 0x34000,
+  mb91661: 0x38000,
+  mb91664: 0x3c000,
+  flat: 0x10000,
+};
 
 function makeRow(): { element: HTMLElement; address: Element; cells: HTMLElement[]; text: Element } {
   const [address, text] = [span('address'), span('dim')];
@@ -60,7 +65,7 @@ export function memoryTab(app: App): Tab {
     PageDown: () => scroll(rows.length),
   });
 
-  app.on('loaded', ({ chip }) => moveTo(STARTS[chip]));
+  app.on('loaded', ({ chip, entry }) => moveTo(STARTS[chip] ?? entry));
   app.on('frame', ({ memory }) => {
     if (!memory) return;
     rows.forEach(({ address, cells, text }, index) => {

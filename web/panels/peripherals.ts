@@ -65,7 +65,7 @@ export function peripheralsTab(app: App): Tab {
     if (wanted !== layout) {
       [layout, rows] = [wanted, registers.map(makeRow)];
       const table = h('table', { className: 'registers' }, ...rows.map(({ element }) => element));
-      body.replaceChildren(blocks.disabled ? div('empty', 'The flat chip has no peripherals.') : table);
+      body.replaceChildren(blocks.disabled ? div('empty', 'This chip has no peripherals.') : table);
     }
     rows.forEach((row, index) => row.show(registers[index]));
   });

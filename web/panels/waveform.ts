@@ -70,7 +70,7 @@ export function waveformPanel(app: App): HTMLElement {
 
   const tools = [span('hint', 'Scroll to zoom, drag to look back'), spans, candidates, add];
   const body = div('scrolls waves', names, div('plot', canvas));
-  const element = panel('Waveforms', tools, body, div('empty', 'The flat chip has no pins.'));
+  const element = panel('Waveforms', tools, body, div('empty', 'This chip has no pins.'));
 
   let shownFor: string | undefined;
   app.on('loaded', ({ pins }, { name, probes }) => {
