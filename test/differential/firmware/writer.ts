@@ -170,6 +170,15 @@ class Writer {
     this.emit('mov ps,r0', 'addn r0,r7');
   }
 
+  /** Flags read as 1 in a read-modify-write, which shows in N and Z. The read before it gets the register published. */
+  private readThenModify() {
+    const { address, load, modify } = this.target();
+    this.loop(() => {
+      this.point(address);
+      this.emit(`${load} @r1,r0`, 'ldi:8 #0,r0', `or${modify} r0,@r1`, 'mov ps,r0', 'addn r0,r7');
+    });
+  }
+
   /** Waits for a register or a word of the buffer to change. The next tick ends the wait, which is otherwise idle. */
   private poll() {
     const { random } = this;
@@ -277,6 +286,7 @@ class Writer {
         [10, () => this.operate()],
         [10, () => this.read()],
         [4, () => this.readModifyWrite()],
+        [depth < 2 ? 2 : 0, () => this.readThenModify()],
         [4, () => this.memory()],
         [3, () => this.call()],
         [depth < 2 ? 6 : 0, () => this.loop(() => this.statements(random.between(1, 4), depth + 1))],
