@@ -1,4 +1,5 @@
 // The files of one program. Their texts take consecutive ranges of offsets, so that one number is a place in any of them.
+import { indexAtOrBelow } from '../../common/search.js';
 
 /** What `.include` and `.incbin` read. */
 export interface IncludedFile {
@@ -26,17 +27,6 @@ export interface SourceLocation {
   readonly column: number;
 }
 
-/** The index of the last of `count` rising values that is not above `limit`. */
-function lastIndexUpTo(count: number, valueAt: (index: number) => number, limit: number): number {
-  let [low, high] = [0, count - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (valueAt(middle) <= limit) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
 function lineStartsOf(text: string): number[] {
   const starts = [0];
   for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) starts.push(end + 1);
@@ -56,13 +46,13 @@ export class SourceFiles {
   }
 
   fileAt(offset: number): SourceFile {
-    return this.all[lastIndexUpTo(this.all.length, (index) => this.all[index].start, offset)];
+    return this.all[indexAtOrBelow(this.all, offset, ({ start }) => start)];
   }
 
   locate(offset: number): SourceLocation {
     const file = this.fileAt(offset);
     const starts = (file.lineStarts ??= lineStartsOf(file.text));
-    const index = lastIndexUpTo(starts.length, (each) => starts[each], offset - file.start);
+    const index = indexAtOrBelow(starts, offset - file.start, (start) => start);
     return { file: file.name, line: index + 1, column: offset - file.start - starts[index] + 1 };
   }
 }

@@ -61,8 +61,9 @@ export class ExternalBusController implements BusDevice {
   private readonly maps: DirectMap[];
   private readonly lastReads: typeof IDLE;
   private readonly dma: { busyUntil: number };
-  /** Whether the time of an access can depend on the one before, which the core's wait cycles cannot express. */
+  /** TCLK's divisor when the wait cycles of the direct maps were worked out. */
   private mappedDivisor = 0;
+  /** Whether the time of an access can depend on the one before, which the core's wait cycles cannot express. */
   private hasTurnarounds = false;
   private readonly ready: Signal;
   private unwatchReady: (() => void) | undefined;
