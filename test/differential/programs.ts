@@ -25,6 +25,9 @@ const LAYOUTS = [
   { chip: 'flat', code: 0x80000000, data: 0x9000f800 },
 ] as const;
 
+/** Some faults show only in a rare form of one kind of statement, so some programs are full of that kind. */
+const FAVOURITES = ['none', 'none', 'none', 'none', 'none', 'counted loops', 'branchy loops', 'I/O', 'DMA'] as const;
+
 const POINTERS = [8, 9, 14, 15];
 
 class Writer {
@@ -37,8 +40,7 @@ class Writer {
   /** How often it does what is likely to end in a fault. */
   private readonly wildness: number;
   private readonly opcodes: OpcodePicker;
-  /** Some faults show only in a rare form of one kind of statement, so some programs are full of that kind. */
-  private readonly favourite: 'none' | 'counted loops' | 'branchy loops' | 'I/O';
+  private readonly favourite: (typeof FAVOURITES)[number];
 
   constructor(
     private readonly random: Random,
@@ -47,7 +49,7 @@ class Writer {
     this.functionCount = random.between(1, 4);
     this.wildness = random.pick([0, 0, 0.02, 0.1, 1]);
     this.opcodes = new OpcodePicker(random, this.wildness);
-    this.favourite = random.pick(['none', 'none', 'none', 'none', 'counted loops', 'branchy loops', 'I/O'] as const);
+    this.favourite = random.pick(FAVOURITES);
   }
 
   write() {
@@ -153,7 +155,7 @@ class Writer {
         [3, () => this.statusChange()],
         [2, () => this.selfModification()],
         [this.favourite === 'I/O' ? 60 : 2, () => this.inputOutput()],
-        [2, () => this.directMemoryAccess()],
+        [this.favourite === 'DMA' ? 60 : 2, () => this.directMemoryAccess()],
         [1, () => this.emit(random.pick(['int #70', 'inte', '.short 0xbc00']))],
       ])();
     }
