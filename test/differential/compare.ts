@@ -15,7 +15,8 @@ import { loadCompiler } from '../../translator/index.js';
 import { siteOf } from '../../translator/site.js';
 import { openMachine, sourceFile } from '../support/machines.js';
 import { expectSame } from './difference.js';
-import { DATA_BYTES, EXTERNAL_RAM, randomProgram } from './programs.js';
+import { DATA_BYTES, EXTERNAL_RAM } from './program-text.js';
+import { randomProgram } from './programs.js';
 import { Random } from './random.js';
 
 const compile = await loadCompiler();
