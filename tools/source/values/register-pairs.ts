@@ -9,11 +9,15 @@ const [DW_OP_REG0, DW_OP_REG15, DW_OP_PIECE] = [0x50, 0x5f, 0x93];
 /** A register's operation, then `DW_OP_piece`, then its size. */
 const PIECE_BYTES = 3;
 
+/** The register that holds the piece of a value which an expression describes at an offset, if that is a register. */
+export function registerOfPiece(expression: Uint8Array, at: number): number | undefined {
+  const isRegister = expression[at] >= DW_OP_REG0 && expression[at] <= DW_OP_REG15;
+  return isRegister && expression[at + 1] === DW_OP_PIECE ? expression[at] - DW_OP_REG0 : undefined;
+}
+
 function pairIn(expression: Uint8Array): number[] {
-  const isRegisterAt = (at: number): boolean =>
-    expression[at] >= DW_OP_REG0 && expression[at] <= DW_OP_REG15 && expression[at + 1] === DW_OP_PIECE;
-  const isPair = expression.length === 2 * PIECE_BYTES && isRegisterAt(0) && isRegisterAt(PIECE_BYTES);
-  return isPair ? [expression[0] - DW_OP_REG0, expression[PIECE_BYTES] - DW_OP_REG0] : [];
+  const [high, low] = [registerOfPiece(expression, 0), registerOfPiece(expression, PIECE_BYTES)];
+  return expression.length === 2 * PIECE_BYTES && high !== undefined && low !== undefined ? [high, low] : [];
 }
 
 /** Whether just one register of a pair has been overwritten, between the start of its location and an address. */

@@ -10,7 +10,7 @@ import {
   type Variable,
 } from '../../../runtime/source/model.js';
 import type { Frame } from '../frames/frames.js';
-import { instructionAt, isCall, namesRegister, registersWrittenBy } from '../instructions.js';
+import { callBefore, instructionAt, isCall, namesRegister, registersWrittenBy } from '../instructions.js';
 import { speculatedRegisters } from './speculation.js';
 import { isPartialProduct, partialProductsIn, type PartialProduct } from './wide-products.js';
 
@@ -55,8 +55,9 @@ function isLostInSlotOfCall(
   register: number,
   { range }: Location,
 ): boolean {
-  const [call, slot] = [instructionAt(memory, returnAddress - 4), instructionAt(memory, returnAddress - 2)];
-  if (!call || !slot || !isCall(call.op) || !hasDelaySlot(call.op)) return false;
+  const hasSlot = callBefore(memory, returnAddress) === returnAddress - 4;
+  const slot = hasSlot ? instructionAt(memory, returnAddress - 2) : undefined;
+  if (!slot) return false;
   const outlastsCall = range !== undefined && range.end > returnAddress;
   return !outlastsCall && registersWrittenBy(slot).includes(register);
 }

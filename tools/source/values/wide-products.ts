@@ -6,8 +6,8 @@ import { Dedicated, Op } from '../../../isa/op.js';
 import type { GuestMemory } from '../../../runtime/memory/guest-memory.js';
 import type { AddressRange, Variable } from '../../../runtime/source/model.js';
 import { instructionsIn, registersWrittenBy } from '../instructions.js';
+import { registerOfPiece } from './register-pairs.js';
 
-const [DW_OP_REG0, DW_OP_PIECE] = [0x50, 0x93];
 /** How many instructions after the copy of the high word to look for the sum. */
 const MAX_DISTANCE = 6;
 
@@ -35,6 +35,6 @@ export function partialProductsIn(memory: GuestMemory, ranges: readonly AddressR
 export function isPartialProduct(variable: Variable, products: readonly PartialProduct[]): boolean {
   return products.some(({ address, register }) => {
     const expression = variable.locationAt(address)?.expression;
-    return expression?.[0] === DW_OP_REG0 + register && expression[1] === DW_OP_PIECE;
+    return expression !== undefined && registerOfPiece(expression, 0) === register;
   });
 }
