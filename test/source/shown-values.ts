@@ -27,24 +27,26 @@ function agrees({ kind, printed }: Shown, text: string) {
   return text.split(' ')[0] === String(kind === 'signed' ? bits.readBigInt64BE() : bits.readBigUInt64BE());
 }
 
-function ask(frame: SourceFrame, expression: string) {
+function ask(frame: SourceFrame, expression: string, mayShareCalls: boolean) {
   try {
     return frame.evaluate(expression).text;
   } catch (error) {
+    if (!(error instanceof InputError)) throw error;
     // A call that two lines share has the variables of only one of them, so the name may be unknown there.
-    if (error instanceof InputError && /optimised out|there is no "\w+" here/.test(error.message)) return OPTIMISED_OUT;
+    const isInOtherLine = mayShareCalls && /there is no "\w+" here/.test(error.message);
+    if (isInOtherLine || error.message.includes('optimised out')) return OPTIMISED_OUT;
     throw error;
   }
 }
 
 /** Asks for each value in the caller's frame, from inside the function that prints it; and at a breakpoint on its line. */
-export async function checkShownValues(elf: Uint8Array, file: string) {
+export async function checkShownValues(elf: Uint8Array, file: string, { mayShareCalls = false } = {}) {
   const { machine, debug, source, seen } = await debugging(elf);
   machine.run();
   const shown = parse(seen.stdout);
   const result = { right: 0, optimisedOut: 0, wrong: [] as string[] };
   function check(expected: Shown, frame: SourceFrame, how: string) {
-    const text = ask(frame, expected.expression);
+    const text = ask(frame, expected.expression, mayShareCalls);
     if (text === OPTIMISED_OUT) result.optimisedOut++;
     else if (agrees(expected, text)) result.right++;
     else result.wrong.push(`line ${expected.line}, ${how}: ${expected.expression} is ${expected.printed}, not ${text}`);

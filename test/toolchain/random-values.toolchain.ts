@@ -18,7 +18,8 @@ async function check(seeds: number[], levels: string[]) {
     const { cleanly, path } = shellWorkspace({ 'a.c': randomC(new Random(seed)) });
     for (const level of levels) {
       cleanly(`${GCC} ${level} a.c ${SOURCES}/support.c -lgcc -o a.elf`);
-      const { right, optimisedOut, wrong } = await checkShownValues(readFileSync(path('a.elf')), 'a.c');
+      const options = { mayShareCalls: level !== '-O0' };
+      const { right, optimisedOut, wrong } = await checkShownValues(readFileSync(path('a.elf')), 'a.c', options);
       totals.right += right;
       totals.optimisedOut += optimisedOut;
       totals.wrong.push(...wrong.map((text) => `seed ${seed} at ${level}, ${text}`));
